@@ -1,0 +1,65 @@
+// The interface to LP solvers. No answer is trusted: bounds are derived from the multipliers, and
+// infeasibility from the ray, so a solver that fails or errs costs time and never the result.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <vector>
+
+namespace maingo {
+
+// Minimise cost . x subject to row_lower <= A x <= row_upper and column_lower <= x <= column_upper.
+// Missing bounds are infinite. A is stored by rows, each naming a column at most once.
+struct LinearProgram {
+  std::vector<double> cost;
+  std::vector<double> column_lower;
+  std::vector<double> column_upper;
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+  std::vector<std::int32_t> row_start{0};
+  std::vector<std::int32_t> column_index;
+  std::vector<double> value;
+
+  // For warm starts, in ascending order. A row keeps its id from one solve to the next, also if its
+  // coefficients move a little; its version changes whenever they do.
+  std::vector<std::uint64_t> row_id;
+  std::vector<std::uint64_t> row_version;
+
+  // Per row, how far rounding may have moved its coefficients on columns with an infinite bound, relative
+  // to their size. Solvers ignore it.
+  std::vector<double> row_error;
+
+  std::size_t columns() const { return cost.size(); }
+  std::size_t rows() const { return row_lower.size(); }
+};
+
+struct LpLimits {
+  std::int64_t iterations = std::numeric_limits<std::int64_t>::max();
+  double seconds = std::numeric_limits<double>::infinity();
+  // The solver may stop once its multipliers prove this objective value.
+  double cutoff = std::numeric_limits<double>::infinity();
+  // If set, to be polled during a long solve; true asks the solver to return.
+  std::function<bool()> should_stop;
+};
+
+enum class LpStatus : std::uint8_t { optimal, infeasible, unbounded, stopped, failed };
+
+struct LpSolution {
+  LpStatus status = LpStatus::failed;
+  std::vector<double> x;  // per column, or empty
+  // Per row, or empty; positive where the lower side binds, so cost - A' multipliers are the reduced
+  // costs. For an infeasible LP, a Farkas ray under the same sign rule.
+  std::vector<double> multipliers;
+  std::int64_t iterations = 0;
+};
+
+// One instance serves one sequence of related LPs, and may keep its basis between them.
+class LpSolver {
+ public:
+  virtual ~LpSolver() = default;
+  virtual void solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) = 0;
+};
+
+}  // namespace maingo

@@ -1,0 +1,83 @@
+// What the solver knows of a nonlinear function. Sweeps over the tape see nothing else of it.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "interval/interval.hpp"
+
+namespace maingo::detail {
+
+enum class Side : unsigned char { under, over };
+
+// What holds on a whole range; false means unknown. A constant has all four.
+struct Shape {
+  bool increasing = false;
+  bool decreasing = false;
+  bool convex = false;
+  bool concave = false;
+};
+
+// Immutable, so that one instance serves any number of solves at once. No method allocates, and each
+// takes non-empty ranges that may be infinite, be points, or reach beyond the domain. Every enclosure
+// holds in exact arithmetic, at the points of the box where the function is defined.
+class Function {
+ public:
+  explicit Function(std::string name, std::vector<double> parameters = {})
+      : name_(std::move(name)), parameters_(std::move(parameters)) {}
+  virtual ~Function() = default;
+
+  const std::string& name() const { return name_; }
+  const std::vector<double>& parameters() const { return parameters_; }
+  virtual bool same_as(const Function& other) const {
+    return name_ == other.name_ && parameters_ == other.parameters_;
+  }
+
+  // NaN outside the domain or for a NaN argument; infinite on overflow.
+  virtual double value(std::span<const double> x) const = 0;
+
+  // At a point of the domain, whose value is given. At a kink, any subgradient; may be infinite on an edge.
+  virtual void gradient(std::span<const double> x, double value, std::span<double> result) const = 0;
+
+  // The full symmetric matrix, by rows.
+  virtual void hessian(std::span<const double> x, double value, std::span<double> result) const = 0;
+
+  // True only if every point of the box lies in the domain.
+  virtual bool is_defined_on(std::span<const Interval> box) const = 0;
+
+  // Empty only if no point of the box lies in the domain.
+  virtual Interval range(std::span<const Interval> box) const = 0;
+
+  // Shrinks the box towards the points of the domain whose value lies in `result`. False if there is none.
+  virtual bool contract(Interval result, std::span<Interval> box) const = 0;
+
+  // Writes finite slopes and returns an intercept such that slopes . x + intercept lies on `side` of the
+  // function on the box; the intercept is infinite if it finds no such plane. Among the valid planes it
+  // seeks the one whose worst value over `focus`, a bounded part of the box, is best. For a point that is
+  // the envelope's tangent there; for the relaxation values of the arguments it is the composition rule of
+  // McCormick, in the multivariate form of Tsoukalas and Mitsos (2014).
+  virtual double estimate(Side side, std::span<const Interval> box, std::span<const Interval> focus,
+                          std::span<double> slopes) const = 0;
+
+  // Monotonicity in the given argument and joint curvature, on the part of the box in the domain.
+  virtual Shape shape(std::span<const Interval> /*box*/, std::size_t /*argument*/) const { return {}; }
+
+  // For a function of one argument: its derivative of order 1, 2 or 3 over x. Entire unless the function
+  // is that often continuously differentiable on all of x.
+  virtual Interval derivative_range(int /*order*/, Interval /*x*/) const { return Interval::entire(); }
+
+  // True for select(c, a, b), which is a if c >= 0 and else b: only the branch taken must be defined.
+  virtual bool is_selection() const { return false; }
+
+ private:
+  std::string name_;
+  std::vector<double> parameters_;
+};
+
+using FunctionPtr = std::shared_ptr<const Function>;
+
+}  // namespace maingo::detail

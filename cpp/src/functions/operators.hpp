@@ -1,0 +1,18 @@
+// The functions that the arithmetic operators are compiled to.
+#pragma once
+
+#include "functions/function.hpp"
+
+namespace maingo::detail {
+
+// x / y, undefined at y = 0.
+FunctionPtr quotient_function();
+
+// x to a finite constant power. A whole exponent allows any base, but zero if it is negative; another
+// needs x >= 0, and x > 0 if it is negative.
+FunctionPtr power_function(double exponent);
+
+FunctionPtr exp_function();
+FunctionPtr log_function();
+
+}  // namespace maingo::detail

@@ -1,0 +1,92 @@
+#include "model/graph.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <limits>
+
+namespace maingo::detail {
+namespace {
+
+constexpr NodeId kVacant = std::numeric_limits<NodeId>::max();
+constexpr std::size_t kSmallestTable = 64;
+
+std::uint64_t mix(std::uint64_t hash, std::uint64_t value) {
+  hash = (hash ^ value) * 0x9e3779b97f4a7c15U;
+  return hash ^ (hash >> 32U);
+}
+
+}  // namespace
+
+NodeId Graph::constant(double value) { return intern({.constant = value + 0.0}, {}); }  // -0 becomes 0
+
+NodeId Graph::variable(std::uint32_t index) {
+  return intern({.op = Op::variable, .has_variables = true, .index = index}, {});
+}
+
+NodeId Graph::parameter(std::uint32_t index) { return intern({.op = Op::parameter, .index = index}, {}); }
+
+NodeId Graph::operation(Op op, std::span<const NodeId> arguments) {
+  if ((op == Op::add || op == Op::multiply) && arguments[0] > arguments[1]) {
+    return intern({.op = op}, std::array{arguments[1], arguments[0]});
+  }
+  return intern({.op = op}, arguments);
+}
+
+NodeId Graph::call(const FunctionPtr& function, std::span<const NodeId> arguments) {
+  const auto known = std::ranges::find_if(
+      functions_, [&](const FunctionPtr& other) { return other == function || other->same_as(*function); });
+  const auto index = static_cast<std::uint32_t>(known - functions_.begin());
+  if (known == functions_.end()) functions_.push_back(function);
+  return intern({.op = Op::call, .index = index}, arguments);
+}
+
+std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
+  std::vector<bool> reached(nodes_.size());
+  std::vector<NodeId> found;
+  const auto visit = [&](NodeId id) {
+    if (!reached[id]) found.push_back(id);
+    reached[id] = true;
+  };
+  std::ranges::for_each(roots, visit);
+  for (std::size_t next = 0; next < found.size();) std::ranges::for_each(arguments(found[next++]), visit);
+  found.clear();
+  for (NodeId id = 0; id < reached.size(); ++id) {
+    if (reached[id]) found.push_back(id);
+  }
+  return found;
+}
+
+std::size_t Graph::slot_of(const Node& node, std::span<const NodeId> node_arguments) const {
+  std::uint64_t hash = mix(mix(static_cast<std::uint64_t>(node.op) << 32U, node.index),
+                           std::bit_cast<std::uint64_t>(node.constant));
+  for (const NodeId argument : node_arguments) hash = mix(hash, argument);
+  const std::size_t mask = table_.size() - 1;
+  for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {
+    if (table_[slot] == kVacant) return slot;
+    const Node& other = nodes_[table_[slot]];
+    if (other.op == node.op && other.index == node.index && other.constant == node.constant &&
+        std::ranges::equal(arguments(table_[slot]), node_arguments)) {
+      return slot;
+    }
+  }
+}
+
+NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
+  if (2 * nodes_.size() >= table_.size()) {
+    table_.assign(std::max(kSmallestTable, 2 * table_.size()), kVacant);
+    for (NodeId id = 0; id < nodes_.size(); ++id) table_[slot_of(nodes_[id], arguments(id))] = id;
+  }
+  NodeId& slot = table_[slot_of(node, node_arguments)];
+  if (slot != kVacant) return slot;
+  node.first_argument = static_cast<std::uint32_t>(arguments_.size());
+  node.argument_count = static_cast<std::uint32_t>(node_arguments.size());
+  for (const NodeId argument : node_arguments) {
+    node.has_variables = node.has_variables || nodes_[argument].has_variables;
+    arguments_.push_back(argument);
+  }
+  nodes_.push_back(node);
+  return slot = static_cast<NodeId>(nodes_.size() - 1);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,65 @@
+// The expression graph as the user wrote it. Equal subexpressions are one node, and a node's arguments
+// come before it, so every pass is a loop and none is a recursion.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "functions/function.hpp"
+
+namespace maingo::detail {
+
+using NodeId = std::uint32_t;
+
+enum class Op : std::uint8_t {
+  constant,
+  variable,
+  parameter,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  assume_range,  // of its first argument; the other two are constants, its ends
+  call,
+};
+
+struct Node {
+  Op op = Op::constant;
+  bool has_variables = false;
+  std::uint32_t index = 0;  // of the variable, the parameter or the called function
+  std::uint32_t first_argument = 0;
+  std::uint32_t argument_count = 0;
+  double constant = 0;
+};
+
+class Graph {
+ public:
+  NodeId constant(double value);
+  NodeId variable(std::uint32_t index);
+  NodeId parameter(std::uint32_t index);
+  NodeId operation(Op op, std::span<const NodeId> arguments);
+  NodeId call(const FunctionPtr& function, std::span<const NodeId> arguments);
+
+  std::size_t size() const { return nodes_.size(); }
+  const Node& operator[](NodeId id) const { return nodes_[id]; }
+  std::span<const NodeId> arguments(NodeId id) const {
+    return {arguments_.data() + nodes_[id].first_argument, nodes_[id].argument_count};
+  }
+  const FunctionPtr& function(NodeId id) const { return functions_[nodes_[id].index]; }
+
+  // The nodes that the roots depend on, roots included, in ascending order.
+  std::vector<NodeId> reachable_from(std::span<const NodeId> roots) const;
+
+ private:
+  NodeId intern(Node node, std::span<const NodeId> arguments);
+  std::size_t slot_of(const Node& node, std::span<const NodeId> arguments) const;
+
+  std::vector<Node> nodes_;
+  std::vector<NodeId> arguments_;
+  std::vector<FunctionPtr> functions_;
+  std::vector<NodeId> table_;  // open addressing, at most half full
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,62 @@
+// The compiled model: a flat list of entries, each a function of earlier ones. Entry j is variable j for
+// j below variable_count. The tape equals the graph in exact arithmetic, domains included, and always
+// minimises. Entries are ordered by depth, with like operations side by side.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "functions/function.hpp"
+#include "interval/interval.hpp"
+
+namespace maingo::detail {
+
+using Index = std::uint32_t;
+
+enum class Kind : std::uint8_t { variable, linear, product, square, call };
+
+struct Entry {
+  Kind kind = Kind::variable;
+  bool is_integer = false;
+  // Reached only through branches of selections, so it may be undefined at a feasible point.
+  bool is_optional = false;
+  Index first_argument = 0;
+  Index argument_count = 0;
+  const Function* function = nullptr;  // of a call
+  // A linear entry is offset + sum of weight * argument; without arguments it is a constant. Folding
+  // constants rounds: the exact offset lies in this interval, and each exact weight within weight_error
+  // of the stored one, relatively. An argument may occur more than once.
+  Interval offset;
+  double weight_error = 0;
+};
+
+struct TapeConstraint {
+  Index entry = 0;
+  Interval bounds;
+  double tolerance = 0;
+  bool relaxation_only = false;
+};
+
+struct Tape {
+  std::vector<Entry> entries;
+  std::vector<Index> argument_pool;
+  std::vector<double> weight_pool;  // parallel to argument_pool
+  // Per entry, what holds at every feasible point: the bounds of a variable, and the user's assumptions.
+  std::vector<Interval> known_ranges;
+  std::vector<TapeConstraint> constraints;  // in the model's order
+  std::vector<FunctionPtr> functions;       // keeps the entries' functions alive
+  Index variable_count = 0;
+  Index objective = 0;
+  Index largest_arity = 2;  // among the nonlinear entries
+
+  Index size() const { return static_cast<Index>(entries.size()); }
+  std::span<const Index> arguments(const Entry& entry) const {
+    return {argument_pool.data() + entry.first_argument, entry.argument_count};
+  }
+  std::span<const double> weights(const Entry& entry) const {
+    return {weight_pool.data() + entry.first_argument, entry.argument_count};
+  }
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,37 @@
+// Local searches on the tape, by the solver that the options name.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "interval/interval.hpp"
+#include "maingo/options.hpp"
+#include "model/tape.hpp"
+
+namespace maingo::detail {
+
+class TapeProgram;
+
+class LocalSolver {
+ public:
+  LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop);
+  ~LocalSolver();
+
+  // Treats every variable as continuous within the box, where it may be fixed or unbounded, and leaves out
+  // the relaxation-only constraints. The start lies in the box, but maybe not in the model's domain. The
+  // point, if any, lies in the box; the multipliers, if any, are one per constraint of the tape.
+  const NlpSolution& solve(std::span<const Interval> box, std::span<const double> start,
+                           std::int64_t iterations);
+
+  // Effort so far, repeatably counted in units of about a nanosecond.
+  std::int64_t work() const;
+
+ private:
+  std::unique_ptr<TapeProgram> program_;
+  std::unique_ptr<NlpSolver> solver_;
+  NlpSolution solution_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,31 @@
+// The global solve, as the modelling layer sees it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "maingo/options.hpp"
+#include "maingo/status.hpp"
+#include "model/problem.hpp"
+
+namespace maingo::detail {
+
+// In the model's own sense.
+struct Outcome {
+  Status status = Status::unproven;
+  std::optional<std::vector<double>> point;
+  double objective = kInfinity;  // the worst possible value without a point
+  double bound = -kInfinity;
+  std::uint64_t nodes = 0;
+  bool certified = true;
+  Structure structure = Structure::minlp;
+  // Under `unproven`: the variables that need a bound, and a box on which the gap stays open.
+  std::vector<std::uint32_t> unbounded_variables;
+  std::vector<Interval> open_box;
+};
+
+// The options have been validated. An exception from a callback or an external function passes through.
+Outcome solve(const Problem& problem, const Options& options);
+
+}  // namespace maingo::detail
