@@ -27,8 +27,7 @@ struct LinearProgram {
   std::vector<std::uint64_t> row_id;
   std::vector<std::uint64_t> row_version;
 
-  // Per row, how far rounding may have moved its coefficients on columns with an infinite bound, relative
-  // to their size. Solvers ignore it.
+  // Per row, how far rounding may have moved its coefficients, relative to their size. Solvers ignore it.
   std::vector<double> row_error;
 
   std::size_t columns() const { return cost.size(); }
@@ -53,6 +52,7 @@ struct LpSolution {
   // costs. For an infeasible LP, a Farkas ray under the same sign rule.
   std::vector<double> multipliers;
   std::int64_t iterations = 0;
+  std::int64_t work = 0;  // repeatable effort in units of about a nanosecond, or 0 if unknown
 };
 
 // One instance serves one sequence of related LPs, and may keep its basis between them.

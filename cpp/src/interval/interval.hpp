@@ -93,6 +93,17 @@ inline Interval operator/(Interval a, Interval b) {
           div_up(a.upper, a.upper <= 0 ? b.upper : nearest)};
 }
 
+// As a * b and a / b, but slower and a point wherever the result is exact.
+inline Interval tight_product(Interval a, Interval b) {
+  const double product = a.lower * b.lower;
+  return a.is_point() && b.is_point() && product_error(a.lower, b.lower, product) == 0 ? product : a * b;
+}
+inline Interval tight_quotient(Interval a, Interval b) {
+  const double quotient = a.lower / b.lower;
+  return a.is_point() && std::isfinite(quotient) && b.lower != 0 && tight_product(quotient, b) == a ? quotient
+                                                                                                    : a / b;
+}
+
 inline Interval& operator+=(Interval& a, Interval b) { return a = a + b; }
 inline Interval& operator-=(Interval& a, Interval b) { return a = a - b; }
 

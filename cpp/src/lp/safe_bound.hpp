@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "interval/interval.hpp"
+#include "lp/multiplier_enclosure.hpp"
 #include "maingo/lp_solver.hpp"
 
 namespace maingo::detail {
@@ -18,23 +19,26 @@ class SafeBound {
   // True only if the LP is infeasible.
   bool proves_infeasible(const LinearProgram& lp, std::span<const double> ray);
 
-  // After a finite bound(): cost . x >= bound + r (x[j] - x_end) at every feasible x, for some r in
-  // reduced_costs()[j], where x_end is the lower bound of x[j] if r >= 0 and else its upper bound.
+  // After a finite bound(), at every feasible x: cost . x >= bound + r.lower (x[j] - lower bound of x[j])
+  // if r = reduced_costs()[j] is positive, and bound + r.upper (x[j] - upper bound) if it is negative.
   std::span<const Interval> reduced_costs() const { return reduced_costs_; }
 
  private:
   double evaluate(const LinearProgram& lp, std::span<const double> multipliers, bool with_costs);
-  double accumulate(const LinearProgram& lp, bool with_costs);
-  void recompute_unbounded_columns(const LinearProgram& lp, bool with_costs);
-  bool correct_multipliers(const LinearProgram& lp);
-  double column_terms(const LinearProgram& lp);
+  double evaluate_quickly(const LinearProgram& lp, bool with_costs);
+  double evaluate_carefully(const LinearProgram& lp, bool with_costs);
+  bool pin_unbounded_columns(const LinearProgram& lp);
+  double column_terms(const LinearProgram& lp) const;
 
+  std::vector<double> claimed_;
   std::vector<Interval> multipliers_;
   std::vector<Interval> reduced_costs_;
+  std::vector<Interval> claimed_costs_;
   std::vector<double> sums_;
   std::vector<double> errors_;
-  std::vector<int> position_;  // of a column among those whose reduced cost is pinned to zero, or -1
-  std::vector<int> pinned_;
+  std::vector<int> pinned_;    // the columns whose reduced cost is made exactly zero
+  std::vector<int> position_;  // of each column among those, or -1
+  MultiplierEnclosure enclosure_;
 };
 
 }  // namespace maingo::detail

@@ -2,19 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <limits>
+
+#include "model/hash.hpp"
 
 namespace maingo::detail {
 namespace {
 
 constexpr NodeId kVacant = std::numeric_limits<NodeId>::max();
 constexpr std::size_t kSmallestTable = 64;
-
-std::uint64_t mix(std::uint64_t hash, std::uint64_t value) {
-  hash = (hash ^ value) * 0x9e3779b97f4a7c15U;
-  return hash ^ (hash >> 32U);
-}
 
 }  // namespace
 
@@ -58,8 +54,7 @@ std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
 }
 
 std::size_t Graph::slot_of(const Node& node, std::span<const NodeId> node_arguments) const {
-  std::uint64_t hash = mix(mix(static_cast<std::uint64_t>(node.op) << 32U, node.index),
-                           std::bit_cast<std::uint64_t>(node.constant));
+  std::uint64_t hash = mix_number(mix(static_cast<std::uint64_t>(node.op) << 32U, node.index), node.constant);
   for (const NodeId argument : node_arguments) hash = mix(hash, argument);
   const std::size_t mask = table_.size() - 1;
   for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {

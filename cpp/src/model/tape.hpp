@@ -26,9 +26,11 @@ struct Entry {
   const Function* function = nullptr;  // of a call
   // A linear entry is offset + sum of weight * argument; without arguments it is a constant. Folding
   // constants rounds: the exact offset lies in this interval, and each exact weight within weight_error
-  // of the stored one, relatively. An argument may occur more than once.
+  // of the stored one, relatively. Its arguments differ, and no weight is zero.
   Interval offset;
   double weight_error = 0;
+
+  bool is_nonlinear() const { return kind > Kind::linear; }
 };
 
 struct TapeConstraint {
@@ -56,6 +58,18 @@ struct Tape {
   }
   std::span<const double> weights(const Entry& entry) const {
     return {weight_pool.data() + entry.first_argument, entry.argument_count};
+  }
+
+  // Weights may be left out for a nonlinear entry.
+  void append(Entry entry, std::span<const Index> new_arguments, std::span<const double> new_weights,
+              Interval known_range) {
+    entry.first_argument = static_cast<Index>(argument_pool.size());
+    entry.argument_count = static_cast<Index>(new_arguments.size());
+    argument_pool.insert(argument_pool.end(), new_arguments.begin(), new_arguments.end());
+    weight_pool.insert(weight_pool.end(), new_weights.begin(), new_weights.end());
+    weight_pool.resize(argument_pool.size());
+    entries.push_back(entry);
+    known_ranges.push_back(known_range);
   }
 };
 

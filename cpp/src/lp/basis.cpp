@@ -1,0 +1,220 @@
+#include "lp/basis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace maingo::detail {
+namespace {
+
+// Below this, relative to the scales, an element is the residue of a cancellation. Zeroing it keeps the
+// inverse sparse.
+constexpr double kResidue = 1e-14;
+
+// The smallest pivot, relative to its row, that a warm start accepts.
+constexpr double kCrashPivot = 1e-6;
+
+// A scattered update beats a vector loop when at most one element in this many is set.
+constexpr int kSparseRatio = 8;
+
+constexpr int kSmallestRefactorInterval = 200;
+
+}  // namespace
+
+void Basis::clear(std::size_t columns) {
+  columns_ = static_cast<int>(columns);
+  stride_ = (columns + 7) / 8 * 8;
+  if (stride_ % 64 == 0) stride_ += 8;  // or a walk down a column hits few cache sets
+  inverse_.resize(columns * stride_);
+  keys_.resize(columns);
+  expression_.resize(columns);
+  response_.resize(columns);
+  active_.resize(columns);
+  position_.assign(std::max(columns, position_.size()), kInactive);
+  for (int j = 0; j < columns_; ++j) active_[j] = position_[j] = j;
+  pivots_ = 0;
+}
+
+void Basis::adopt(const LinearProgram& lp, std::span<const double> scales) {
+  if (lp.columns() != active_.size()) clear(lp.columns());
+  position_.resize(columns_);
+  position_.resize(columns_ + lp.rows(), kInactive);
+  pending_.clear();
+  int active_rows = 0;
+  for (int p = 0; p < columns_; ++p) {
+    if (active_[p] < columns_) continue;
+    ++active_rows;
+    auto row = static_cast<std::size_t>(active_[p] - columns_);
+    if (row >= lp.rows() || lp.row_id[row] != keys_[p].id) {
+      row = std::ranges::lower_bound(lp.row_id, keys_[p].id) - lp.row_id.begin();
+    }
+    const bool is_present = row < lp.rows() && lp.row_id[row] == keys_[p].id;
+    active_[p] = is_present ? columns_ + static_cast<int>(row) : kInactive;
+    if (is_present) position_[active_[p]] = p;
+    if (!is_present || lp.row_version[row] != keys_[p].version) pending_.push_back(p);
+  }
+  if (2 * std::ssize(pending_) > active_rows ||
+      pivots_ > std::max(kSmallestRefactorInterval, 4 * active_rows) ||
+      !std::ranges::all_of(pending_,
+                           [&](int p) { return replace_row(lp, p, scales) || release(lp, p, scales); })) {
+    refactor(lp, scales);
+  }
+}
+
+bool Basis::replace_row(const LinearProgram& lp, int position, std::span<const double> scales) {
+  const int constraint = active_[position];
+  if (constraint == kInactive) return false;
+  express(lp, constraint, expression_);
+  if (std::abs(expression_[position]) < std::sqrt(kCrashPivot)) return false;  // 1 if the row had not moved
+  exchange(lp, constraint, position, scales);
+  return true;
+}
+
+// Hands the position to the bound of the column that responds most to it.
+bool Basis::release(const LinearProgram& lp, int position, std::span<const double> scales) {
+  direction(position, response_);
+  int best = kInactive;
+  double largest = 0;
+  for (int j = 0; j < columns_; ++j) {
+    if (std::abs(response_[j]) > largest * scales[j]) {
+      largest = std::abs(response_[j]) / scales[j];
+      best = j;
+    }
+  }
+  if (best == kInactive) return false;
+  express(lp, best, expression_);
+  pivot(lp, best, position, expression_, response_, scales);
+  return true;
+}
+
+void Basis::exchange(const LinearProgram& lp, int constraint, int position, std::span<const double> scales) {
+  direction(position, response_);
+  pivot(lp, constraint, position, expression_, response_, scales);
+}
+
+void Basis::refactor(const LinearProgram& lp, std::span<const double> scales) {
+  pending_.clear();
+  for (const int constraint : active_) {
+    if (constraint >= columns_) pending_.push_back(constraint);
+  }
+  const auto length = [&](int constraint) {
+    return lp.row_start[constraint - columns_ + 1] - lp.row_start[constraint - columns_];
+  };
+  // Short rows first, for less fill.
+  std::ranges::sort(pending_, {}, [&](int constraint) { return std::pair(length(constraint), constraint); });
+  was_basic_.resize(columns_);
+  for (int j = 0; j < columns_; ++j) was_basic_[j] = static_cast<char>(position_[j] == kInactive);
+  clear(columns_);
+  for (const int constraint : pending_) {
+    express(lp, constraint, expression_);
+    int best = kInactive;
+    double largest = kCrashPivot * scales[constraint];
+    for (int p = 0; p < columns_; ++p) {
+      if (was_basic_[p] != 0 && std::abs(expression_[p]) * scales[p] > largest) {
+        largest = std::abs(expression_[p]) * scales[p];
+        best = p;
+      }
+    }
+    if (best == kInactive) continue;
+    was_basic_[best] = 0;
+    exchange(lp, constraint, best, scales);
+  }
+  pivots_ = 0;
+}
+
+void Basis::add_column_expression(int column, double weight, std::span<double> result) {
+  if (position_[column] != kInactive) {
+    result[position_[column]] += weight;
+  } else {
+    kernels_.axpy(weight, inverse_row(column), result.data(), columns_);
+    work_ += 5 + columns_ / 6;
+  }
+}
+
+void Basis::express(const LinearProgram& lp, int constraint, std::span<double> result) {
+  std::ranges::fill(result, 0);
+  if (constraint < columns_) {
+    add_column_expression(constraint, 1, result);
+    return;
+  }
+  const int row = constraint - columns_;
+  for (int k = lp.row_start[row]; k < lp.row_start[row + 1]; ++k) {
+    add_column_expression(lp.column_index[k], lp.value[k], result);
+  }
+}
+
+void Basis::add_expression(std::span<const double> coefficients, std::span<double> result) {
+  for (int j = 0; j < columns_; ++j) {
+    if (coefficients[j] != 0) add_column_expression(j, coefficients[j], result);
+  }
+}
+
+void Basis::direction(int position, std::span<double> result) {
+  for (int j = 0; j < columns_; ++j) {
+    result[j] =
+        position_[j] == kInactive ? inverse_row(j)[position] : static_cast<double>(position_[j] == position);
+  }
+  work_ += 2 * std::int64_t{columns_};
+}
+
+void Basis::move(std::span<const double> changes, std::span<double> x) {
+  nonzeros_.clear();
+  for (int p = 0; p < columns_; ++p) {
+    if (changes[p] != 0) nonzeros_.push_back(p);
+  }
+  if (nonzeros_.empty()) return;
+  const bool is_sparse = std::ssize(nonzeros_) * kSparseRatio <= columns_;
+  for (int j = 0; j < columns_; ++j) {
+    if (position_[j] != kInactive) {
+      x[j] += changes[position_[j]];
+    } else if (is_sparse) {
+      double sum = 0;
+      for (const int p : nonzeros_) sum += inverse_row(j)[p] * changes[p];
+      x[j] += sum;
+      work_ += 1 + std::ssize(nonzeros_);
+    } else {
+      x[j] += kernels_.dot(inverse_row(j), changes.data(), columns_);
+      work_ += 5 + columns_ / 6;
+    }
+  }
+}
+
+void Basis::pivot(const LinearProgram& lp, int constraint, int position, std::span<const double> expression,
+                  std::span<const double> response, std::span<const double> scales) {
+  const int leaving = active_[position];
+  if (leaving != kInactive) position_[leaving] = kInactive;
+  if (leaving != kInactive && leaving < columns_) std::fill_n(inverse_row(leaving), columns_, 0.0);
+  active_[position] = constraint;
+  position_[constraint] = position;
+  if (constraint >= columns_) {
+    keys_[position] = {lp.row_id[constraint - columns_], lp.row_version[constraint - columns_]};
+  }
+
+  nonzeros_.resize(columns_);
+  int count = 0;
+  for (int p = 0; p < columns_; ++p) {
+    nonzeros_[count] = p;
+    count += static_cast<int>(expression[p] != 0);
+  }
+  const bool is_sparse = count * kSparseRatio <= columns_;
+  const double reciprocal = 1 / expression[position];
+  for (int j = 0; j < columns_; ++j) {
+    if (response[j] == 0 || position_[j] != kInactive) continue;
+    double* row = inverse_row(j);
+    const double factor = response[j] * reciprocal;
+    if (std::abs(factor) * scales[constraint] < kResidue * scales[j]) {
+      row[position] = 0;
+      continue;
+    }
+    if (is_sparse) {
+      for (int k = 0; k < count; ++k) row[nonzeros_[k]] -= factor * expression[nonzeros_[k]];
+    } else {
+      kernels_.axpy(-factor, expression.data(), row, columns_);
+    }
+    row[position] = factor;
+    work_ += 5 + (is_sparse ? count : columns_ / 5);
+  }
+  work_ += 20 + 2 * std::int64_t{columns_};
+  ++pivots_;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,36 @@
+#include "model/structure.hpp"
+
+#include <algorithm>
+
+namespace maingo::detail {
+
+std::vector<std::uint8_t> degrees(const Tape& tape) {
+  std::vector<std::uint8_t> degree(tape.size(), 1);
+  for (Index i = tape.variable_count; i < tape.size(); ++i) {
+    const Entry& entry = tape.entries[i];
+    int result = entry.kind == Kind::call ? kBeyondQuadratic : 0;
+    for (const Index argument : tape.arguments(entry)) {
+      result =
+          entry.kind == Kind::linear ? std::max<int>(result, degree[argument]) : result + degree[argument];
+    }
+    if (entry.kind == Kind::square) result *= 2;
+    degree[i] = static_cast<std::uint8_t>(std::min<int>(result, kBeyondQuadratic));
+  }
+  return degree;
+}
+
+Structure detect_structure(const Tape& tape) {
+  const std::vector<std::uint8_t> degree = degrees(tape);
+  const bool has_integers =
+      std::ranges::any_of(std::span(tape.entries).first(tape.variable_count), &Entry::is_integer);
+  // A call whose value cancels out still restricts the domain.
+  if (std::ranges::count(degree, kBeyondQuadratic) > 0 ||
+      std::ranges::any_of(tape.constraints,
+                          [&](const TapeConstraint& row) { return degree[row.entry] > 1; })) {
+    return has_integers ? Structure::minlp : Structure::nlp;
+  }
+  if (degree[tape.objective] == 2) return has_integers ? Structure::miqp : Structure::qp;
+  return has_integers ? Structure::milp : Structure::lp;
+}
+
+}  // namespace maingo::detail

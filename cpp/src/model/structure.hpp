@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "maingo/status.hpp"
+#include "model/tape.hpp"
+
+namespace maingo::detail {
+
+inline constexpr std::uint8_t kBeyondQuadratic = 3;
+
+// Per entry: 0 if it is constant, 1 if affine in the variables, 2 if quadratic, else kBeyondQuadratic.
+std::vector<std::uint8_t> degrees(const Tape& tape);
+
+Structure detect_structure(const Tape& tape);
+
+}  // namespace maingo::detail

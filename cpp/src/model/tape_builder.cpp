@@ -1,0 +1,200 @@
+#include "model/tape_builder.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <tuple>
+#include <utility>
+
+#include "model/hash.hpp"
+
+namespace maingo::detail {
+namespace {
+
+constexpr Index kVacant = std::numeric_limits<Index>::max();
+constexpr std::size_t kSmallestTable = 64;
+
+// Any other weight becomes a product with a constant, so sweeps may rely on these limits.
+constexpr double kSmallestWeight = 1e-150;
+constexpr double kLargestWeight = 1e150;
+constexpr double kLargestWeightError = 1e-10;
+
+bool is_plain_weight(Interval weight) {
+  const Interval size = abs(weight);
+  return size.lower >= kSmallestWeight && size.upper <= kLargestWeight &&
+         size.width() <= kLargestWeightError * size.lower;
+}
+
+bool is_whole(Interval x) { return x.is_point() && x.lower == std::floor(x.lower); }
+
+enum class Need : std::uint8_t { none, optional, required };
+
+std::vector<Need> needs(const Tape& tape, std::span<const Index> roots) {
+  std::vector<Need> need(tape.size(), Need::none);
+  std::fill_n(need.begin(), tape.variable_count, Need::required);
+  for (const Index root : roots) need[root] = Need::required;
+  for (Index i = tape.size(); i-- > tape.variable_count;) {
+    const Entry& entry = tape.entries[i];
+    Need passed = need[i];
+    for (const Index argument : tape.arguments(entry)) {
+      need[argument] = std::max(need[argument], passed);
+      if (entry.kind == Kind::call && entry.function->is_selection())
+        passed = std::min(passed, Need::optional);
+    }
+  }
+  return need;
+}
+
+std::vector<Index> order_by_depth(const Tape& tape, std::span<const Need> need) {
+  std::vector<std::tuple<Index, Kind, std::ptrdiff_t, Index>> keys;
+  std::vector<Index> depth(tape.size(), 0);
+  for (Index i = 0; i < tape.size(); ++i) {
+    if (need[i] == Need::none) continue;
+    const Entry& entry = tape.entries[i];
+    for (const Index argument : tape.arguments(entry)) depth[i] = std::max(depth[i], depth[argument] + 1);
+    const auto function = entry.kind == Kind::call
+                              ? std::ranges::find(tape.functions, entry.function, &FunctionPtr::get)
+                              : tape.functions.begin();
+    keys.emplace_back(depth[i], entry.kind, function - tape.functions.begin(), i);
+  }
+  std::ranges::sort(keys);
+  std::vector<Index> order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return std::get<3>(key); });
+  return order;
+}
+
+}  // namespace
+
+void AffineForm::scale(Interval factor) {
+  for (Term& term : terms) term.weight = tight_product(term.weight, factor);
+  offset = tight_product(offset, factor);
+}
+
+void AffineForm::merge_terms() {
+  if (!std::ranges::is_sorted(terms, {}, &Term::entry)) std::ranges::stable_sort(terms, {}, &Term::entry);
+  std::size_t kept = 0;
+  for (const Term& term : terms) {
+    if (kept > 0 && terms[kept - 1].entry == term.entry) {
+      terms[kept - 1].weight += term.weight;
+    } else {
+      terms[kept++] = term;
+    }
+  }
+  terms.resize(kept);
+  std::erase_if(terms, [](const Term& term) { return term.weight == Interval(0); });
+}
+
+Index TapeBuilder::variable(Interval bounds, bool is_integer) {
+  tape_.entries.push_back({.is_integer = is_integer, .offset = 0});
+  tape_.known_ranges.push_back(is_integer ? whole_part(bounds) : bounds);
+  return tape_.variable_count++;
+}
+
+Index TapeBuilder::linear(AffineForm form) {
+  form.merge_terms();
+  for (AffineForm::Term& term : form.terms) {
+    if (is_plain_weight(term.weight)) continue;
+    const Index factor = intern({.kind = Kind::linear, .offset = term.weight}, {}, {});
+    term = {product(factor, term.entry), 1};
+  }
+  form.merge_terms();
+  if (form.terms.size() == 1 && form.terms[0].weight == Interval(1) && form.offset == Interval(0)) {
+    return form.terms[0].entry;
+  }
+  Entry entry{.kind = Kind::linear, .is_integer = is_whole(form.offset), .offset = form.offset};
+  arguments_.clear();
+  weights_.clear();
+  for (const auto& [argument, weight] : form.terms) {
+    const double middle = weight.midpoint();
+    arguments_.push_back(argument);
+    weights_.push_back(middle);
+    entry.weight_error = std::max(entry.weight_error, div_up(weight.radius_from(middle), std::abs(middle)));
+    entry.is_integer = entry.is_integer && is_whole(weight) && tape_.entries[argument].is_integer;
+  }
+  return intern(entry, arguments_, weights_);
+}
+
+Index TapeBuilder::product(Index a, Index b) {
+  const bool is_integer = tape_.entries[a].is_integer && tape_.entries[b].is_integer;
+  if (a == b) return intern({.kind = Kind::square, .is_integer = is_integer, .offset = 0}, std::array{a}, {});
+  return intern({.kind = Kind::product, .is_integer = is_integer, .offset = 0},
+                std::array{std::min(a, b), std::max(a, b)}, {});
+}
+
+Index TapeBuilder::call(const FunctionPtr& function, std::span<const Index> arguments) {
+  auto known = std::ranges::find_if(tape_.functions, [&](const FunctionPtr& other) {
+    return other == function || other->same_as(*function);
+  });
+  if (known == tape_.functions.end()) known = tape_.functions.insert(known, function);
+  tape_.largest_arity = std::max(tape_.largest_arity, static_cast<Index>(arguments.size()));
+  return intern({.kind = Kind::call, .function = known->get(), .offset = 0}, arguments, {});
+}
+
+void TapeBuilder::assume(Index entry, Interval range) {
+  tape_.known_ranges[entry] = intersect(tape_.known_ranges[entry], range);
+}
+
+std::size_t TapeBuilder::slot_of(const Entry& entry) const {
+  std::uint64_t hash = mix_number(static_cast<std::uint64_t>(entry.kind), entry.offset.lower);
+  for (const Index argument : tape_.arguments(entry)) hash = mix(hash, argument);
+  for (const double weight : tape_.weights(entry)) hash = mix_number(hash, weight);
+  // Rounded constants that look alike may still differ, so only exact entries are shared.
+  const bool is_exact = entry.weight_error == 0 && entry.offset.is_point();
+  if (!is_exact) hash = mix(hash, static_cast<std::uint64_t>(&entry - tape_.entries.data()));
+  const std::size_t mask = table_.size() - 1;
+  for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {
+    if (table_[slot] == kVacant) return slot;
+    const Entry& other = tape_.entries[table_[slot]];
+    if (is_exact && other.kind == entry.kind && other.function == entry.function &&
+        other.offset == entry.offset && other.weight_error == 0 &&
+        std::ranges::equal(tape_.arguments(other), tape_.arguments(entry)) &&
+        std::ranges::equal(tape_.weights(other), tape_.weights(entry))) {
+      return slot;
+    }
+  }
+}
+
+Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights) {
+  if (2 * tape_.entries.size() >= table_.size()) {
+    table_.assign(std::max(kSmallestTable, std::bit_ceil(4 * tape_.entries.size())), kVacant);
+    for (Index i = tape_.variable_count; i < tape_.size(); ++i) table_[slot_of(tape_.entries[i])] = i;
+  }
+  tape_.append(entry, arguments, weights, Interval::entire());
+  Index& slot = table_[slot_of(tape_.entries.back())];
+  if (slot == kVacant) return slot = tape_.size() - 1;
+  tape_.argument_pool.resize(tape_.entries.back().first_argument);
+  tape_.weight_pool.resize(tape_.argument_pool.size());
+  tape_.entries.pop_back();
+  tape_.known_ranges.pop_back();
+  return slot;
+}
+
+Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints) const {
+  std::vector<Index> roots = required_;
+  roots.push_back(objective);
+  for (const TapeConstraint& constraint : constraints) roots.push_back(constraint.entry);
+  const std::vector<Need> need = needs(tape_, roots);
+
+  Tape result;
+  result.functions = tape_.functions;
+  result.variable_count = tape_.variable_count;
+  result.largest_arity = tape_.largest_arity;
+  std::vector<Index> renumbered(tape_.size());
+  std::vector<Index> arguments;
+  for (const Index i : order_by_depth(tape_, need)) {
+    Entry entry = tape_.entries[i];
+    entry.is_optional = need[i] == Need::optional;
+    arguments.clear();
+    for (const Index argument : tape_.arguments(entry)) arguments.push_back(renumbered[argument]);
+    renumbered[i] = result.size();
+    // An assumption says nothing about the stand-in value of an entry that is undefined.
+    result.append(entry, arguments, tape_.weights(entry),
+                  entry.is_optional ? Interval::entire() : tape_.known_ranges[i]);
+  }
+  result.objective = renumbered[objective];
+  for (TapeConstraint& constraint : constraints) constraint.entry = renumbered[constraint.entry];
+  result.constraints = std::move(constraints);
+  return result;
+}
+
+}  // namespace maingo::detail

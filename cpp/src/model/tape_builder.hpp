@@ -1,0 +1,58 @@
+// Appends entries to a tape, finding each one once, and puts the finished tape in order.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/tape.hpp"
+
+namespace maingo::detail {
+
+// offset + sum of weight * entry, with constants known up to rounding. An entry may occur more than once.
+struct AffineForm {
+  struct Term {
+    Index entry;
+    Interval weight;
+  };
+
+  std::vector<Term> terms;
+  Interval offset;
+
+  static AffineForm of(Index entry, Interval weight = 1) { return {{{entry, weight}}, 0}; }
+  static AffineForm constant(Interval value) { return {{}, value}; }
+
+  void scale(Interval factor);
+
+  // Sorts the terms, and leaves one per entry and none with weight zero.
+  void merge_terms();
+};
+
+class TapeBuilder {
+ public:
+  Index variable(Interval bounds, bool is_integer);  // before any other entry
+  Index linear(AffineForm form);
+  Index product(Index a, Index b);
+  Index call(const FunctionPtr& function, std::span<const Index> arguments);
+
+  void assume(Index entry, Interval range);
+
+  // The entry must be defined at a feasible point, even if its value cancels out.
+  void require(Index entry) { required_.push_back(entry); }
+
+  const Tape& tape() const { return tape_; }
+
+  // Drops the entries that nothing needs and renumbers the rest.
+  Tape finish(Index objective, std::vector<TapeConstraint> constraints) const;
+
+ private:
+  Index intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights);
+  std::size_t slot_of(const Entry& entry) const;
+
+  Tape tape_;
+  std::vector<Index> required_;
+  std::vector<Index> table_;  // open addressing, at most half full
+  std::vector<Index> arguments_;
+  std::vector<double> weights_;
+};
+
+}  // namespace maingo::detail
