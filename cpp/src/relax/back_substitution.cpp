@@ -1,0 +1,128 @@
+#include "relax/back_substitution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace maingo::detail {
+namespace {
+
+// Up to this size of an entry, a rough bound on its adjoint's rounding is charged to the constant.
+constexpr double kLargestCheapRange = 1e4;
+
+// A coefficient less certain than this has cancelled, and cannot carry its error as a relative one.
+constexpr double kLargestRelativeError = 1e-9;
+
+}  // namespace
+
+BackSubstitution::BackSubstitution(const Tape& tape, const Frontier& frontier, const Planes& planes)
+    : tape_(tape),
+      frontier_(frontier),
+      planes_(planes),
+      pending_(tape.size()),
+      reached_columns_(tape.size()),
+      adjoints_(tape.size()),
+      errors_(tape.size()) {}
+
+inline void BackSubstitution::add(Index entry, double factor, double weight, double weight_error) {
+  const double term = factor * weight;
+  const double before = adjoints_[entry];
+  const double sum = adjoints_[entry] = before + term;
+  if (before == 0) (frontier_.is_column(entry) ? reached_columns_ : pending_).insert(entry);
+  const double size = ranges_[entry].magnitude();
+  if (size <= kLargestCheapRange) {
+    rounding_ += (std::abs(term) * (1 + weight_error / kEpsilon) + std::abs(sum)) * size;
+  } else {
+    errors_[entry] += product_error(factor, weight, term) + std::abs(sum_error(before, term, sum)) +
+                      mul_up(std::abs(term), weight_error);
+  }
+}
+
+// Moves the adjoint to the end of its uncertainty that is safe towards the range's far side, and pays for
+// the near side in the constant.
+void BackSubstitution::settle_error(Index entry) {
+  const double error = 2 * std::exchange(errors_[entry], 0);
+  if (!std::isfinite(error) || !std::isfinite(adjoints_[entry])) {
+    cut_.constant = Interval::entire();
+    return;
+  }
+  const Interval range = ranges_[entry];
+  const Interval adjoint = Interval::around(adjoints_[entry], error);
+  if (!range.is_bounded()) adjoints_[entry] = range.upper == kInfinity ? adjoint.lower : adjoint.upper;
+  cut_.constant += (adjoint - adjoints_[entry]) * range;
+}
+
+void BackSubstitution::replace(Index i) {
+  const Entry& entry = tape_.entries[i];
+  const auto arguments = tape_.arguments(entry);
+  const bool is_linear =
+      entry.kind == Kind::linear && !planes_.is_flat(i, adjoints_[i] > 0 ? Side::under : Side::over);
+  if (errors_[i] != 0 && (!is_linear || !std::isfinite(errors_[i]) || ranges_[i].is_bounded() ||
+                          errors_[i] > kLargestRelativeError * std::abs(adjoints_[i]))) {
+    settle_error(i);
+  }
+  const double adjoint = std::exchange(adjoints_[i], 0);
+  const double error = std::exchange(errors_[i], 0);
+  if (adjoint == 0) return;
+  if (!std::isfinite(adjoint)) {
+    cut_.constant = Interval::entire();
+    return;
+  }
+  work_ += 12 + 3 * std::ssize(arguments);
+  if (is_linear) {
+    cut_.constant += Interval::around(adjoint, 2 * error) * entry.offset;
+    const double weight_error = entry.weight_error + 2 * error / std::abs(adjoint);
+    const auto weights = tape_.weights(entry);
+    for (std::size_t k = 0; k < arguments.size(); ++k) add(arguments[k], adjoint, weights[k], weight_error);
+    return;
+  }
+  const Side side = adjoint > 0 ? Side::under : Side::over;
+  if (entry.kind == Kind::linear && !planes_.is_flat(i, side)) {  // settling flipped the sign
+    cut_.constant = Interval::entire();
+    return;
+  }
+  cut_.constant = {add_down(cut_.constant.lower, mul_down(adjoint, planes_.intercept(i, side))), kInfinity};
+  if (planes_.is_flat(i, side)) return;
+  const auto slopes = planes_.slopes(i, side);
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
+    if (slopes[k] != 0) add(arguments[k], adjoint, slopes[k], 0);
+  }
+}
+
+bool BackSubstitution::collect() {
+  bool is_finite = true;
+  for (Index i = 0; reached_columns_.pop_first(i);) {
+    if (errors_[i] != 0) {
+      const double relative = 2 * errors_[i] / std::abs(adjoints_[i]);
+      if (relative <= kLargestRelativeError) {
+        cut_.relative_error = std::max(cut_.relative_error, relative);
+        errors_[i] = 0;
+      } else {
+        settle_error(i);
+      }
+    }
+    const double value = std::exchange(adjoints_[i], 0);
+    if (value == 0) continue;
+    is_finite = is_finite && std::isfinite(value);
+    cut_.columns.push_back(frontier_.column_of(i));
+    cut_.values.push_back(value);
+  }
+  return is_finite;
+}
+
+const Cut* BackSubstitution::expand(Index entry, Side side, std::span<const Interval> ranges) {
+  ranges_ = ranges;
+  cut_.columns.clear();
+  cut_.values.clear();
+  cut_.constant = 0;
+  cut_.relative_error = 0;
+  rounding_ = 0;
+  adjoints_[entry] = sign_of(side);
+  replace(entry);
+  for (Index i = 0; pending_.pop_last(i);) replace(i);
+  if (!collect() || !std::isfinite(rounding_)) return nullptr;
+  cut_.constant += Interval::around(0, 2 * kEpsilon * rounding_ + kTiny);
+  return cut_.constant.lower > -kInfinity ? &cut_ : nullptr;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,55 @@
+// Makes a cut by replacing entries with their planes, from the last to the first, until only columns are
+// left. Paths that cancel do so before a side is chosen, so the cut is at least as tight as the forward
+// one, and it costs one sweep however many columns there are (Zhang and others, Efficient neural network
+// robustness certification with general activation functions, 2018).
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/index_set.hpp"
+#include "relax/frontier.hpp"
+#include "relax/planes.hpp"
+
+namespace maingo::detail {
+
+// A quantity lies in constant + sum of values[k] * column columns[k], with each value known to a relative
+// error. The constant's upper end is infinite unless the quantity is linear in the columns.
+struct Cut {
+  std::vector<std::int32_t> columns;
+  std::vector<double> values;
+  Interval constant;
+  double relative_error = 0;
+};
+
+class BackSubstitution {
+ public:
+  BackSubstitution(const Tape& tape, const Frontier& frontier, const Planes& planes);
+
+  // A cut on the entry for Side::under, on its negative for Side::over, valid within the ranges. The entry
+  // is expanded even if it is a column. Null if rounding or an infinite plane leaves none.
+  const Cut* expand(Index entry, Side side, std::span<const Interval> ranges);
+
+  std::int64_t work() const { return work_; }
+
+ private:
+  void replace(Index i);
+  void add(Index entry, double factor, double weight, double weight_error);
+  void settle_error(Index entry);
+  bool collect();
+
+  const Tape& tape_;
+  const Frontier& frontier_;
+  const Planes& planes_;
+  std::span<const Interval> ranges_;
+  IndexSet pending_;
+  IndexSet reached_columns_;
+  std::vector<double> adjoints_;
+  std::vector<double> errors_;  // of the adjoints, where a wide range makes them too dear for the constant
+  double rounding_ = 0;         // what the other errors can add up to, in units of kEpsilon
+  Cut cut_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace maingo::detail

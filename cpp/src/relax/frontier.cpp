@@ -1,0 +1,47 @@
+#include "relax/frontier.hpp"
+
+#include <algorithm>
+
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// A shorter sum is cheaper to spell out in each cut than to carry as a column and a row.
+constexpr Index kShortestLiftedSum = 3;
+
+// Lifting pays while the terms are not too many for the degrees of freedom.
+bool lifting_pays(const Tape& tape) {
+  const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
+  return tape.variable_count > tune("LV", 12) ||
+         nonlinear <= tune("LN", 4) * std::int64_t{tape.variable_count};
+}
+
+}  // namespace
+
+Frontier::Frontier(const Tape& tape, Switch lifting)
+    : column_of_(tape.size(), kNoColumn), hides_nonlinearity_(tape.size()) {
+  is_reduced_ = lifting == Switch::off || (lifting == Switch::automatic && !lifting_pays(tape));
+  std::vector<bool> is_lifted(tape.size());
+  is_lifted[tape.objective] = true;
+  for (Index i = 0; i < tape.size() && !is_reduced_; ++i) {
+    if (!tape.entries[i].is_nonlinear()) continue;
+    is_lifted[i] = true;
+    for (const Index argument : tape.arguments(tape.entries[i])) {
+      if (tape.entries[argument].argument_count >= kShortestLiftedSum) is_lifted[argument] = true;
+    }
+  }
+  for (Index i = 0; i < tape.size(); ++i) {
+    if (i < tape.variable_count || is_lifted[i]) {
+      column_of_[i] = static_cast<int>(columns_.size());
+      columns_.push_back(i);
+    }
+    hides_nonlinearity_[i] =
+        static_cast<char>(std::ranges::any_of(tape.arguments(tape.entries[i]), [&](Index argument) {
+          return !is_column(argument) &&
+                 (tape.entries[argument].is_nonlinear() || hides_nonlinearity(argument));
+        }));
+  }
+}
+
+}  // namespace maingo::detail
