@@ -55,11 +55,34 @@ struct LpSolution {
   std::int64_t work = 0;  // repeatable effort in units of about a nanosecond, or 0 if unknown
 };
 
+// What makes an LP a whole MILP or convex QP: integrality, or x' Q x / 2 on top of the cost.
+struct ProgramExtension {
+  std::vector<std::int32_t> integer_columns;
+  // The lower triangle of Q, by columns; empty for a linear objective.
+  std::vector<std::int32_t> hessian_start;
+  std::vector<std::int32_t> hessian_index;
+  std::vector<double> hessian_value;
+  double offset = 0;  // a constant in the objective, which counts towards the relative gap
+  double abs_gap = 0;
+  double rel_gap = 0;
+  double feasibility_tolerance = 0;
+  std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+};
+
+struct ExtendedSolution : LpSolution {
+  double bound = -std::numeric_limits<double>::infinity();  // of a MILP, offset included
+  std::int64_t nodes = 0;
+};
+
 // One instance serves one sequence of related LPs, and may keep its basis between them.
 class LpSolver {
  public:
   virtual ~LpSolver() = default;
   virtual void solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) = 0;
+
+  // Asked of HiGHS alone. By default the status stays `failed`, and the model goes to the search.
+  virtual void solve_extended(const LinearProgram& /*lp*/, const ProgramExtension& /*extension*/,
+                              const LpLimits& /*limits*/, ExtendedSolution& /*solution*/) {}
 };
 
 }  // namespace maingo

@@ -1,0 +1,132 @@
+#include <optional>
+
+#include "api/text.hpp"
+#include "bindings.hpp"
+#include "maingo/constraint.hpp"
+#include "maingo/errors.hpp"
+#include "maingo/variable.hpp"
+#include "model/expr_access.hpp"
+
+namespace maingo::python {
+namespace {
+
+constexpr const char* kNoTruthValue =
+    "an expression or constraint is neither true nor false before the solve. "
+    "For `if x > 0:`, write mg.if_else, mg.maximum or mg.minimum, or use a binary variable. "
+    "For `0 <= x <= 1`, write two constraints or mg.Constraint(0, x, 1). "
+    "For max() and min(), write mg.maximum and mg.minimum. "
+    "To compare a NumPy array of expressions, wrap it in mg.array(...)";
+constexpr const char* kNoStrictInequality =
+    "a strict inequality is no constraint: write <= or >=. "
+    "For `if x > 0:`, max() or min(), write mg.if_else, mg.maximum or mg.minimum, or use a binary variable";
+constexpr const char* kNoDisequality =
+    "!= is no constraint: choose between the two sides with a binary variable";
+constexpr const char* kNoNumber =
+    "an expression is not a number before the solve. For math.exp(x) and the like, write mg.exp(x). "
+    "To store it in an array, use dtype=object. To get its value, write result[x]";
+
+// Nothing for an array or anything else that may know the operator itself.
+std::optional<Expr> operand(py::handle value) {
+  if (PyFloat_Check(value.ptr())) return PyFloat_AS_DOUBLE(value.ptr());
+  if (py::isinstance<Expr>(value)) return value.cast<const Expr&>();
+  if (PyLong_Check(value.ptr()) || py::isinstance(value, py::module_::import("numbers").attr("Real"))) {
+    return py::float_(py::reinterpret_borrow<py::object>(value)).cast<double>();
+  }
+  return std::nullopt;
+}
+
+template <class Value>
+void def_operator(py::class_<Expr>& type, const char* name, const char* reflected_name,
+                  Value (*apply)(const Expr&, const Expr&)) {
+  for (const bool is_reflected : {false, true}) {
+    if (is_reflected && reflected_name == nullptr) continue;
+    type.def(is_reflected ? reflected_name : name, [=](const Expr& self, py::handle value) -> py::object {
+      const std::optional<Expr> other = operand(value);
+      if (!other) return py::reinterpret_borrow<py::object>(Py_NotImplemented);
+      return py::cast(is_reflected ? apply(*other, self) : apply(self, *other));
+    });
+  }
+}
+
+void refuse(py::handle type, std::initializer_list<const char*> names, const char* message) {
+  for (const char* name : names) {
+    type.attr(name) =
+        py::cpp_function([message](py::handle, const py::args&) { throw py::type_error(message); },
+                         py::name(name), py::is_method(type));
+  }
+}
+
+// Zero times a variable is left out, which keeps a sparse matrix small. Other terms keep their domains.
+Expr dot(const std::vector<double>& weights, const std::vector<Expr>& terms) {
+  const auto is_variable = [](const Expr& term) {
+    const auto& graph = detail::ExprAccess::graph(term);
+    return graph && (*graph)[detail::ExprAccess::node_in(*graph, term)].op == detail::Op::variable;
+  };
+  if (weights.size() != terms.size()) throw ModelError("the shapes of this matrix product do not match");
+  std::optional<Expr> sum;
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (weights[k] == 0 && is_variable(terms[k])) continue;
+    sum = sum ? *sum + weights[k] * terms[k] : weights[k] * terms[k];
+  }
+  return sum.value_or(0.0);
+}
+
+std::vector<Expr> matrix_times(const std::vector<std::vector<double>>& rows, const std::vector<Expr>& terms) {
+  std::vector<Expr> sums;
+  sums.reserve(rows.size());
+  for (const std::vector<double>& row : rows) sums.push_back(dot(row, terms));
+  return sums;
+}
+
+}  // namespace
+
+void bind_expr(py::module_& module) {
+  py::class_<Expr> expr(module, "Expr", "An expression in the variables and parameters of one model.");
+  py::class_<Constraint> constraint(module, "Constraint", "lower <= body <= upper, for Model.constrain.");
+
+  expr.def(py::init<double>(), py::arg("number"))
+      .def("__neg__", [](const Expr& self) { return -self; })
+      .def("__pos__", [](const Expr& self) { return self; })
+      .def("__repr__", [](const Expr& self) {
+        return self.is_number() ? "Expr(" + detail::format_number(self.number()) + ")" : "<Expr>";
+      });
+  py::implicitly_convertible<double, Expr>();
+  py::implicitly_convertible<py::int_, Expr>();
+  def_operator<Expr>(expr, "__add__", "__radd__", &operator+);
+  def_operator<Expr>(expr, "__sub__", "__rsub__", &operator-);
+  def_operator<Expr>(expr, "__mul__", "__rmul__", &operator*);
+  def_operator<Expr>(expr, "__truediv__", "__rtruediv__", &operator/);
+  def_operator<Expr>(expr, "__pow__", "__rpow__", &pow);
+  def_operator<Constraint>(expr, "__le__", nullptr, &operator<=);
+  def_operator<Constraint>(expr, "__ge__", nullptr, &operator>=);
+  def_operator<Constraint>(expr, "__eq__", nullptr, &operator==);
+  // By identity, so that a variable can be a key although == builds a constraint.
+  expr.attr("__hash__") = py::module_::import("builtins").attr("object").attr("__hash__");
+  refuse(expr, {"__bool__"}, kNoTruthValue);
+  refuse(expr, {"__lt__", "__gt__"}, kNoStrictInequality);
+  refuse(expr, {"__ne__"}, kNoDisequality);
+  refuse(expr, {"__float__", "__int__", "__round__"}, kNoNumber);
+
+  constraint.def(py::init<double, Expr, double>(), py::arg("lower"), py::arg("body"), py::arg("upper"))
+      .def_property_readonly("lower", &Constraint::lower)
+      .def_property_readonly("body", &Constraint::body)
+      .def_property_readonly("upper", &Constraint::upper);
+  refuse(constraint, {"__bool__", "__le__", "__ge__"}, kNoTruthValue);
+
+  py::class_<Variable, Expr>(module, "Variable")
+      .def_property_readonly("index", &Variable::index)
+      .def_property_readonly("name", &Variable::name)
+      .def_property_readonly("lower", &Variable::lower)
+      .def_property_readonly("upper", &Variable::upper)
+      .def_property_readonly("is_integer", &Variable::is_integer)
+      .def("__repr__", &Variable::name);
+
+  py::class_<Parameter, Expr>(module, "Parameter", "A named number that each solve may set anew.")
+      .def_property_readonly("name", &Parameter::name)
+      .def_property_readonly("value", &Parameter::value)
+      .def("__repr__", &Parameter::name);
+
+  module.def("matrix_times", &matrix_times);
+}
+
+}  // namespace maingo::python

@@ -1,0 +1,76 @@
+#include "maingo/model.hpp"
+
+#include <optional>
+#include <tuple>
+
+#include "api/model_state.hpp"
+#include "api/snapshot.hpp"
+#include "bindings.hpp"
+#include "solve_call.hpp"
+
+namespace maingo::python {
+namespace {
+
+// Name, lower bound, upper bound, integrality, start and priority.
+using VariableRow = std::tuple<std::string, double, double, bool, std::optional<double>, double>;
+
+detail::ModelState& state(const Model& model) { return *detail::ModelAccess::state(model); }
+
+std::vector<Variable> add_variables(Model& model, const std::vector<VariableRow>& rows,
+                                    bool allow_crossed_bounds) {
+  std::vector<detail::VariableInfo> variables;
+  variables.reserve(rows.size());
+  for (const auto& [name, lower, upper, is_integer, start, priority] : rows) {
+    variables.push_back({name, {lower, upper}, is_integer, start, priority});
+  }
+  return state(model).add_variables(std::move(variables), allow_crossed_bounds);
+}
+
+void check_lengths(std::size_t items, std::size_t names) {
+  if (items != names) throw py::value_error("each item needs one name");
+}
+
+void add_constraints(Model& model, const std::vector<Constraint>& constraints,
+                     const std::vector<std::string>& names, bool relaxation_only,
+                     std::optional<double> tolerance) {
+  check_lengths(constraints.size(), names.size());
+  state(model).add_constraints(constraints, names, {relaxation_only, tolerance});
+}
+
+void add_outputs(Model& model, const std::vector<Expr>& exprs, const std::vector<std::string>& names) {
+  check_lengths(exprs.size(), names.size());
+  state(model).add_outputs(exprs, names);
+}
+
+py::tuple solve(const Model& model, const py::dict& keywords, const NamedValues& parameters) {
+  SolveCall call(keywords);
+  const detail::Snapshot snapshot(model, parameters);
+  return call.run([&] {
+    return snapshot.solve(call.options(), [&](const std::string& line) { call.write_line(line); });
+  });
+}
+
+Evaluation evaluate(const Model& model, const std::vector<double>& point, const py::dict& keywords,
+                    const NamedValues& parameters) {
+  return model.evaluate(point, SolveCall(keywords).options(), parameters);
+}
+
+}  // namespace
+
+void bind_model(py::module_& module) {
+  py::class_<Model>(module, "Model")
+      .def(py::init<std::string>())
+      .def_property_readonly("name", &Model::name)
+      .def("add_variables", &add_variables)
+      .def("add_parameters",
+           [](Model& self, const NamedValues& parameters) { return state(self).add_parameters(parameters); })
+      .def("add_constraints", &add_constraints)
+      .def("add_outputs", &add_outputs)
+      .def("minimize", &Model::minimize)
+      .def("maximize", &Model::maximize)
+      .def("check_owns", [](const Model& self, const Expr& expr) { state(self).node_of(expr); })
+      .def("solve", &solve)
+      .def("evaluate", &evaluate);
+}
+
+}  // namespace maingo::python

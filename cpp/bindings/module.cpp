@@ -1,0 +1,17 @@
+#include "bindings.hpp"
+#include "maingo/errors.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace maingo;
+  using namespace maingo::python;
+
+  module.doc() = "The C++ core of maingo. Private: use the names in `maingo`.";
+  py::register_exception<ModelError>(module, "ModelError", PyExc_ValueError).attr("__module__") = "maingo";
+  py::register_exception<OptionError>(module, "OptionError", PyExc_ValueError).attr("__module__") = "maingo";
+
+  bind_expr(module);
+  bind_options(module);
+  bind_result(module);
+  bind_model(module);
+  bind_lp_solver(module);
+}

@@ -1,0 +1,72 @@
+#include "solve_call.hpp"
+
+#include "maingo/option_table.hpp"
+
+namespace maingo::python {
+namespace {
+
+OptionValue option_value(py::handle value) {
+  if (value.is_none()) return {};
+  if (PyBool_Check(value.ptr())) return value.cast<bool>();
+  if (PyFloat_Check(value.ptr())) return value.cast<double>();
+  if (PyUnicode_Check(value.ptr())) return value.cast<std::string>();
+  if (PyLong_Check(value.ptr())) {
+    int overflow = 0;
+    const std::int64_t whole = PyLong_AsLongLongAndOverflow(value.ptr(), &overflow);
+    return overflow == 0 ? OptionValue(whole)
+                         : OptionValue(py::float_(value.cast<py::int_>()).cast<double>());
+  }
+  if (py::isinstance(value, py::module_::import("numpy").attr("generic"))) {
+    const py::object item = value.attr("item")();
+    if (!py::type::of(item).is(py::type::of(value))) return option_value(item);
+  }
+  return py::repr(value).cast<std::string>();  // which no option takes, and the refusal shows
+}
+
+}  // namespace
+
+SolveCall::SolveCall(const py::dict& keywords) {
+  for (const auto& [name, value] : keywords) set(name.cast<std::string>(), value);
+  options_.should_stop = [this] {
+    return interrupted_ || !with_python([] {
+             if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+           });
+  };
+  options_.make_highs = [this] {
+    return python_lp_solver(*this,
+                            [] { return py::module_::import("maingo.backends.highs").attr("Highs")(); });
+  };
+}
+
+// The keywords outlive the call, so a handle to one of them stays valid.
+void SolveCall::set(const std::string& name, py::handle value) {
+  if (name == "lp_solver" && PyCallable_Check(value.ptr()) != 0) {
+    options_.make_lp_solver = [this, value] { return python_lp_solver(*this, [value] { return value(); }); };
+  } else if (name == "lp_solver" && py::hasattr(value, "solve")) {
+    options_.make_lp_solver = [this, value] {
+      return python_lp_solver(*this, [value] { return py::reinterpret_borrow<py::object>(value); });
+    };
+  } else if (name == "debug_point") {
+    options_.debug_point = value.cast<std::vector<double>>();
+  } else {
+    set_option(options_, name, option_value(value));
+  }
+}
+
+bool SolveCall::with_python(const std::function<void()>& python_code) {
+  const py::gil_scoped_acquire acquired;
+  try {
+    python_code();
+    return true;
+  } catch (const py::error_already_set& error) {
+    if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+    interrupted_ = true;
+    return false;
+  }
+}
+
+void SolveCall::write_line(const std::string& line) {
+  with_python([&] { py::print(line, py::arg("flush") = true); });
+}
+
+}  // namespace maingo::python

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "maingo/constraint.hpp"
+#include "maingo/expr.hpp"
+#include "maingo/options.hpp"
+#include "maingo/result.hpp"
+#include "maingo/variable.hpp"
+
+namespace maingo {
+namespace detail {
+class ModelState;
+struct ModelAccess;
+}  // namespace detail
+
+struct VariableOptions {
+  std::optional<double> start = std::nullopt;  // where the first local search begins
+  double priority = 1;                         // positive; multiplies the variable's branching score
+};
+
+struct ConstraintOptions {
+  // The promise that the other constraints imply this one at an optimum: it tightens bounds, and points
+  // are not checked against it.
+  bool relaxation_only = false;
+  std::optional<double> tolerance = std::nullopt;  // in place of feasibility_tol
+};
+
+// A call that is refused throws ModelError and leaves the model as it was. Any number of threads may solve
+// one model at once, while none changes it or builds expressions from its variables.
+class Model {
+ public:
+  explicit Model(std::string name = {});
+  Model(Model&&) noexcept = default;
+  Model& operator=(Model&&) noexcept = default;
+  Model(const Model&) = delete;  // expressions belong to one model
+  Model& operator=(const Model&) = delete;
+  ~Model() = default;
+
+  Variable continuous(std::string name, double lower = -infinity, double upper = infinity,
+                      const VariableOptions& options = {});
+  Variable integer(std::string name, double lower = -infinity, double upper = infinity,
+                   const VariableOptions& options = {});
+  Variable binary(std::string name, const VariableOptions& options = {});
+  Parameter parameter(const std::string& name, double value);
+
+  void constrain(const Constraint& constraint, const std::string& name = {},
+                 const ConstraintOptions& options = {});
+
+  // Each replaces the objective, which is 0 at first.
+  void minimize(const Expr& objective);
+  void maximize(const Expr& objective);
+
+  // Has every result report the expression's value.
+  void output(const std::string& name, const Expr& expr);
+
+  const std::string& name() const;
+  std::vector<Variable> variables() const;
+
+  // `parameters` replace the declared values, for this call only.
+  Result solve(const Options& options = {}, const NamedValues& parameters = {}) const;
+
+  // The point has a value per variable, in the order of declaration.
+  Evaluation evaluate(const std::vector<double>& point, const Options& options = {},
+                      const NamedValues& parameters = {}) const;
+
+ private:
+  friend struct detail::ModelAccess;
+
+  std::shared_ptr<detail::ModelState> state_;
+};
+
+}  // namespace maingo

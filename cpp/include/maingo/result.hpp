@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <iosfwd>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "maingo/expr.hpp"
+#include "maingo/options.hpp"
+#include "maingo/status.hpp"
+
+namespace maingo {
+namespace detail {
+class ModelState;
+class Snapshot;
+}  // namespace detail
+
+using NamedValues = std::vector<std::pair<std::string, double>>;
+
+struct Range {
+  double lower = -infinity;
+  double upper = infinity;
+};
+
+std::string_view to_string(Status status);
+std::string_view to_string(Structure structure);
+
+// In the model's own sense, also when maximising.
+class Result {
+ public:
+  Status status = Status::unproven;
+  double objective = infinity;  // the worst possible value without a point
+  double bound = -infinity;
+  double gap = infinity;                 // |objective - bound| / max(1, |objective|)
+  std::optional<std::vector<double>> x;  // in the order of declaration
+  NamedValues outputs;                   // NaN where undefined, and without a point
+  std::uint64_t nodes = 0;
+  double seconds = 0;
+  bool certified = true;  // false if the bound rests on the word of HiGHS
+  Structure structure = Structure::minlp;
+
+  // Under `unproven`: the variables that need a bound, and per variable a range on which the gap is open.
+  std::vector<std::string> unbounded_variables;
+  std::vector<Range> open_box;
+
+  // Values at x, NaN where undefined. Without a point, these throw ModelError.
+  double operator[](const Expr& expr) const;
+  std::vector<double> values(const std::vector<Expr>& exprs) const;
+
+  friend std::ostream& operator<<(std::ostream& stream, const Result& result);
+
+ private:
+  friend class detail::Snapshot;
+
+  std::shared_ptr<const detail::ModelState> model_;
+  std::vector<double> parameters_;
+};
+
+// A model at one point.
+struct Evaluation {
+  double objective = 0;
+  bool feasible = false;
+  // The most by which a bound, an integrality or a constraint is missed; infinite where one is undefined.
+  double violation = 0;
+  // Per constraint. For an equality, left side minus right; else by how much it is violated, or minus the
+  // slack. NaN where undefined. An unnamed constraint goes by its position, as in "#0".
+  NamedValues residuals;
+  NamedValues outputs;
+};
+
+}  // namespace maingo

@@ -1,0 +1,73 @@
+#include "maingo/model.hpp"
+
+#include <iostream>
+#include <utility>
+
+#include "api/model_state.hpp"
+#include "api/snapshot.hpp"
+
+namespace maingo {
+namespace {
+
+detail::ModelState& state(const Model& model) { return *detail::ModelAccess::state(model); }
+
+Variable declare(Model& model, std::string name, detail::Interval bounds, bool is_integer,
+                 const VariableOptions& options) {
+  return state(model).add_variables(
+      {{std::move(name), bounds, is_integer, options.start, options.priority}})[0];
+}
+
+}  // namespace
+
+Model::Model(std::string name) : state_(std::make_shared<detail::ModelState>(std::move(name))) {}
+
+Variable Model::continuous(std::string name, double lower, double upper, const VariableOptions& options) {
+  return declare(*this, std::move(name), {lower, upper}, false, options);
+}
+
+Variable Model::integer(std::string name, double lower, double upper, const VariableOptions& options) {
+  return declare(*this, std::move(name), {lower, upper}, true, options);
+}
+
+Variable Model::binary(std::string name, const VariableOptions& options) {
+  return integer(std::move(name), 0, 1, options);
+}
+
+Parameter Model::parameter(const std::string& name, double value) {
+  return state(*this).add_parameters({{name, value}})[0];
+}
+
+void Model::constrain(const Constraint& constraint, const std::string& name,
+                      const ConstraintOptions& options) {
+  state(*this).add_constraints({&constraint, 1}, {&name, 1}, options);
+}
+
+void Model::minimize(const Expr& objective) { state(*this).set_objective(objective, false); }
+void Model::maximize(const Expr& objective) { state(*this).set_objective(objective, true); }
+
+void Model::output(const std::string& name, const Expr& expr) {
+  state(*this).add_outputs({&expr, 1}, {&name, 1});
+}
+
+const std::string& Model::name() const { return state(*this).name(); }
+
+std::vector<Variable> Model::variables() const {
+  std::vector<Variable> all;
+  const std::size_t count = state(*this).problem().variables.size();
+  all.reserve(count);
+  for (std::size_t index = 0; index < count; ++index) all.push_back(state(*this).variable(index));
+  return all;
+}
+
+Result Model::solve(const Options& options, const NamedValues& parameters) const {
+  return detail::Snapshot(*this, parameters).solve(options, [](const std::string& line) {
+    std::cout << line << '\n' << std::flush;
+  });
+}
+
+Evaluation Model::evaluate(const std::vector<double>& point, const Options& options,
+                           const NamedValues& parameters) const {
+  return detail::Snapshot(*this, parameters).evaluate(point, options);
+}
+
+}  // namespace maingo

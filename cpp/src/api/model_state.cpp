@@ -1,0 +1,183 @@
+#include "api/model_state.hpp"
+
+#include <cmath>
+
+#include "api/text.hpp"
+#include "maingo/errors.hpp"
+#include "model/expr_access.hpp"
+
+namespace maingo::detail {
+namespace {
+
+bool is_positive_number(double number) { return number > 0 && number < kInfinity; }
+
+void check_symbol_name(const std::string& name, const NameIndex& other_kind) {
+  if (name.empty()) throw ModelError("a variable or parameter needs a name that is not empty");
+  if (other_kind.find(name)) {
+    throw ModelError("duplicate name " + in_quotes(name) + ": a variable and a parameter cannot share one");
+  }
+}
+
+void check_variable(const VariableInfo& variable, bool allow_crossed_bounds) {
+  const auto refuse = [&](const std::string& reason) {
+    throw ModelError("variable " + in_quotes(variable.name) + reason);
+  };
+  const auto [lower, upper] = variable.bounds;
+  if (std::isnan(lower) || std::isnan(upper)) refuse(" has a NaN bound; write an infinity for a missing one");
+  if (lower == kInfinity || upper == -kInfinity || (lower > upper && !allow_crossed_bounds)) {
+    refuse(" has no value between its lower bound " + format_number(lower) + " and its upper bound " +
+           format_number(upper) + "; write the lower bound first");
+  }
+  if (variable.start && !std::isfinite(*variable.start)) {
+    refuse(" starts at " + format_number(*variable.start) + "; give a finite start, or none");
+  }
+  if (!is_positive_number(variable.priority)) {
+    refuse(" has priority " + format_number(variable.priority) + "; give a finite number > 0");
+  }
+}
+
+void check_parameter_value(const std::string& name, double value) {
+  if (std::isfinite(value)) return;
+  throw ModelError("parameter " + in_quotes(name) + " is " + (std::isnan(value) ? "NaN" : "infinite") +
+                   "; give it a finite number");
+}
+
+}  // namespace
+
+void NameIndex::add(std::span<const std::string> names, const char* kind) {
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (names[k].empty() || positions_.emplace(names[k], size_ + k).second) continue;
+    for (const std::string& added : names.first(k)) positions_.erase(added);
+    throw ModelError("duplicate name " + in_quotes(names[k]) + ": give each " + kind + " a name of its own");
+  }
+  size_ += names.size();
+}
+
+std::optional<std::size_t> NameIndex::find(const std::string& name) const {
+  const auto found = positions_.find(name);
+  return found == positions_.end() ? std::nullopt : std::optional(found->second);
+}
+
+ModelState::ModelState(std::string name) : name_(std::move(name)) {
+  problem_.objective = problem_.graph.constant(0);
+}
+
+std::vector<Variable> ModelState::add_variables(std::vector<VariableInfo> variables,
+                                                bool allow_crossed_bounds) {
+  std::vector<std::string> names;
+  for (const VariableInfo& info : variables) {
+    check_symbol_name(info.name, parameter_index_);
+    check_variable(info, allow_crossed_bounds);
+    names.push_back(info.name);
+  }
+  variable_index_.add(names, "variable");
+  std::vector<Variable> added;
+  for (VariableInfo& info : variables) {
+    const std::size_t index = problem_.variables.size();
+    variable_nodes_.push_back(problem_.graph.variable(static_cast<std::uint32_t>(index)));
+    problem_.variables.push_back(std::move(info));
+    added.push_back(variable(index));
+  }
+  return added;
+}
+
+std::vector<Parameter> ModelState::add_parameters(const NamedValues& parameters) {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : parameters) {
+    check_symbol_name(name, variable_index_);
+    check_parameter_value(name, value);
+    names.push_back(name);
+  }
+  parameter_index_.add(names, "parameter");
+  std::vector<Parameter> added;
+  for (const auto& [name, value] : parameters) {
+    const auto index = static_cast<std::uint32_t>(problem_.parameters.size());
+    problem_.parameters.push_back(value);
+    parameter_names_.push_back(name);
+    added.push_back({expr_of(problem_.graph.parameter(index)), shared_from_this(), index});
+  }
+  return added;
+}
+
+void ModelState::add_constraints(std::span<const Constraint> constraints, std::span<const std::string> names,
+                                 const ConstraintOptions& options) {
+  if (options.tolerance && !is_positive_number(*options.tolerance)) {
+    throw ModelError("a constraint's tolerance must be a finite number > 0, not " +
+                     format_number(*options.tolerance));
+  }
+  std::vector<ConstraintInfo> added;
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    const Constraint& constraint = constraints[k];
+    if (names[k].starts_with('#')) {
+      throw ModelError("the name " + in_quotes(names[k]) +
+                       " starts with '#', which marks unnamed constraints");
+    }
+    added.push_back({.name = names[k],
+                     .body = ExprAccess::node_in(problem_.graph, constraint.body()),
+                     .bounds = {constraint.lower(), constraint.upper()},
+                     .relaxation_only = options.relaxation_only,
+                     .tolerance = options.tolerance});
+  }
+  constraint_index_.add(names, "constraint");
+  problem_.constraints.insert(problem_.constraints.end(), added.begin(), added.end());
+}
+
+void ModelState::add_outputs(std::span<const Expr> exprs, std::span<const std::string> names) {
+  std::vector<NamedNode> added;
+  for (std::size_t k = 0; k < exprs.size(); ++k) {
+    if (names[k].empty()) throw ModelError("an output needs a name that is not empty");
+    added.push_back({names[k], ExprAccess::node_in(problem_.graph, exprs[k])});
+  }
+  output_index_.add(names, "output");
+  outputs_.insert(outputs_.end(), added.begin(), added.end());
+}
+
+void ModelState::set_objective(const Expr& objective, bool maximize) {
+  problem_.objective = ExprAccess::node_in(problem_.graph, objective);
+  problem_.maximize = maximize;
+}
+
+Variable ModelState::variable(std::size_t index) {
+  return {expr_of(variable_nodes_[index]), shared_from_this(), index};
+}
+
+std::vector<double> ModelState::parameter_values(const NamedValues& given) const {
+  std::vector<double> values = problem_.parameters;
+  for (const auto& [name, value] : given) {
+    const std::optional<std::size_t> index = parameter_index_.find(name);
+    if (!index) {
+      throw ModelError("the model has no parameter " + in_quotes(name) + suggestion(name, parameter_names_));
+    }
+    check_parameter_value(name, value);
+    values[*index] = value;
+  }
+  return values;
+}
+
+NodeId ModelState::node_of(const Expr& expr) const {
+  const std::shared_ptr<Graph>& graph = ExprAccess::graph(expr);
+  if (graph.get() != &problem_.graph) {
+    throw ModelError("this uses a variable of another model; use the variables declared on this one");
+  }
+  return ExprAccess::node_in(*graph, expr);
+}
+
+std::size_t ModelState::index_of(const Variable& variable) const {
+  return problem_.graph[node_of(variable)].index;
+}
+
+Expr ModelState::expr_of(NodeId node) {
+  return ExprAccess::make({shared_from_this(), &problem_.graph}, node);
+}
+
+const std::shared_ptr<ModelState>& ModelAccess::state(const Model& model) {
+  if (!model.state_) throw ModelError("this model has been moved from; use the one it was moved to");
+  return model.state_;
+}
+
+std::string constraint_label(const Problem& problem, std::size_t index) {
+  const std::string& name = problem.constraints[index].name;
+  return name.empty() ? std::string("#").append(std::to_string(index)) : name;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,82 @@
+// What a Model holds. Its variables, expressions and results share it, so it lives as long as any of them.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "maingo/model.hpp"
+#include "model/problem.hpp"
+
+namespace maingo::detail {
+
+struct NamedNode {
+  std::string name;
+  NodeId node = 0;
+};
+
+// The names of one kind of thing, each with its position.
+class NameIndex {
+ public:
+  // Adds all of them, or throws ModelError and adds none. An empty name takes a position and no entry.
+  void add(std::span<const std::string> names, const char* kind);
+  std::optional<std::size_t> find(const std::string& name) const;
+
+ private:
+  std::unordered_map<std::string, std::size_t> positions_;
+  std::size_t size_ = 0;
+};
+
+// Only grows, the objective aside. Each add_ takes a whole array and, on an error, adds none of it.
+class ModelState : public std::enable_shared_from_this<ModelState> {
+ public:
+  explicit ModelState(std::string name);
+
+  // A file may state crossed bounds, which make its model infeasible; typed by a user they are a slip.
+  std::vector<Variable> add_variables(std::vector<VariableInfo> variables, bool allow_crossed_bounds = false);
+  std::vector<Parameter> add_parameters(const NamedValues& parameters);
+  void add_constraints(std::span<const Constraint> constraints, std::span<const std::string> names,
+                       const ConstraintOptions& options);
+  void add_outputs(std::span<const Expr> exprs, std::span<const std::string> names);
+  void set_objective(const Expr& objective, bool maximize);
+
+  const std::string& name() const { return name_; }
+  const Problem& problem() const { return problem_; }
+  const std::vector<NamedNode>& outputs() const { return outputs_; }
+  const std::string& parameter_name(std::size_t index) const { return parameter_names_[index]; }
+  Variable variable(std::size_t index);
+
+  // The declared values with the given ones in their place.
+  std::vector<double> parameter_values(const NamedValues& given) const;
+
+  // These throw ModelError for what belongs to another model. The expression is no plain number.
+  NodeId node_of(const Expr& expr) const;
+  std::size_t index_of(const Variable& variable) const;
+
+ private:
+  Expr expr_of(NodeId node);
+
+  std::string name_;
+  Problem problem_;
+  std::vector<NodeId> variable_nodes_;
+  std::vector<std::string> parameter_names_;
+  std::vector<NamedNode> outputs_;
+  NameIndex variable_index_;
+  NameIndex parameter_index_;
+  NameIndex constraint_index_;
+  NameIndex output_index_;
+};
+
+struct ModelAccess {
+  static const std::shared_ptr<ModelState>& state(const Model& model);
+};
+
+// A constraint's name, or "#3" for an unnamed one at position 3.
+std::string constraint_label(const Problem& problem, std::size_t index);
+
+}  // namespace maingo::detail

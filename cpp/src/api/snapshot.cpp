@@ -1,0 +1,126 @@
+#include "api/snapshot.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "api/text.hpp"
+#include "maingo/errors.hpp"
+#include "maingo/option_table.hpp"
+#include "model/graph_evaluator.hpp"
+#include "search/checker.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Positive outside the bounds. An open side does not count, also against a value that overflowed.
+double excess(double value, Interval bounds) {
+  if (std::isnan(value)) return kNaN;
+  return std::max(bounds.lower > -kInfinity ? bounds.lower - value : -kInfinity,
+                  bounds.upper < kInfinity ? value - bounds.upper : -kInfinity);
+}
+
+}  // namespace
+
+Snapshot::Snapshot(const Model& model, const NamedValues& parameters)
+    : model_(ModelAccess::state(model)), problem_(model_->problem()), outputs_(model_->outputs()) {
+  if (!parameters.empty()) problem_.parameters = model_->parameter_values(parameters);
+}
+
+Result Snapshot::solve(const Options& options, const LineWriter& write_line) const {
+  validate(options);
+  if (!options.debug_point.empty()) check_point(options.debug_point);
+  if (!options.log) return result(detail::solve(problem_, options));
+
+  Options logged = options;
+  logged.on_progress = [&](const Progress& progress) {
+    write_line(progress_line(progress));
+    if (options.on_progress) options.on_progress(progress);
+  };
+  write_line(progress_heading(problem_));
+  Result finished = result(detail::solve(problem_, logged));
+  write_line(closing_line(finished));
+  return finished;
+}
+
+Evaluation Snapshot::evaluate(std::span<const double> point, const Options& options) const {
+  validate(options);
+  check_point(point);
+  std::vector<NodeId> roots{problem_.objective};
+  for (const ConstraintInfo& constraint : problem_.constraints) roots.push_back(constraint.body);
+  GraphEvaluator values(problem_.graph, roots);
+  values.evaluate(point, problem_.parameters);
+
+  Evaluation evaluation;
+  evaluation.objective = values[problem_.objective];
+  evaluation.feasible = !std::isnan(Checker(problem_, options.feasibility_tol).objective_if_feasible(point));
+  evaluation.outputs = outputs_at(point);
+  const auto count = [&](double miss) {
+    evaluation.violation = std::isnan(miss) ? kInfinity : std::max(evaluation.violation, miss);
+  };
+  if (std::isnan(evaluation.objective)) count(kInfinity);
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    count(excess(point[j], problem_.variables[j].bounds));
+    if (problem_.variables[j].is_integer) count(std::abs(point[j] - std::round(point[j])));
+  }
+  for (std::size_t i = 0; i < problem_.constraints.size(); ++i) {
+    const ConstraintInfo& constraint = problem_.constraints[i];
+    const double body = values[constraint.body];
+    const double miss = excess(body, constraint.bounds);
+    evaluation.residuals.emplace_back(constraint_label(problem_, i),
+                                      constraint.bounds.is_point() ? body - constraint.bounds.lower : miss);
+    if (!constraint.relaxation_only) count(miss);
+  }
+  return evaluation;
+}
+
+Result Snapshot::result(Outcome outcome) const {
+  Result result;
+  result.status = outcome.status;
+  result.objective = outcome.objective;
+  result.bound = outcome.bound;
+  result.nodes = outcome.nodes;
+  result.certified = outcome.certified;
+  result.structure = outcome.structure;
+  if (outcome.point) {
+    result.gap = relative_gap(outcome.objective, outcome.bound);
+    result.outputs = outputs_at(*outcome.point);
+    result.x = std::move(outcome.point);
+  } else {
+    for (const NamedNode& output : outputs_) result.outputs.emplace_back(output.name, kNaN);
+  }
+  for (const std::uint32_t index : outcome.unbounded_variables) {
+    result.unbounded_variables.push_back(problem_.variables[index].name);
+  }
+  for (const Interval range : outcome.open_box) result.open_box.push_back({range.lower, range.upper});
+  result.model_ = model_;
+  result.parameters_ = problem_.parameters;
+  result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - taken_).count();
+  return result;
+}
+
+void Snapshot::check_point(std::span<const double> point) const {
+  if (point.size() != problem_.variables.size()) {
+    throw ModelError("the point has " + std::to_string(point.size()) + " values for " +
+                     std::to_string(problem_.variables.size()) +
+                     " variables; give one for each, in the order of declaration");
+  }
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    if (std::isfinite(point[j])) continue;
+    throw ModelError("the point has " + format_number(point[j]) + " for variable " +
+                     in_quotes(problem_.variables[j].name) + "; give a finite number");
+  }
+}
+
+NamedValues Snapshot::outputs_at(std::span<const double> point) const {
+  NamedValues named;
+  if (outputs_.empty()) return named;
+  std::vector<NodeId> roots(outputs_.size());
+  std::ranges::transform(outputs_, roots.begin(), &NamedNode::node);
+  GraphEvaluator values(problem_.graph, roots);
+  values.evaluate(point, problem_.parameters);
+  for (const NamedNode& output : outputs_) named.emplace_back(output.name, values[output.node]);
+  return named;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,41 @@
+// A model's private copy for one call. Once taken it reads nothing of the model, which may go on changing.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "api/model_state.hpp"
+#include "api/progress_log.hpp"
+#include "maingo/model.hpp"
+#include "search/solve.hpp"
+
+namespace maingo::detail {
+
+class Snapshot {
+ public:
+  Snapshot(const Model& model, const NamedValues& parameters);
+
+  const Problem& problem() const { return problem_; }
+
+  // `write_line` gets the log, if the options ask for one.
+  Result solve(const Options& options, const LineWriter& write_line) const;
+  Evaluation evaluate(std::span<const double> point, const Options& options) const;
+
+  // Adds the gap, the outputs, the names and the time since the snapshot was taken.
+  Result result(Outcome outcome) const;
+
+  // Throws ModelError unless there is a finite value for each variable.
+  void check_point(std::span<const double> point) const;
+
+ private:
+  NamedValues outputs_at(std::span<const double> point) const;
+
+  std::chrono::steady_clock::time_point taken_ = std::chrono::steady_clock::now();
+  std::shared_ptr<const ModelState> model_;
+  Problem problem_;
+  std::vector<NamedNode> outputs_;
+};
+
+}  // namespace maingo::detail

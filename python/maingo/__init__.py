@@ -1,0 +1,26 @@
+"""Deterministic global optimisation of mixed-integer nonlinear models."""
+
+from maingo._arrays import ExprArray, array
+from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
+from maingo._model import Model
+from maingo._result import Evaluation, Interrupted, Result, Status, Structure
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Constraint",
+    "Evaluation",
+    "Expr",
+    "ExprArray",
+    "Interrupted",
+    "Model",
+    "ModelError",
+    "OptionError",
+    "Parameter",
+    "Result",
+    "Status",
+    "Structure",
+    "Variable",
+    "array",
+    "describe_options",
+]

@@ -1,0 +1,121 @@
+"""NumPy arrays of expressions, and what NumPy's ufuncs mean for them."""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from maingo._core import Expr, matrix_times
+
+# NumPy's own loops over objects already do the right thing for these.
+_ARITHMETIC = {"add", "subtract", "multiply", "divide", "power", "negative", "positive", "matmul", "vecdot"}
+
+# These are the functions of maingo with the same or the usual name.
+_FUNCTIONS = {
+    **{name: name for name in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: name for name in ("erf", "maximum", "minimum")},
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "absolute": "abs",
+    "fabs": "abs",
+    "fmax": "maximum",
+    "fmin": "minimum",
+}
+
+
+def _function(name: str) -> Callable[..., Any]:
+    # Found late, since the functions themselves build on this module.
+    return lambda *arguments: getattr(sys.modules["maingo"], name)(*arguments)
+
+
+def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    # Two plain numbers still make a constraint, rather than a bool.
+    return lambda a, b: compare(a if isinstance(a, Expr) or isinstance(b, Expr) else Expr(a), b)
+
+
+_ELEMENTWISE: dict[str, Callable[..., Any]] = {
+    **{ufunc: _function(name) for ufunc, name in _FUNCTIONS.items()},
+    "less_equal": _comparison(operator.le),
+    "greater_equal": _comparison(operator.ge),
+    "equal": _comparison(operator.eq),
+    "less": _comparison(operator.lt),
+    "greater": _comparison(operator.gt),
+    "not_equal": _comparison(operator.ne),
+    "conjugate": lambda a: a,
+    "square": lambda a: a**2,
+    "reciprocal": lambda a: 1 / a,
+    "float_power": operator.pow,
+    "exp2": lambda a: 2**a,
+    "expm1": lambda a: _ELEMENTWISE["exp"](a) - 1,
+    "log1p": lambda a: _ELEMENTWISE["log"](1 + a),
+    "log2": lambda a: _ELEMENTWISE["log"](a) / np.log(2),
+    "hypot": lambda a, b: _ELEMENTWISE["sqrt"](a**2 + b**2),
+    "clip": lambda a, lower, upper: _ELEMENTWISE["minimum"](_ELEMENTWISE["maximum"](a, lower), upper),
+}
+
+
+class ExprArray(np.ndarray[Any, Any]):
+    """An array of expressions. Its comparisons give arrays of constraints, for Model.constrain."""
+
+    __array_priority__ = 1.0
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
+        return _apply_ufunc(self, ufunc, method, *inputs, **options)
+
+    def __bool__(self) -> bool:
+        return bool(Expr(0))  # raises, with the advice that holds for a single expression
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return id(self)  # so that an array of variables can be a key in a point or a box
+
+
+def array(values: Any) -> ExprArray:
+    """Gather expressions and numbers, nested as for np.array, in an array that NumPy's functions accept."""
+    return np.array(values, dtype=object).view(ExprArray)
+
+
+def wrap(value: Any) -> Any:
+    """Turn a plain array of objects into an ExprArray, and leave anything else as it is."""
+    return value.view(ExprArray) if isinstance(value, np.ndarray) and value.dtype == object else value
+
+
+def _plain(value: Any) -> np.ndarray[Any, Any]:
+    if isinstance(value, np.ma.MaskedArray):
+        value = value.astype(float).filled(np.nan)  # missing data, which the model then refuses
+    return np.asarray(value)
+
+
+def _matrix_product(a: np.ndarray[Any, Any], b: np.ndarray[Any, Any]) -> Any:
+    """Multiply a matrix of numbers and a vector of expressions, in either order, without Python loops."""
+    matrix, vector = (a, b) if b.dtype == object else (b.T, a)
+    if matrix.dtype.kind in "biuf" and matrix.ndim == 2 and vector.shape == matrix.shape[1:]:
+        return array(matrix_times(matrix.astype(float).tolist(), vector.tolist()))
+    return wrap(np.matmul(a, b))
+
+
+def _apply_ufunc(_: object, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
+    name = ufunc.__name__
+    operands = [_plain(value) for value in inputs]
+    if "out" in options:
+        options["out"] = tuple(np.asarray(target) for target in options["out"])
+    if name == "matmul" and not options:
+        return _matrix_product(*operands)
+    if name not in _ARITHMETIC and any(operand.dtype == object for operand in operands):
+        if name not in _ELEMENTWISE:
+            raise TypeError(f"np.{name} does not take expressions; build it from the functions of maingo")
+        ufunc = np.frompyfunc(_ELEMENTWISE[name], ufunc.nin, 1, identity=None)
+    return wrap(getattr(ufunc, method)(*operands, **options))
+
+
+def _teach_numpy_to_expr() -> None:
+    methods = {"__array_ufunc__": _apply_ufunc, "__abs__": _ELEMENTWISE["absolute"]}
+    # On a plain array of objects, np.exp and the like call the method of that name.
+    methods |= {name: _ELEMENTWISE[name] for name in _FUNCTIONS if not name.endswith(("max", "min", "imum"))}
+    for name, method in methods.items():
+        setattr(Expr, name, method)
+
+
+_teach_numpy_to_expr()

@@ -1,0 +1,100 @@
+"""Checks and flattens what users hand to a model: numbers, arrays, names and points."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from maingo._core import Constraint, Expr, ModelError
+
+Shape = tuple[int, ...]
+
+
+def checked_name(name: object, example: str) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a name must be a string, not {name!r}; write {example}")
+    return name
+
+
+def checked_shape(shape: int | Iterable[int]) -> Shape:
+    lengths = tuple(shape) if isinstance(shape, Iterable) else (shape,)
+    if not all(isinstance(length, numbers.Integral) and length >= 0 for length in lengths):
+        raise ModelError(f"a shape is a whole number >= 0 or a tuple of them, not {shape!r}")
+    return lengths
+
+
+def element_names(name: str, shape: Shape) -> list[str]:
+    """Name the elements of an array in row-major order, as x[0,1]. A scalar keeps the name itself."""
+    if not shape:
+        return [name]
+    return [f"{name}[{','.join(map(str, index))}]" for index in np.ndindex(shape)]
+
+
+def number_array(values: Any, what: str) -> np.ndarray[Any, np.dtype[np.float64]]:
+    """Convert to floats, refusing what NumPy would quietly turn into one: text, None, complex numbers."""
+    given = np.asanyarray(values)
+    if given.dtype.kind not in "biuf":
+        for value in given.ravel().tolist():
+            if not isinstance(value, numbers.Real):
+                advice = "; state it with m.constrain(...)" if isinstance(value, Expr) else ""
+                raise TypeError(f"{what} must be a number, not {value!r}{advice}")
+    floats = given.astype(float)
+    return np.asarray(floats.filled(np.nan) if hasattr(floats, "mask") else floats)  # type: ignore[attr-defined]
+
+
+def spread(values: Any, shape: Shape, what: str) -> list[float]:
+    """Return one number per element of the shape, broadcasting as NumPy does."""
+    if not shape and isinstance(values, (int, float)):
+        return [float(values)]
+    given = number_array(values, what)
+    try:
+        return np.broadcast_to(given, shape).ravel().tolist()
+    except ValueError:
+        advice = "" if shape else f"; for an array, declare it with shape={given.shape}"
+        raise ModelError(f"{what} has shape {given.shape}, where {shape} is needed{advice}") from None
+
+
+def expressions(values: Any, what: str) -> tuple[list[Expr], Shape]:
+    """Flatten an expression, a number, or an array of them."""
+    if isinstance(values, Expr):
+        return [values], ()
+    given = np.asarray(values, dtype=object)
+    flat = given.ravel().tolist()
+    for value in flat:
+        if not isinstance(value, (Expr, numbers.Real)):
+            advice = "; a constraint goes to m.constrain(...)" if isinstance(value, Constraint) else ""
+            raise TypeError(f"{what} must be an expression or a number, not {value!r}{advice}")
+    return [value if isinstance(value, Expr) else Expr(float(value)) for value in flat], given.shape
+
+
+def constraints(values: Any) -> tuple[list[Constraint], Shape]:
+    """Flatten a constraint, or an array, list or iterator of them."""
+    if isinstance(values, Constraint):
+        return [values], ()
+    given = np.asarray(list(values) if isinstance(values, Iterator) else values, dtype=object)
+    flat = given.ravel().tolist()
+    if any(isinstance(value, (list, tuple, np.ndarray)) for value in flat):  # parts of unequal length
+        flat = [constraint for part in flat for constraint in constraints(part)[0]]
+        return flat, (len(flat),)
+    for value in flat:
+        if isinstance(value, (bool, np.bool_)):
+            raise TypeError(
+                f"m.constrain got {value}, since the comparison holds no expression; check its sides, "
+                "or write mg.Expr(a) <= b to constrain plain numbers"
+            )
+        if not isinstance(value, Constraint):
+            raise TypeError(f"m.constrain takes a comparison such as a <= b or a == b, not {value!r}")
+    return flat, given.shape
+
+
+def group_elements(named: Iterable[tuple[str, float]], arrays: Mapping[str, Shape]) -> dict[str, Any]:
+    """Undo element_names: gather the elements of each of the arrays under its own name."""
+    values: dict[str, Any] = dict(named)
+    for name, shape in arrays.items():
+        values[name] = np.array([values.pop(element) for element in element_names(name, shape)]).reshape(
+            shape
+        )
+    return values

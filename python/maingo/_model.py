@@ -1,0 +1,235 @@
+"""The model: variables, constraints, an objective, and what can be asked of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maingo import _core, _inputs
+from maingo._arrays import ExprArray, array
+from maingo._core import Expr, ModelError, Parameter, Variable
+from maingo._inputs import Shape
+from maingo._result import Evaluation, Interrupted, Result
+
+# By name, or by the variable, parameter or array itself.
+Values = Mapping[Any, ArrayLike]
+Symbol = TypeVar("Symbol", Variable, Parameter)
+
+
+class Model:
+    """An optimisation problem. A call that is refused leaves it as it was."""
+
+    def __init__(self, name: str = "") -> None:
+        self._model = _core.Model(_inputs.checked_name(name, 'mg.Model("plant")'))
+        self._variables: list[Variable] = []
+        self._symbols: dict[str, Any] = {}  # each variable, parameter and array of them, by name
+        # The shape behind each name given so far.
+        self._constraint_shapes: dict[str, Shape] = {}
+        self._output_shapes: dict[str, Shape] = {}
+
+    @property
+    def name(self) -> str:
+        return self._model.name
+
+    @property
+    def variables(self) -> list[Variable]:
+        """In the order of declaration, as in Result.x."""
+        return list(self._variables)
+
+    def continuous(
+        self,
+        name: str,
+        lower: ArrayLike | None = -math.inf,
+        upper: ArrayLike | None = math.inf,
+        *,
+        shape: int | Shape = (),
+        start: ArrayLike | None = None,
+        priority: ArrayLike = 1.0,
+    ) -> Any:
+        """Declare a Variable or, with `shape`, an ExprArray of them, over which the numbers are broadcast.
+
+        The first local search begins at `start`. `priority` multiplies the variable's branching score.
+        """
+        return self._declare(name, lower, upper, False, shape, start, priority)
+
+    def integer(
+        self,
+        name: str,
+        lower: ArrayLike | None = -math.inf,
+        upper: ArrayLike | None = math.inf,
+        *,
+        shape: int | Shape = (),
+        start: ArrayLike | None = None,
+        priority: ArrayLike = 1.0,
+    ) -> Any:
+        """As `continuous`, for whole numbers. Fractional bounds are rounded inwards."""
+        return self._declare(name, lower, upper, True, shape, start, priority)
+
+    def binary(
+        self, name: str, *, shape: int | Shape = (), start: ArrayLike | None = None, priority: ArrayLike = 1.0
+    ) -> Any:
+        """As `continuous`, for 0 or 1."""
+        return self._declare(name, 0, 1, True, shape, start, priority)
+
+    @overload
+    def parameter(self, name: str, value: float) -> Parameter: ...
+    @overload
+    def parameter(self, name: str, value: ArrayLike) -> Parameter | ExprArray: ...
+    def parameter(self, name: str, value: ArrayLike) -> Any:
+        """Declare a number, or an array of them, that `solve(parameters={name: value})` may replace."""
+        _check_unused(_inputs.checked_name(name, 'm.parameter("price", 2.5)'), self._symbols)
+        values = _inputs.number_array(value, f"parameter {name!r}")
+        named = zip(_inputs.element_names(name, values.shape), values.ravel().tolist(), strict=True)
+        return self._register(name, self._model.add_parameters(list(named)), values.shape)
+
+    def constrain(
+        self,
+        constraint: Any,
+        name: str | None = None,
+        *,
+        relaxation_only: bool = False,
+        tolerance: float | None = None,
+    ) -> None:
+        """Add `a <= b`, `a >= b`, `a == b`, or an array, list or iterator of these.
+
+        `relaxation_only` promises that the other constraints imply this one: it tightens bounds, and points
+        are not checked against it. `tolerance` takes the place of `feasibility_tol`.
+        """
+        flat, shape = _inputs.constraints(constraint)
+        if name is None:
+            self._model.add_constraints(flat, [""] * len(flat), relaxation_only, tolerance)
+            return
+        _inputs.checked_name(name, "several constraints as a list: m.constrain([a <= b, c <= d])")
+        _check_unused(name, self._constraint_shapes)
+        self._model.add_constraints(flat, _inputs.element_names(name, shape), relaxation_only, tolerance)
+        self._constraint_shapes[name] = shape
+
+    def minimize(self, objective: Expr | float) -> None:
+        """Replace the objective, which is 0 at first."""
+        self._model.minimize(_single(objective, "the objective"))
+
+    def maximize(self, objective: Expr | float) -> None:
+        """Replace the objective. Results are then in this sense too: the bound lies above."""
+        self._model.maximize(_single(objective, "the objective"))
+
+    def output(self, name: str, expr: Any) -> None:
+        """Have every result report the value of an expression, or an array of them, in `outputs`."""
+        _check_unused(_inputs.checked_name(name, 'm.output("duty", duty)'), self._output_shapes)
+        flat, shape = _inputs.expressions(expr, f"output {name!r}")
+        self._model.add_outputs(flat, _inputs.element_names(name, shape))
+        self._output_shapes[name] = shape
+
+    def solve(self, *, parameters: Values | None = None, **options: Any) -> Result:
+        """Find the global optimum and prove it. `mg.describe_options()` lists the options.
+
+        `parameters` replace the declared values, for this solve only. Ctrl-C raises `mg.Interrupted`.
+        """
+        found, interrupted = self._model.solve(options, self._parameter_values(parameters))
+        result = self._result(found)
+        if interrupted:
+            raise Interrupted(result)
+        return result
+
+    def evaluate(
+        self, point: Values | ArrayLike, *, parameters: Values | None = None, **options: Any
+    ) -> Evaluation:
+        """Evaluate the model at a point: a mapping from variables or their names, or an array like Result.x."""
+        found = self._model.evaluate(self._point(point), options, self._parameter_values(parameters))
+        return Evaluation(
+            objective=found.objective,
+            feasible=found.feasible,
+            violation=found.violation,
+            residuals=_inputs.group_elements(found.residuals, _arrays_among(self._constraint_shapes)),
+            outputs=_inputs.group_elements(found.outputs, _arrays_among(self._output_shapes)),
+        )
+
+    def _declare(
+        self, name: str, lower: Any, upper: Any, is_integer: bool, shape: Any, start: Any, priority: Any
+    ) -> Any:
+        _check_unused(_inputs.checked_name(name, 'the name first: m.continuous("x", 0, 1)'), self._symbols)
+        shape = _inputs.checked_shape(shape)
+        names = _inputs.element_names(name, shape)
+        rows = zip(
+            names,
+            _inputs.spread(-math.inf if lower is None else lower, shape, f"the lower bound of {name!r}"),
+            _inputs.spread(math.inf if upper is None else upper, shape, f"the upper bound of {name!r}"),
+            [is_integer] * len(names),
+            [None] * len(names) if start is None else _inputs.spread(start, shape, f"the start of {name!r}"),
+            _inputs.spread(priority, shape, f"the priority of {name!r}"),
+            strict=True,
+        )
+        return self._register(name, self._add_variables(list(rows), allow_crossed_bounds=False), shape)
+
+    def _add_variables(self, rows: list[Any], *, allow_crossed_bounds: bool) -> list[Variable]:
+        """Add one per row of name, lower bound, upper bound, integrality, start and priority."""
+        added = self._model.add_variables(rows, allow_crossed_bounds)
+        self._variables += added
+        self._symbols.update((row[0], variable) for row, variable in zip(rows, added, strict=True))
+        return added
+
+    def _register(self, name: str, elements: list[Symbol], shape: Shape) -> Any:
+        self._symbols[name] = array(elements).reshape(shape) if shape else elements[0]
+        self._symbols.update((element.name, element) for element in elements)
+        return self._symbols[name]
+
+    def _result(self, found: _core.Result) -> Result:
+        return Result(found, self._variables, _arrays_among(self._output_shapes))
+
+    def _elements(self, key: Any, kind: type[Symbol]) -> tuple[list[Symbol], Shape]:
+        """Find the variables or parameters that a key of a mapping stands for."""
+        word = kind.__name__.lower()
+        if isinstance(key, str) and key not in self._symbols:
+            raise ModelError(f"the model has no {word} {key!r}{_core.suggestion(key, list(self._symbols))}")
+        found = np.asarray(self._symbols[key] if isinstance(key, str) else key, dtype=object)
+        elements = found.ravel().tolist()
+        for element in elements:
+            if not isinstance(element, kind):
+                raise ModelError(f"{element!r} is no {word}; a key here is a {word} or its name")
+            self._model.check_owns(element)
+        return elements, found.shape
+
+    def _assignments(self, values: Values, kind: type[Symbol]) -> Iterator[tuple[Symbol, float]]:
+        if not isinstance(values, Mapping):
+            raise TypeError(f"expected a dict such as {{name: value}}, not {values!r}")
+        for key, value in values.items():
+            elements, shape = self._elements(key, kind)
+            yield from zip(elements, _inputs.spread(value, shape, f"the value of {key!r}"), strict=True)
+
+    def _parameter_values(self, parameters: Values | None) -> list[tuple[str, float]]:
+        if parameters is None:
+            return []
+        return [(parameter.name, value) for parameter, value in self._assignments(parameters, Parameter)]
+
+    def _point(self, point: Values | ArrayLike) -> list[float]:
+        """Return a value for every variable, in the order of declaration."""
+        if not isinstance(point, Mapping):
+            return _inputs.number_array(point, "a value of the point").ravel().tolist()
+        given = {variable.index: value for variable, value in self._assignments(point, Variable)}
+        for variable in self._variables:
+            if variable.index not in given:
+                raise ModelError(f"the point has no value for variable {variable.name!r}; give one for each")
+        return [given[index] for index in range(len(self._variables))]
+
+
+def _check_unused(name: str, used: Mapping[str, Any]) -> None:
+    if not name:
+        raise ModelError("a name must not be empty")
+    if name in used:
+        raise ModelError(f"duplicate name {name!r}: it is already in use in this model; choose another")
+
+
+def _arrays_among(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
+    return {name: shape for name, shape in shapes.items() if shape}
+
+
+def _single(value: Any, what: str) -> Expr:
+    flat, shape = _inputs.expressions(value, what)
+    if len(flat) != 1:
+        raise ModelError(
+            f"{what} must be one expression, not an array of shape {shape}; add it up with sum()"
+        )
+    return flat[0]

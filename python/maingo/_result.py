@@ -1,0 +1,149 @@
+"""What solving and evaluating a model return."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+
+from maingo import _core, _inputs
+
+FloatArray = np.ndarray[Any, np.dtype[np.float64]]
+
+
+class _Text(str, enum.Enum):
+    def __str__(self) -> str:
+        return str(self.value)
+
+
+class Status(_Text):
+    """Why a solve ended. A member equals its name as a string."""
+
+    optimal = "optimal"
+    infeasible = "infeasible"
+    unbounded = "unbounded"
+    time_limit = "time_limit"
+    node_limit = "node_limit"
+    memory_limit = "memory_limit"
+    interrupted = "interrupted"
+    feasible = "feasible"
+    unproven = "unproven"
+
+
+class Structure(_Text):
+    """The narrowest class of a model. A QP has linear constraints and a quadratic objective."""
+
+    lp = "LP"
+    milp = "MILP"
+    qp = "QP"
+    miqp = "MIQP"
+    nlp = "NLP"
+    minlp = "MINLP"
+
+
+class Result:
+    """The end of a solve, in the model's own sense. `result[expr]` is the value of an expression or array."""
+
+    def __init__(
+        self,
+        result: _core.Result,
+        variables: Sequence[_core.Variable],
+        output_arrays: Mapping[str, _inputs.Shape],
+    ) -> None:
+        self._result = result
+        self._variables = variables
+        self._output_arrays = output_arrays
+
+    @property
+    def status(self) -> Status:
+        return Status(self._result.status)
+
+    @property
+    def objective(self) -> float:
+        """The value at `x`. Without a point, infinity on the worse side."""
+        return self._result.objective
+
+    @property
+    def bound(self) -> float:
+        """No feasible point is better than this."""
+        return self._result.bound
+
+    @property
+    def gap(self) -> float:
+        """|objective - bound| / max(1, |objective|), and infinite without a point."""
+        return self._result.gap
+
+    @cached_property
+    def x(self) -> FloatArray | None:
+        """The best point, in the order of declaration."""
+        point = self._result.x
+        return None if point is None else np.array(point, dtype=float)
+
+    @cached_property
+    def outputs(self) -> dict[str, Any]:
+        """What Model.output named: NaN where undefined, and without a point."""
+        return _inputs.group_elements(self._result.outputs, self._output_arrays)
+
+    @property
+    def nodes(self) -> int:
+        return self._result.nodes
+
+    @property
+    def seconds(self) -> float:
+        return self._result.seconds
+
+    @property
+    def certified(self) -> bool:
+        """False if the bound rests on the word of HiGHS."""
+        return self._result.certified
+
+    @property
+    def structure(self) -> Structure:
+        return Structure(self._result.structure)
+
+    @property
+    def unbounded_variables(self) -> list[str]:
+        """Under `unproven`, the names of the variables that need a bound."""
+        return self._result.unbounded_variables
+
+    @property
+    def open_box(self) -> dict[str, tuple[float, float]]:
+        """Under `unproven`, a box on which the gap stays open, by variable name."""
+        return {v.name: ends for v, ends in zip(self._variables, self._result.open_box, strict=False)}
+
+    @overload
+    def __getitem__(self, expr: _core.Expr | float) -> float: ...
+    @overload
+    def __getitem__(self, expr: np.ndarray[Any, Any] | Sequence[Any]) -> FloatArray: ...
+    def __getitem__(self, expr: Any) -> Any:
+        flat, shape = _inputs.expressions(expr, "an index of a result")
+        values = self._result.values(flat)
+        return np.array(values, dtype=float).reshape(shape) if shape else values[0]
+
+    __iter__ = None  # else Python would iterate over result[0], result[1], ... for ever
+
+    def __repr__(self) -> str:
+        return str(self._result)
+
+
+class Evaluation(NamedTuple):
+    """A model at one point. A value is NaN where it is undefined."""
+
+    objective: float
+    feasible: bool
+    violation: float
+    """The most by which a bound, an integrality or a constraint is missed."""
+    residuals: dict[str, Any]
+    """For an equality, left side minus right; else positive if violated. "#3" is an unnamed constraint."""
+    outputs: dict[str, Any]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `result` holds the best point and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the solve was interrupted; .result holds the best point and bound so far")
+        self.result = result

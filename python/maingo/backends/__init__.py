@@ -1,0 +1,1 @@
+"""Outside solvers. Each module is imported only when a solve needs it."""

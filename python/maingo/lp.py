@@ -1,0 +1,125 @@
+"""The interface for LP solvers written in Python: `m.solve(lp_solver=MySolver)`.
+
+No answer is trusted. Bounds are derived from the multipliers and infeasibility from the ray, so a solver
+that fails or errs costs time, and never the result.
+"""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__all__ = ["LinearProgram", "LpLimits", "LpSolution", "LpSolver", "LpStatus"]
+
+
+class LinearProgram(NamedTuple):
+    """Minimise cost @ x with row_lower <= A @ x <= row_upper and column_lower <= x <= column_upper.
+
+    Missing bounds are infinite. A is in compressed sparse rows: (value, column_index, row_start).
+    """
+
+    cost: NDArray[np.float64]
+    column_lower: NDArray[np.float64]
+    column_upper: NDArray[np.float64]
+    row_lower: NDArray[np.float64]
+    row_upper: NDArray[np.float64]
+    row_start: NDArray[np.int32]
+    column_index: NDArray[np.int32]
+    value: NDArray[np.float64]
+    row_id: NDArray[np.uint64]
+    """For warm starts, ascending: a row keeps its id from one solve to the next."""
+    row_version: NDArray[np.uint64]
+    """Changes whenever the row's coefficients do."""
+
+
+class LpLimits(NamedTuple):
+    iterations: int
+    seconds: float
+    cutoff: float
+    """The solver may stop once its multipliers prove this objective value."""
+    should_stop: Callable[[], bool]
+    """To be polled during a long solve; true asks the solver to return."""
+
+
+class LpStatus(str, enum.Enum):
+    # In the order of the C++ enumeration.
+    optimal = "optimal"
+    infeasible = "infeasible"
+    unbounded = "unbounded"
+    stopped = "stopped"
+    failed = "failed"
+
+
+class LpSolution(NamedTuple):
+    status: LpStatus | str
+    x: ArrayLike | None = None
+    multipliers: ArrayLike | None = None
+    """Per row, positive where the lower side binds. For an infeasible LP, a Farkas ray by the same rule."""
+    iterations: int = 0
+
+
+class LpSolver(Protocol):
+    """Given as a class, one instance is made for each sequence of related LPs, and may keep its basis."""
+
+    def solve(self, lp: LinearProgram, limits: LpLimits, /) -> LpSolution: ...
+
+
+class _Extension(NamedTuple):
+    """What makes an LP a whole MILP or convex QP; see ProgramExtension in maingo/lp_solver.hpp."""
+
+    integer_columns: NDArray[np.int32]
+    hessian_start: NDArray[np.int32]
+    hessian_index: NDArray[np.int32]
+    hessian_value: NDArray[np.float64]
+    offset: float
+    abs_gap: float
+    rel_gap: float
+    feasibility_tolerance: float
+    node_limit: int
+
+
+_PROGRAM_TYPES = (*[np.float64] * 5, np.int32, np.int32, np.float64, np.uint64, np.uint64)
+_EXTENSION_TYPES = (np.int32, np.int32, np.int32, np.float64)
+_STATUS_CODES = {status.value: code for code, status in enumerate(LpStatus)}
+
+
+def _packed(values: ArrayLike | None, length: int, what: str) -> bytes:
+    if values is None:
+        return b""
+    numbers = np.asarray(values, dtype=float)
+    if numbers.shape not in ((length,), (0,)):
+        raise ValueError(
+            f"the LP solver returned {what} of shape {numbers.shape}; give {length} numbers or None"
+        )
+    return numbers.tobytes()
+
+
+class _Bridge:
+    """What the core calls in place of the solver itself. Arrays cross as bytes."""
+
+    def __init__(self, solver: Any) -> None:
+        self._solver = solver
+
+    def __call__(self, program: tuple[bytes, ...], extension: Any, *limits: Any) -> tuple[Any, ...]:
+        lp = LinearProgram._make(map(np.frombuffer, program, _PROGRAM_TYPES))
+        if extension is None:
+            solution, bound, nodes = self._solver.solve(lp, LpLimits(*limits)), -math.inf, 0
+        else:
+            arrays = list(map(np.frombuffer, extension, _EXTENSION_TYPES))
+            whole = _Extension._make([*arrays, *extension[len(arrays) :]])
+            solution, bound, nodes = self._solver.solve_extended(lp, whole, LpLimits(*limits))
+        if not isinstance(solution, LpSolution):
+            raise TypeError(f"an LP solver's solve() must return a maingo.lp.LpSolution, not {solution!r}")
+        return (
+            _STATUS_CODES[LpStatus(solution.status).value],
+            _packed(solution.x, len(lp.cost), "x"),
+            _packed(solution.multipliers, len(lp.row_lower), "multipliers"),
+            int(solution.iterations),
+            bound,
+            nodes,
+        )
