@@ -37,6 +37,8 @@ py::tuple packed(const ProgramExtension& extension) {
 
 struct StopRequest {
   std::function<bool()> poll;
+
+  bool is_made() const { return !poll || poll(); }
 };
 
 struct Disconnect {
@@ -102,9 +104,13 @@ std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, std::function<py::ob
 }
 
 void bind_lp_solver(py::module_& module) {
-  py::class_<StopRequest>(module, "StopRequest").def("__call__", [](const StopRequest& self) {
-    return !self.poll || self.poll();
-  });
+  py::class_<StopRequest>(module, "StopRequest")
+      .def("__call__", &StopRequest::is_made)
+      // Not written in Python, where Ctrl-C would raise through HiGHS and lose its best point.
+      .def("highs_callback",
+           [](const StopRequest& self, py::handle, py::handle, py::handle, py::handle request, py::handle) {
+             if (self.is_made()) request.attr("user_interrupt") = true;
+           });
 }
 
 }  // namespace maingo::python

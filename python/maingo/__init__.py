@@ -4,6 +4,7 @@ from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
 from maingo._model import Model
 from maingo._result import Evaluation, Interrupted, Result, Status, Structure
+from maingo.formats import FileError, read
 
 __version__ = "0.1.0"
 
@@ -12,6 +13,7 @@ __all__ = [
     "Evaluation",
     "Expr",
     "ExprArray",
+    "FileError",
     "Interrupted",
     "Model",
     "ModelError",
@@ -23,4 +25,5 @@ __all__ = [
     "Variable",
     "array",
     "describe_options",
+    "read",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from maingo._core import Expr, matrix_times
+from maingo._inputs import unmasked
 
 # NumPy's own loops over objects already do the right thing for these.
 _ARITHMETIC = {"add", "subtract", "multiply", "divide", "power", "negative", "positive", "matmul", "vecdot"}
@@ -26,8 +27,8 @@ _FUNCTIONS = {
 }
 
 
-def _function(name: str) -> Callable[..., Any]:
-    # Found late, since the functions themselves build on this module.
+def function_named(name: str) -> Callable[..., Any]:
+    """Return maingo's function of that name. It is found late, since the functions build on this module."""
     return lambda *arguments: getattr(sys.modules["maingo"], name)(*arguments)
 
 
@@ -37,7 +38,7 @@ def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]
 
 
 _ELEMENTWISE: dict[str, Callable[..., Any]] = {
-    **{ufunc: _function(name) for ufunc, name in _FUNCTIONS.items()},
+    **{ufunc: function_named(name) for ufunc, name in _FUNCTIONS.items()},
     "less_equal": _comparison(operator.le),
     "greater_equal": _comparison(operator.ge),
     "equal": _comparison(operator.eq),
@@ -62,8 +63,8 @@ class ExprArray(np.ndarray[Any, Any]):
 
     __array_priority__ = 1.0
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
-        return _apply_ufunc(self, ufunc, method, *inputs, **options)
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
+        return _apply_ufunc(self, ufunc, method, *inputs, **kwargs)
 
     def __bool__(self) -> bool:
         return bool(Expr(0))  # raises, with the advice that holds for a single expression
@@ -83,9 +84,7 @@ def wrap(value: Any) -> Any:
 
 
 def _plain(value: Any) -> np.ndarray[Any, Any]:
-    if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)  # missing data, which the model then refuses
-    return np.asarray(value)
+    return np.asarray(unmasked(value))
 
 
 def _matrix_product(a: np.ndarray[Any, Any], b: np.ndarray[Any, Any]) -> Any:

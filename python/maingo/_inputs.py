@@ -33,16 +33,20 @@ def element_names(name: str, shape: Shape) -> list[str]:
     return [f"{name}[{','.join(map(str, index))}]" for index in np.ndindex(shape)]
 
 
+def unmasked(values: Any) -> Any:
+    """Turn the missing data of a masked array into NaN, which a model refuses. NumPy would drop the mask."""
+    return values.astype(float).filled(np.nan) if hasattr(values, "fill_value") else values
+
+
 def number_array(values: Any, what: str) -> np.ndarray[Any, np.dtype[np.float64]]:
     """Convert to floats, refusing what NumPy would quietly turn into one: text, None, complex numbers."""
-    given = np.asanyarray(values)
+    given = np.asarray(unmasked(values))
     if given.dtype.kind not in "biuf":
         for value in given.ravel().tolist():
             if not isinstance(value, numbers.Real):
                 advice = "; state it with m.constrain(...)" if isinstance(value, Expr) else ""
                 raise TypeError(f"{what} must be a number, not {value!r}{advice}")
-    floats = given.astype(float)
-    return np.asarray(floats.filled(np.nan) if hasattr(floats, "mask") else floats)  # type: ignore[attr-defined]
+    return np.asarray(given, dtype=float)
 
 
 def spread(values: Any, shape: Shape, what: str) -> list[float]:
@@ -51,7 +55,7 @@ def spread(values: Any, shape: Shape, what: str) -> list[float]:
         return [float(values)]
     given = number_array(values, what)
     try:
-        return np.broadcast_to(given, shape).ravel().tolist()
+        return list(np.broadcast_to(given, shape).ravel().tolist())
     except ValueError:
         advice = "" if shape else f"; for an array, declare it with shape={given.shape}"
         raise ModelError(f"{what} has shape {given.shape}, where {shape} is needed{advice}") from None

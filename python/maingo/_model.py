@@ -137,7 +137,7 @@ class Model:
     def evaluate(
         self, point: Values | ArrayLike, *, parameters: Values | None = None, **options: Any
     ) -> Evaluation:
-        """Evaluate the model at a point: a mapping from variables or their names, or an array like Result.x."""
+        """Evaluate the model at a point: a mapping from variables or names, or an array like Result.x."""
         found = self._model.evaluate(self._point(point), options, self._parameter_values(parameters))
         return Evaluation(
             objective=found.objective,

@@ -1,0 +1,3 @@
+from maingo.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,117 @@
+"""The command line: `maingo solve FILE [--json] [--time-limit S] ...`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import io
+import json
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import maingo as mg
+from maingo import _core
+
+__all__ = ["main"]
+
+_EXIT_BAD_INPUT = 2  # as argparse
+_EXIT_INTERRUPTED = 130  # as a shell reports SIGINT
+
+
+def _flag(option: _core.OptionInfo) -> str:
+    return "--" + option.name.replace("_", "-")
+
+
+def _number(text: str) -> float | str:
+    """Parse what can be parsed. The option itself refuses the rest, with the rule that it breaks."""
+    for parse in (int, float):
+        with contextlib.suppress(ValueError):
+            return parse(text)
+    return text
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="maingo", description=mg.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"maingo {mg.__version__}")
+    solve = parser.add_subparsers(dest="command", required=True).add_parser(
+        "solve",
+        help="solve a model to global optimality",
+        usage="%(prog)s FILE [--json] [options]",
+        epilog="The exit code is 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
+        allow_abbrev=False,
+    )
+    solve.add_argument("file", metavar="FILE", help="an AMPL .nl file, text or binary")
+    solve.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    group = solve.add_argument_group("solver options")
+    for option in mg.describe_options():
+        form: dict[str, Any] = {"type": _number, "metavar": "N" if option.type == "int" else "X"}
+        if option.type == "bool":
+            form = {"action": argparse.BooleanOptionalAction}
+        elif option.type == "choice":
+            form = {"metavar": "{" + ",".join(option.choices) + "}"}
+        default = "" if option.default is None else f" Default: {str(option.default).lower()}."
+        group.add_argument(_flag(option), help=(option.meaning + default).replace("%", "%%"), **form)
+    return parser
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None  # JSON has no infinity
+
+
+def _as_json(model: mg.Model, result: mg.Result) -> str:
+    point = [] if result.x is None else result.x.tolist()
+    report = {
+        "status": result.status.value,
+        "objective": _finite(result.objective),
+        "bound": _finite(result.bound),
+        "gap": _finite(result.gap),
+        "nodes": result.nodes,
+        "seconds": result.seconds,
+        "certified": result.certified,
+        "structure": result.structure.value,
+        "unbounded_variables": result.unbounded_variables,
+        "variables": {variable.name: value for variable, value in zip(model.variables, point, strict=False)},
+    }
+    return json.dumps(report, allow_nan=False)
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    options = {option.name: getattr(arguments, option.name) for option in mg.describe_options()}
+    model = mg.read(arguments.file)
+    exit_code = 0
+    try:
+        # With --json, the standard output holds nothing else.
+        with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+            result = model.solve(**options)
+    except mg.Interrupted as interruption:
+        result, exit_code = interruption.result, _EXIT_INTERRUPTED
+    print(_as_json(model, result) if arguments.json else result)
+    return exit_code
+
+
+def _bad_input(message: str) -> int:
+    print(f"maingo: error: {message}", file=sys.stderr)
+    return _EXIT_BAD_INPUT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit code."""
+    arguments, unknown = _parser().parse_known_args(argv)
+    if unknown:
+        flags = ["--json", *map(_flag, mg.describe_options())]
+        word = unknown[0].partition("=")[0].encode(errors="replace").decode()
+        return _bad_input(f"unknown argument {word!r}{_core.suggestion(word, flags)}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    try:
+        return _solve(arguments)
+    except KeyboardInterrupt:
+        return _EXIT_INTERRUPTED
+    except OSError as error:
+        if error.filename is None:
+            raise
+        return _bad_input(f"cannot read {error.filename}: {error.strerror}")
+    except (mg.ModelError, mg.OptionError, ImportError) as error:
+        return _bad_input(str(error))
