@@ -55,6 +55,17 @@ Evaluation evaluate(const Model& model, const std::vector<double>& point, const 
   return model.evaluate(point, SolveCall(keywords).options(), parameters);
 }
 
+py::tuple relax(const Model& model, const Expr& expr, const py::list& box, const py::list& point) {
+  std::vector<std::pair<Variable, Range>> ranges;
+  for (const py::handle item : box) {
+    const auto [variable, lower, upper] = item.cast<std::tuple<Variable, double, double>>();
+    ranges.emplace_back(variable, Range{lower, upper});
+  }
+  const Relaxation found = model.relax(expr, ranges, point.cast<std::vector<std::pair<Variable, double>>>());
+  return py::make_tuple(found.lower, found.upper, found.convex, found.concave, found.convex_subgradient,
+                        found.concave_subgradient);
+}
+
 }  // namespace
 
 void bind_model(py::module_& module) {
@@ -70,6 +81,7 @@ void bind_model(py::module_& module) {
       .def("maximize", &Model::maximize)
       .def("check_owns", [](const Model& self, const Expr& expr) { state(self).node_of(expr); })
       .def("solve", &solve)
+      .def("relax", &relax)
       .def("evaluate", &evaluate);
 }
 

@@ -3,7 +3,7 @@
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
 from maingo._model import Model
-from maingo._result import Evaluation, Interrupted, Result, Status, Structure
+from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
 
 __version__ = "0.1.0"
@@ -19,6 +19,7 @@ __all__ = [
     "ModelError",
     "OptionError",
     "Parameter",
+    "Relaxation",
     "Result",
     "Status",
     "Structure",

@@ -61,6 +61,14 @@ def spread(values: Any, shape: Shape, what: str) -> list[float]:
         raise ModelError(f"{what} has shape {given.shape}, where {shape} is needed{advice}") from None
 
 
+def ends(pair: Any, shape: Shape, what: str) -> tuple[list[float], list[float]]:
+    try:
+        lower, upper = pair
+    except (TypeError, ValueError):
+        raise TypeError(f"{what} must be a pair (lower, upper), not {pair!r}") from None
+    return spread(lower, shape, what), spread(upper, shape, what)
+
+
 def expressions(values: Any, what: str) -> tuple[list[Expr], Shape]:
     """Flatten an expression, a number, or an array of them."""
     if isinstance(values, Expr):

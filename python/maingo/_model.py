@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -13,7 +13,7 @@ from maingo import _core, _inputs
 from maingo._arrays import ExprArray, array
 from maingo._core import Expr, ModelError, Parameter, Variable
 from maingo._inputs import Shape
-from maingo._result import Evaluation, Interrupted, Result
+from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVariable
 
 # By name, or by the variable, parameter or array itself.
 Values = Mapping[Any, ArrayLike]
@@ -147,6 +147,22 @@ class Model:
             outputs=_inputs.group_elements(found.outputs, _arrays_among(self._output_shapes)),
         )
 
+    def relax(self, expr: Expr | float, box: Values, point: Values) -> Relaxation:
+        """Relax an expression on a box, {variable: (lower, upper)}, at a point in it, {variable: number}.
+
+        A variable that the box leaves out keeps its bounds. The point needs those that the expression uses.
+        """
+        ranges: list[tuple[Variable, float, float]] = []
+        for key, pair in _items(box):
+            variables, shape = self._elements(key, Variable)
+            lower, upper = _inputs.ends(pair, shape, f"the range of {key!r}")
+            ranges += zip(variables, lower, upper, strict=True)
+        values = list(self._assignments(point, Variable))
+        found = self._model.relax(_single(expr, "the expression to relax"), ranges, values)
+        return Relaxation(
+            *found[:4], np.array(found[4]).view(_ByVariable), np.array(found[5]).view(_ByVariable)
+        )
+
     def _declare(
         self, name: str, lower: Any, upper: Any, is_integer: bool, shape: Any, start: Any, priority: Any
     ) -> Any:
@@ -193,9 +209,7 @@ class Model:
         return elements, found.shape
 
     def _assignments(self, values: Values, kind: type[Symbol]) -> Iterator[tuple[Symbol, float]]:
-        if not isinstance(values, Mapping):
-            raise TypeError(f"expected a dict such as {{name: value}}, not {values!r}")
-        for key, value in values.items():
+        for key, value in _items(values):
             elements, shape = self._elements(key, kind)
             yield from zip(elements, _inputs.spread(value, shape, f"the value of {key!r}"), strict=True)
 
@@ -220,6 +234,12 @@ def _check_unused(name: str, used: Mapping[str, Any]) -> None:
         raise ModelError("a name must not be empty")
     if name in used:
         raise ModelError(f"duplicate name {name!r}: it is already in use in this model; choose another")
+
+
+def _items(values: Values) -> Iterable[tuple[Any, Any]]:
+    if not isinstance(values, Mapping):
+        raise TypeError(f"expected a dict such as {{name: value}}, not {values!r}")
+    return values.items()
 
 
 def _arrays_among(shapes: Mapping[str, Shape]) -> dict[str, Shape]:

@@ -141,6 +141,30 @@ class Evaluation(NamedTuple):
     outputs: dict[str, Any]
 
 
+class _ByVariable(np.ndarray[Any, Any]):
+    """An array in the order of declaration, which also takes a variable as an index."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return np.asarray(self)[key.index if isinstance(key, _core.Variable) else key]
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+class Relaxation(NamedTuple):
+    """An expression's range over a box, and its McCormick relaxations at a point of the box.
+
+    A subgradient has an element per variable of the model. Index it by position or by the variable.
+    """
+
+    lower: float
+    upper: float
+    convex: float
+    concave: float
+    convex_subgradient: FloatArray
+    concave_subgradient: FloatArray
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a solve. `result` holds the best point and bound so far."""
 

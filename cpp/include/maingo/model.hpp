@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "maingo/constraint.hpp"
@@ -66,6 +67,10 @@ class Model {
   // The point has a value per variable, in the order of declaration.
   Evaluation evaluate(const std::vector<double>& point, const Options& options = {},
                       const NamedValues& parameters = {}) const;
+
+  // A variable that the box leaves out keeps its bounds. The point needs those that the expression uses.
+  Relaxation relax(const Expr& expr, const std::vector<std::pair<Variable, Range>>& box,
+                   const std::vector<std::pair<Variable, double>>& point) const;
 
  private:
   friend struct detail::ModelAccess;

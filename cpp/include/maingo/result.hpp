@@ -72,4 +72,15 @@ struct Evaluation {
   NamedValues outputs;
 };
 
+// An expression's range over a box, and its McCormick relaxations at a point of the box.
+struct Relaxation {
+  double lower = -infinity;
+  double upper = infinity;
+  double convex = -infinity;
+  double concave = infinity;
+  // Per variable of the model, in the order of declaration.
+  std::vector<double> convex_subgradient;
+  std::vector<double> concave_subgradient;
+};
+
 }  // namespace maingo

@@ -94,7 +94,9 @@ class Highs:
         if not is_mip:
             return self._solution(status, self._info("simplex_iteration_count")), -math.inf, 0
         found = highs.getSolution()
-        solution = LpSolution(_STATUSES.get(status, LpStatus.failed), found.col_value if found.value_valid else None)
+        solution = LpSolution(
+            _STATUSES.get(status, LpStatus.failed), found.col_value if found.value_valid else None
+        )
         # Without a run to speak of, HiGHS reports -1 nodes and a bound of 0.
         nodes = self._info("mip_node_count")
         has_bound = nodes > 0 or status == _Model.kOptimal
@@ -138,7 +140,9 @@ class Highs:
         sizes = (columns, len(lp.row_lower), len(lp.value), _ROWWISE, _MINIMIZE)
         vectors = (lp.cost, lp.column_lower, lp.column_upper, lp.row_lower, lp.row_upper)
         matrix = (lp.row_start, lp.column_index, lp.value)
-        status = self._highs.passModel(*sizes, extension.offset if extension else 0.0, *vectors, *matrix, integrality)
+        status = self._highs.passModel(
+            *sizes, extension.offset if extension else 0.0, *vectors, *matrix, integrality
+        )
         if status != _ERROR and extension and len(extension.hessian_value):
             hessian = (extension.hessian_start, extension.hessian_index, extension.hessian_value)
             status = self._highs.passHessian(columns, len(extension.hessian_value), _TRIANGULAR, *hessian)
@@ -165,12 +169,16 @@ class Highs:
             statuses.append(highs.changeColsCost(len(at), at, lp.cost[at]))
         if len(at := _differences((lp.column_lower, old.column_lower), (lp.column_upper, old.column_upper))):
             statuses.append(highs.changeColsBounds(len(at), at, lp.column_lower[at], lp.column_upper[at]))
-        if len(at := _differences((lp.row_lower[:kept], old.row_lower), (lp.row_upper[:kept], old.row_upper))):
+        if len(
+            at := _differences((lp.row_lower[:kept], old.row_lower), (lp.row_upper[:kept], old.row_upper))
+        ):
             statuses.append(highs.changeRowsBounds(len(at), at, lp.row_lower[at], lp.row_upper[at]))
         if added := len(lp.row_lower) - kept:
             first = lp.row_start[kept]
             matrix = (lp.row_start[kept:-1] - first, lp.column_index[first:], lp.value[first:])
-            statuses.append(highs.addRows(added, lp.row_lower[kept:], lp.row_upper[kept:], len(matrix[2]), *matrix))
+            statuses.append(
+                highs.addRows(added, lp.row_lower[kept:], lp.row_upper[kept:], len(matrix[2]), *matrix)
+            )
         return _ERROR not in statuses
 
     def _reload(self, old: LinearProgram, lp: LinearProgram) -> bool:

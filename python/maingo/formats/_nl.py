@@ -44,9 +44,13 @@ class _Header:
         binaries, integers, *nonlinear_integers = records.counts(5, 5)
         ends = [in_both, in_constraints, max(in_constraints, in_objectives), self.variables]
         self.integers: set[int] = set()
-        for start, end, count in zip([0, *ends], ends, [*nonlinear_integers, binaries + integers], strict=False):
+        for start, end, count in zip(
+            [0, *ends], ends, [*nonlinear_integers, binaries + integers], strict=False
+        ):
             if count > end - start or end > self.variables:
-                records.fail("the counts of nonlinear and integer variables do not fit the number of variables")
+                records.fail(
+                    "the counts of nonlinear and integer variables do not fit the number of variables"
+                )
             self.integers.update(range(end - count, end))
         self.binaries = range(self.variables - integers - binaries, self.variables - integers)
 
@@ -232,7 +236,9 @@ def read_nl(path: Path) -> Model:
             variables[index] = body.expression(variables)
         for i, (body, (lower, upper)) in enumerate(zip(segments.constraints, segments.ranges, strict=True)):
             place = f"constraint {i}"
-            model.constrain(Constraint(lower, body.expression(variables), upper), row_names[i] if row_names else None)
+            model.constrain(
+                Constraint(lower, body.expression(variables), upper), row_names[i] if row_names else None
+            )
         for body in segments.objectives:
             place = "objective"
             (model.maximize if segments.maximize else model.minimize)(body.expression(variables))

@@ -1,0 +1,24 @@
+// The proofs behind an answer of HiGHS on a whole LP or QP.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "search/whole_form.hpp"
+
+namespace maingo::detail {
+
+// The form's LP with each row widened by that share of its tolerance.
+LinearProgram widened(const WholeForm& form, double share);
+
+// Per variable, a curvature c >= 0 such that Q - diag(c) is semidefinite. Nothing if the objective cannot be
+// proven convex.
+std::optional<std::vector<double>> prove_convex(const WholeForm& form);
+
+// A lower bound on the objective over `lp`, a widening of the form's, or -inf. Any point within the
+// variables' bounds and any multipliers will do.
+double whole_bound(const WholeForm& form, LinearProgram lp, std::span<const double> curvature,
+                   std::span<const double> point, std::span<const double> multipliers);
+
+}  // namespace maingo::detail
