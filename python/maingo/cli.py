@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
         "solve",
         help="solve a model to global optimality",
         usage="%(prog)s FILE [--json] [options]",
-        epilog="The exit code is 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
+        epilog="Exit code: 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
         allow_abbrev=False,
     )
     solve.add_argument("file", metavar="FILE", help="an AMPL .nl file, text or binary")

@@ -204,4 +204,4 @@ def _differences(*pairs: tuple[np.ndarray[Any, Any], np.ndarray[Any, Any]]) -> n
     changed = pairs[0][0] != pairs[0][1]
     for new, old in pairs[1:]:
         changed |= new != old
-    return changed.nonzero()[0].astype(np.int32)
+    return np.array(changed.nonzero()[0], dtype=np.int32)

@@ -122,7 +122,7 @@ class _Segments:
                 index, value = records.row("id")
                 self.starts[records.check_index(index, header.variables, "variable")] = value
         elif key in "dk":  # initial multipliers, and the lengths of the Jacobian's columns
-            self._skip(*records.fields("i"), layout="id" if key == "d" else "i")
+            self._skip(records.fields("i")[0], layout="id" if key == "d" else "i")
         elif key == "S":
             kind, count, name = records.fields("iis")
             if name in _SOS_SUFFIXES:

@@ -101,8 +101,11 @@ class TextRecords(Records):
             number = float(word) if kind == "d" else int(word)
         except ValueError:
             number = math.nan
-        if number == number and "_" not in word:  # Python alone reads 1_0 as 10
-            return number
+        if number != number or "_" in word:  # Python alone reads 1_0 as 10
+            self._refuse_number(kind, word)
+        return number
+
+    def _refuse_number(self, kind: str, word: str) -> NoReturn:
         advice = ""
         if "," in word:
             advice = "; write a decimal point, and no comma"
