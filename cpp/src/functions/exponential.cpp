@@ -1,0 +1,175 @@
+// The exponential, the logarithms and their close relatives.
+#include <numbers>
+
+#include "functions/build.hpp"
+#include "functions/curve.hpp"
+#include "functions/hyperbolic.hpp"
+#include "functions/operators.hpp"
+#include "maingo/functions.hpp"
+
+namespace maingo {
+namespace detail {
+namespace {
+
+struct Exp final : ClosedForm<Exp> {
+  Exp() : ClosedForm("exp", {.values = Interval::nonnegative(), .signs = {signs(1), signs(1)}}) {}
+
+  template <class T>
+  static T formula(int /*order*/, T x) {
+    return exp(x);
+  }
+  void gradient(std::span<const double> /*x*/, double value, std::span<double> result) const override {
+    result[0] = value;
+  }
+  Interval range(std::span<const Interval> box) const override { return exp(box[0]); }
+  Tangent tangent(double x) const override {
+    const Interval value = exp(Interval(x));
+    return {value, value};
+  }
+  Interval preimage(Interval y, Piece /*piece*/) const override {
+    return y.upper > 0 ? log(y) : Interval::empty();
+  }
+};
+
+struct Log final : ClosedForm<Log> {
+  Log() : ClosedForm("log", {.domain = Domain::positive(), .signs = {signs(1), signs(-1)}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    if (order == 0) return log(x);
+    const T inverse = reciprocal(x);
+    if (order == 1) return inverse;
+    return order == 2 ? -square(inverse) : 2 * inverse * square(inverse);
+  }
+  Interval range(std::span<const Interval> box) const override {
+    return box[0].upper > 0 ? log(box[0]) : Interval::empty();
+  }
+  Interval preimage(Interval y, Piece /*piece*/) const override { return exp(y); }
+};
+
+struct Log10 final : ClosedForm<Log10> {
+  Log10() : ClosedForm("log10", {.domain = Domain::positive(), .signs = {signs(1), signs(-1)}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    return Log::formula(order, x) * rounded<T>(std::numbers::log10e);
+  }
+  double value(std::span<const double> x) const override { return x[0] > 0 ? std::log10(x[0]) : kNaN; }
+  Interval preimage(Interval y, Piece /*piece*/) const override {
+    return exp(y * rounded<Interval>(std::numbers::ln10));
+  }
+};
+
+struct XLogX final : ClosedForm<XLogX> {
+  static constexpr double kLowestPoint = 1 / std::numbers::e;
+
+  XLogX()
+      : ClosedForm("xlogx", {.domain = Domain::nonnegative(),
+                             .values = {below(-kLowestPoint, 4), kInfinity},
+                             .signs = {signs(-1, {kLowestPoint}), signs(1)}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    switch (order) {
+      case 0: return x == T(0) ? x : x * log(x);
+      case 1: return log(x) + 1;
+      case 2: return reciprocal(x);
+      default: return -square(reciprocal(x));
+    }
+  }
+  Tangent tangent(double x) const override {
+    const Interval logarithm = log(Interval(x));
+    return {x * logarithm, logarithm + 1};
+  }
+};
+
+template <class T>
+T logistic(T x) {
+  return clamp(reciprocal(1 + exp(-x)), {0, 1});
+}
+
+// The derivatives of the logistic function, in terms of s(x) and s(-x) = 1 - s(x), which does not cancel.
+template <class T>
+T logistic_derivative(int order, T x) {
+  const T up = logistic(x);
+  if (order == 0) return up;
+  const T down = logistic(-x);
+  const T slope = up * down;
+  if (order == 1) return slope;
+  return order == 2 ? slope * (down - up) : slope * (1 - 6 * slope);
+}
+
+// Roots of the third and fourth derivative of the logistic function: log(2 + sqrt 3), log(5 + sqrt 24).
+constexpr double kLogisticThird = 1.3169578969248166;
+constexpr double kLogisticFourth = 2.2924316695611777;
+
+struct Sigmoid final : ClosedForm<Sigmoid> {
+  Sigmoid()
+      : ClosedForm("sigmoid", {.values = {0, 1},
+                               .signs = {signs(1), signs(1, {0}), signs(1, {-kLogisticThird, kLogisticThird}),
+                                         signs(1, {-kLogisticFourth, 0, kLogisticFourth})}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    return logistic_derivative(order, x);
+  }
+  Interval preimage(Interval y, Piece /*piece*/) const override { return log(y) - log1p(-y); }
+  double touching_point(double end) const override { return 2 * tanh_touching_point(end / 2); }
+};
+
+struct Softplus final : ClosedForm<Softplus> {
+  Softplus()
+      : ClosedForm("softplus", {.values = Interval::nonnegative(),
+                                .signs = {signs(1), signs(1), signs(1, {0}),
+                                          signs(1, {-kLogisticThird, kLogisticThird})}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    if (order > 0) return logistic_derivative(order - 1, x);
+    return clamp(x, Interval::nonnegative()) + log1p(exp(-abs(x)));
+  }
+  Interval preimage(Interval y, Piece /*piece*/) const override { return y + log(-expm1(-y)); }
+};
+
+// erf, or erfc for a negative direction.
+template <int Direction>
+struct ErrorFunction final : ClosedForm<ErrorFunction<Direction>> {
+  ErrorFunction()
+      : ClosedForm<ErrorFunction>(
+            Direction > 0 ? "erf" : "erfc",
+            {.values = Direction > 0 ? Interval(-1, 1) : Interval(0, 2),
+             .signs = {signs(Direction), signs(Direction, {0}), signs(Direction, {-sqrt(0.5), sqrt(0.5)}),
+                       signs(Direction, {-sqrt(1.5), 0, sqrt(1.5)})}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    if (order == 0) return Direction > 0 ? erf(x) : erfc(x);
+    const T slope = rounded<T>(2 * Direction * std::numbers::inv_sqrtpi) * exp(-square(x));
+    if (order == 1) return slope;
+    return order == 2 ? -2 * (x * slope) : (4 * square(x) - 2) * slope;
+  }
+  double point_of_slope(double slope, Piece piece) const override {
+    const double height = std::clamp(Direction * slope / (2 * std::numbers::inv_sqrtpi), kTiny, 1.0);
+    return std::copysign(sqrt(-log(height)), piece.to);
+  }
+};
+
+}  // namespace
+
+FunctionPtr exp_function() { return instance<Exp>(); }
+FunctionPtr log_function() { return instance<Log>(); }
+
+}  // namespace detail
+
+using detail::call_of;
+
+Expr exp(const Expr& x) { return call_of<detail::Exp>(x); }
+Expr log(const Expr& x) { return call_of<detail::Log>(x); }
+Expr log10(const Expr& x) { return call_of<detail::Log10>(x); }
+Expr xlogx(const Expr& x) { return call_of<detail::XLogX>(x); }
+Expr sigmoid(const Expr& x) { return call_of<detail::Sigmoid>(x); }
+Expr softplus(const Expr& x) { return call_of<detail::Softplus>(x); }
+Expr erf(const Expr& x) { return call_of<detail::ErrorFunction<1>>(x); }
+Expr erfc(const Expr& x) { return call_of<detail::ErrorFunction<-1>>(x); }
+
+}  // namespace maingo
