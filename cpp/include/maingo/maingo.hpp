@@ -4,6 +4,7 @@
 #include "maingo/constraint.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/expr.hpp"
+#include "maingo/functions.hpp"
 #include "maingo/lp_solver.hpp"
 #include "maingo/model.hpp"
 #include "maingo/nlp_solver.hpp"
