@@ -1,6 +1,7 @@
 // The interface to local solvers. Their points are only candidates: the solver checks each on the model.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -13,7 +14,8 @@ struct SparsityPattern {
 };
 
 // Minimise f(x) subject to constraint_lower <= g(x) <= constraint_upper and lower <= x <= upper. Missing
-// bounds are infinite, and a variable may be fixed. An evaluation returns false where it is undefined.
+// bounds are infinite. An evaluation returns false where the model is undefined; the values and derivatives
+// of the linear constraints hold even there.
 class NonlinearProgram {
  public:
   virtual ~NonlinearProgram() = default;
@@ -22,6 +24,7 @@ class NonlinearProgram {
   virtual std::span<const double> upper() const = 0;
   virtual std::span<const double> constraint_lower() const = 0;
   virtual std::span<const double> constraint_upper() const = 0;
+  virtual bool is_linear(std::size_t constraint) const = 0;
 
   virtual bool values(std::span<const double> x, double& objective, std::span<double> constraints) = 0;
 
@@ -48,9 +51,9 @@ struct NlpSolution {
   std::vector<double> x;            // empty if the solver has no point
   std::vector<double> multipliers;  // of f + multipliers . g, or empty
   std::int64_t iterations = 0;
-  std::int64_t work = 0;  // roughly, the arithmetic operations spent outside evaluations
 };
 
+// A solver that throws counts as having found no point.
 class NlpSolver {
  public:
   virtual ~NlpSolver() = default;

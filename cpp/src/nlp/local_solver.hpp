@@ -9,13 +9,13 @@
 #include "interval/interval.hpp"
 #include "maingo/options.hpp"
 #include "model/tape.hpp"
+#include "nlp/effort.hpp"
 
 namespace maingo::detail {
 
-class TapeProgram;
-
 class LocalSolver {
  public:
+  // The tape and the options must outlive the solver.
   LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop);
   ~LocalSolver();
 
@@ -26,11 +26,15 @@ class LocalSolver {
                            std::int64_t iterations);
 
   // Effort so far, repeatably counted in units of about a nanosecond.
-  std::int64_t work() const;
+  std::int64_t work() const { return effort_.work(); }
 
  private:
-  std::unique_ptr<TapeProgram> program_;
-  std::unique_ptr<NlpSolver> solver_;
+  class Workspace;
+
+  const Tape& tape_;
+  const Options& options_;
+  Effort effort_;
+  std::unique_ptr<Workspace> workspace_;  // made at the first solve, which many searches never reach
   NlpSolution solution_;
 };
 

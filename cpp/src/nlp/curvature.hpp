@@ -1,0 +1,49 @@
+// The Hessian of the Lagrangian for the SQP: exact, or by damped BFGS updates.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "maingo/nlp_solver.hpp"
+#include "nlp/square_matrix.hpp"
+#include "nlp/step_model.hpp"
+#include "nlp/vector_ops.hpp"
+
+namespace maingo::detail {
+
+class Curvature {
+ public:
+  explicit Curvature(VectorOps ops) : ops_(ops) {}
+
+  void restart(bool exact);
+  bool is_exact() const { return is_exact_; }
+
+  // Before the model leaves its point: `multipliers` are those of the next.
+  void leave(const StepModel& model, std::span<const double> from, std::span<const double> to,
+             std::span<const double> multipliers);
+
+  // The model is linearised at x. Exact Hessians see nothing of kinks, so they give way to BFGS once the
+  // gradient has jumped by much more than they explain.
+  const SquareMatrix& arrive(NonlinearProgram& nlp, const StepModel& model, std::span<const double> x,
+                             std::span<const double> multipliers);
+
+ private:
+  bool load_exact(NonlinearProgram& nlp, std::span<const double> x, std::span<const double> multipliers);
+  void load_diagonal(std::span<const double> scales, double curvature);
+  void update(const StepModel& model);
+  double curvature_along_step();
+
+  VectorOps ops_;
+  SquareMatrix matrix_;
+  std::vector<double> entries_;
+  std::vector<double> step_;
+  std::vector<double> old_gradient_;
+  std::vector<double> gradient_change_;
+  std::vector<double> product_;  // of the matrix and the step
+  bool is_exact_ = true;
+  bool has_step_ = false;
+  bool has_scale_ = false;
+  int jumps_ = 0;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,123 @@
+#include "nlp/local_solver.hpp"
+
+#include <exception>
+#include <utility>
+
+#include "maingo/errors.hpp"
+#include "nlp/projector.hpp"
+#include "nlp/sqp.hpp"
+#include "nlp/step_model.hpp"
+#include "nlp/tape_program.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Exact Hessians save iterations, and are used unless one costs this many times the rest of an iteration.
+constexpr double kHessianWorth = 3;
+// Per cube of the number of variables, the work of a subproblem whose Hessian is dense.
+constexpr double kDenseStepCost = 0.5;
+constexpr double kIterationCost = 1000;
+// The work of one Hessian bounds its memory, too.
+constexpr double kMostHessianCost = 5e7;
+
+// An outside solver's own work is unknown. This is about what one called through Python takes.
+constexpr std::int64_t kOutsideSolveCost = 2'000'000;
+constexpr std::int64_t kOutsideEvaluationFactor = 10;
+
+void clear(NlpSolution& solution) {
+  solution.converged = false;
+  solution.x.clear();
+  solution.multipliers.clear();
+  solution.iterations = 0;
+}
+
+}  // namespace
+
+class LocalSolver::Workspace {
+ public:
+  Workspace(const Tape& tape, const Options& options, Effort& effort)
+      : effort_(effort),
+        ops_(kernels(options.instruction_set), effort),
+        program_(tape, options, effort),
+        model_(ops_),
+        projector_(model_, effort),
+        sqp_(model_, projector_, ops_),
+        outside_(options.make_nlp_solver ? options.make_nlp_solver() : nullptr) {}
+
+  void solve(std::span<const Interval> box, std::span<const double> start, std::int64_t iterations,
+             NlpSolution& solution) {
+    if (!program_.restrict_to(box)) return;
+    program_.reduce_point(start, start_.x);
+    if (!outside_ && start_.x.size() > kMostDenseVariables) return;
+    clear(reduced_);
+    search({iterations, program_.tolerance()});
+    program_.rethrow_held_exception();
+    if (has_point_) program_.expand_solution(reduced_, solution);
+  }
+
+ private:
+  void search(const NlpLimits& limits) {
+    model_.attach(program_, limits.feasibility_tolerance);
+    has_point_ = projector_.repair_start(program_, limits.feasibility_tolerance, start_);
+    if (!has_point_) return;
+    if (start_.x.empty() || limits.iterations == 0) {
+      reduced_.x = start_.x;
+      reduced_.converged = start_.x.empty();
+    } else if (outside_) {
+      search_outside(limits);
+    } else {
+      sqp_.solve(program_, start_, limits, hessian_pays(), reduced_);
+    }
+  }
+
+  void search_outside(const NlpLimits& limits) {
+    const std::int64_t before = effort_.work();
+    try {
+      outside_->solve(program_, start_.x, limits, reduced_);
+    } catch (const std::exception&) {
+      has_point_ = false;
+    }
+    effort_.spend(kOutsideSolveCost + kOutsideEvaluationFactor * (effort_.work() - before));
+  }
+
+  bool hessian_pays() {
+    const auto size = static_cast<double>(start_.x.size());
+    const double rest = program_.first_order_cost() + kDenseStepCost * size * size * size + kIterationCost;
+    return program_.hessian_cost() <= std::min(kHessianWorth * rest, kMostHessianCost);
+  }
+
+  Effort& effort_;
+  VectorOps ops_;
+  TapeProgram program_;
+  StepModel model_;
+  Projector projector_;
+  Sqp sqp_;
+  std::unique_ptr<NlpSolver> outside_;
+  NlpPoint start_;
+  NlpSolution reduced_;
+  bool has_point_ = false;
+};
+
+LocalSolver::LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop)
+    : tape_(tape), options_(options), effort_(std::move(should_stop)) {
+  const bool needs_host =
+      options.nlp_solver == NlpSolverChoice::ipopt || options.nlp_solver == NlpSolverChoice::slsqp;
+  if (needs_host && !options.make_nlp_solver) {
+    throw OptionError(
+        "nlp_solver: Ipopt and SLSQP come with the Python package only; use builtin, or set make_nlp_solver");
+  }
+}
+
+LocalSolver::~LocalSolver() = default;
+
+const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<const double> start,
+                                      std::int64_t iterations) {
+  clear(solution_);
+  if (options_.nlp_solver == NlpSolverChoice::none && !options_.make_nlp_solver) return solution_;
+  if (!workspace_) workspace_ = std::make_unique<Workspace>(tape_, options_, effort_);
+  effort_.resume();
+  workspace_->solve(box, start, iterations, solution_);
+  return solution_;
+}
+
+}  // namespace maingo::detail

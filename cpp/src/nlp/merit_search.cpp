@@ -1,0 +1,107 @@
+#include "nlp/merit_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace maingo::detail {
+namespace {
+
+constexpr double kLeastUnit = 1e-2;
+
+// A weight exceeds its multiplier by this factor, and is at least this share of the objective's scale per
+// unit, so that no row is violated for free.
+constexpr double kWeightMargin = 1.5;
+constexpr double kLeastWeight = 1e-2;
+
+// Old weights fade rather than vanish, against cycling.
+constexpr double kWeightMemory = 0.3;
+
+// Armijo's share of the predicted decrease, and the rounding forgiven in the merit.
+constexpr double kSufficientDecrease = 1e-5;
+constexpr double kMeritRounding = 1e-15;
+
+// In scaled variables.
+constexpr double kLongestStep = 100;
+constexpr double kShortestStep = 1e-12;
+
+// Each retreat keeps between these shares of the length.
+constexpr double kLeastKept = 0.1;
+constexpr double kMostKept = 0.5;
+constexpr int kMostRetreats = 16;
+
+constexpr int kMostCorrections = 3;
+
+}  // namespace
+
+double violation_unit(const StepModel& model, std::size_t row) {
+  return std::max(model.row_scale(row), kLeastUnit);
+}
+
+double MeritSearch::merit(const NlpPoint& point) const {
+  return std::inner_product(weights_.begin(), weights_.end(), point.violations.begin(), point.objective);
+}
+
+double MeritSearch::prepare(const NonlinearProgram& nlp, const StepModel& model, const NlpPoint& point,
+                            std::span<const double> prices) {
+  const auto step = model.step();
+  predicted_ = -std::inner_product(step.begin(), step.end(), model.gradient().begin(), 0.0);
+  for (std::size_t i = 0; i < weights_.size(); ++i) {
+    const double needed = std::max(kWeightMargin * std::abs(model.multipliers()[i]),
+                                   kLeastWeight * model.objective_scale() / violation_unit(model, i));
+    weights_[i] = std::max(needed, kWeightMemory * weights_[i]);
+    if (!prices.empty() && !nlp.is_linear(i)) weights_[i] = prices[i];
+    const double linearized = point.constraints[i] + model.jacobian()[i].dot(step.data());
+    predicted_ += weights_[i] * (point.violations[i] - violation(nlp, i, linearized));
+  }
+  start_merit_ = merit(point);
+  effort_.spend(8 * weights_.size() + model.jacobian().values.size());
+  return predicted_;
+}
+
+bool MeritSearch::accepts(const NlpPoint& trial, double length) const {
+  return merit(trial) <= start_merit_ - kSufficientDecrease * length * std::max(predicted_, 0.0) +
+                             kMeritRounding * std::abs(start_merit_);
+}
+
+double MeritSearch::search(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial) {
+  const auto step = model.step();
+  bend_.assign(step.size(), 0);
+  arc_.resize(step.size());
+  double length = std::min(1.0, kLongestStep / model.scaled_length());
+  for (int retreat = 0; retreat <= kMostRetreats && !effort_.should_stop(); ++retreat) {
+    for (std::size_t j = 0; j < step.size(); ++j) arc_[j] = step[j] + length * bend_[j];
+    double kept = kMostKept / 2;
+    if (trial.evaluate_at(nlp, point.x, length, arc_)) {
+      if (accepts(trial, length)) return length;
+      // The minimiser of the parabola through the start, its slope and this trial.
+      const double expected = length * predicted_;
+      kept = std::clamp(expected / (2 * (merit(trial) - start_merit_ + expected)), kLeastKept, kMostKept);
+      if (length == 1 && try_corrections(nlp, model, point, trial)) return length;
+    }
+    length *= kept;
+    if (!(length * model.scaled_length() >= kShortestStep)) break;
+  }
+  return 0;
+}
+
+// A good step along curved rows may be refused for the violation that their curvature causes: the Maratos
+// effect. Corrections remove that violation, and the first of them bends the path for shorter steps.
+bool MeritSearch::try_corrections(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point,
+                                  NlpPoint& trial) {
+  for (int round = 0; round < kMostCorrections && trial.worst_violation > 0; ++round) {
+    const double penalty = merit(trial) - trial.objective;
+    model.find_correction(trial, correction_);
+    double size = 0;
+    for (std::size_t j = 0; j < point.x.size(); ++j) {
+      size = std::max(size, std::abs(correction_[j]) / model.variable_scales()[j]);
+    }
+    if (!(size <= model.scaled_length()) || !trial.evaluate_at(nlp, trial.x, 1, correction_)) return false;
+    if (accepts(trial, 1)) return true;
+    if (merit(trial) - trial.objective > penalty) return false;
+    if (round == 0) bend_ = correction_;
+  }
+  return false;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,45 @@
+// A line search on the objective plus weighted violations.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "maingo/nlp_solver.hpp"
+#include "nlp/nlp_point.hpp"
+#include "nlp/step_model.hpp"
+
+namespace maingo::detail {
+
+// What a row's violation is measured in. Feasibility is absolute, so a flat row is not magnified at will.
+double violation_unit(const StepModel& model, std::size_t row);
+
+class MeritSearch {
+ public:
+  explicit MeritSearch(Effort& effort) : effort_(effort) {}
+
+  void forget_weights(std::size_t rows) { weights_.assign(rows, 0); }
+
+  // Sets weights under which the model's step descends: the prices, if it was found under any. Returns the
+  // decrease of the merit that the linearisation predicts.
+  double prepare(const NonlinearProgram& nlp, const StepModel& model, const NlpPoint& point,
+                 std::span<const double> prices);
+
+  // The share of the step that is accepted, and the new point in `trial`; zero if none is.
+  double search(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial);
+
+  double merit(const NlpPoint& point) const;
+
+ private:
+  bool try_corrections(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial);
+  bool accepts(const NlpPoint& trial, double length) const;
+
+  Effort& effort_;
+  std::vector<double> weights_;
+  std::vector<double> correction_;
+  std::vector<double> bend_;  // the first correction, for the search along an arc
+  std::vector<double> arc_;
+  double start_merit_ = 0;
+  double predicted_ = 0;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,61 @@
+#include "nlp/projector.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "nlp/start_points.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// The search for the domain goes this share of the way to a random point at first, as a start on a pole
+// needs no more, and further each time.
+constexpr double kFirstReach = 0.01;
+constexpr double kReachGrowth = 4;
+constexpr int kMostAttempts = 20;
+
+constexpr int kMostPolishSteps = 10;
+constexpr double kPolishProgress = 0.8;
+
+bool violates_linear_rows(const NonlinearProgram& nlp, const NlpPoint& point, double tolerance) {
+  for (std::size_t i = 0; i < point.violations.size(); ++i) {
+    if (point.violations[i] > tolerance && nlp.is_linear(i)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool Projector::repair_start(NonlinearProgram& nlp, double tolerance, NlpPoint& point) {
+  origin_ = point.x;
+  StartPoints random(0);
+  double reach = kFirstReach;
+  for (int attempt = 0; attempt < kMostAttempts && !effort_.should_stop(); ++attempt) {
+    bool defined = point.evaluate(nlp);
+    if (point.x.size() <= kMostDenseVariables && violates_linear_rows(nlp, point, defined ? tolerance : 0)) {
+      model_.linearize(point);
+      if (!model_.find_projection(true)) return false;
+      defined = point.evaluate_at(nlp, point.x, 1, model_.step());
+    }
+    if (defined || point.x.empty()) return defined;
+
+    box_.clear();
+    for (std::size_t j = 0; j < origin_.size(); ++j) box_.emplace_back(nlp.lower()[j], nlp.upper()[j]);
+    random.draw(box_, point.x);
+    for (std::size_t j = 0; j < origin_.size(); ++j) point.x[j] = std::lerp(origin_[j], point.x[j], reach);
+    reach = std::min(1.0, reach * kReachGrowth);
+  }
+  return false;
+}
+
+void Projector::polish(NonlinearProgram& nlp, double tolerance, NlpPoint& point) {
+  for (int round = 0; round < kMostPolishSteps && point.worst_violation > kPolishedShare * tolerance;
+       ++round) {
+    if (effort_.should_stop() || !model_.linearize(point) || !model_.find_projection(false)) return;
+    if (!trial_.evaluate_at(nlp, point.x, 1, model_.step())) return;
+    if (trial_.worst_violation > kPolishProgress * point.worst_violation) return;
+    std::swap(point, trial_);
+  }
+}
+
+}  // namespace maingo::detail

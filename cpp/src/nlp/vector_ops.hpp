@@ -1,0 +1,57 @@
+// The vector kernels with their work counted. Short vectors are not worth the indirect call.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+#include "interval/kernels.hpp"
+#include "nlp/effort.hpp"
+
+namespace maingo::detail {
+
+class VectorOps {
+ public:
+  VectorOps(const Kernels& vector_kernels, Effort& effort) : kernels_(&vector_kernels), effort_(&effort) {}
+
+  double dot(const double* x, const double* y, std::size_t count) const {
+    spend_on(count);
+    if (count >= kShortestVector) return kernels_->dot(x, y, count);
+    double sum = 0;
+    for (std::size_t k = 0; k < count; ++k) sum += x[k] * y[k];
+    return sum;
+  }
+
+  // y += a x. A zero factor costs nothing, which is how the dense factorisations profit from sparsity.
+  void axpy(double a, const double* x, double* y, std::size_t count) const {
+    if (a == 0) return;
+    spend_on(count);
+    if (count >= kShortestVector) {
+      kernels_->axpy(a, x, y, count);
+    } else {
+      for (std::size_t k = 0; k < count; ++k) y[k] += a * x[k];
+    }
+  }
+
+  // For a plain loop that the compiler vectorises.
+  void spend_on(std::size_t count) const { effort_->spend(kCallCost + count / kTermsPerUnit); }
+
+  Effort& effort() const { return *effort_; }
+
+ private:
+  static constexpr std::size_t kShortestVector = 8;
+  static constexpr std::size_t kCallCost = 5;
+  static constexpr std::size_t kTermsPerUnit = 8;
+
+  const Kernels* kernels_;
+  Effort* effort_;
+};
+
+inline double largest_magnitude(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+}  // namespace maingo::detail
