@@ -9,6 +9,7 @@ namespace maingo::python {
 namespace py = pybind11;
 
 void bind_expr(py::module_& module);
+void bind_functions(py::module_& module);
 void bind_options(py::module_& module);
 void bind_result(py::module_& module);
 void bind_model(py::module_& module);

@@ -1,10 +1,12 @@
 """Deterministic global optimisation of mixed-integer nonlinear models."""
 
+from maingo import functions
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
 from maingo._model import Model
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
+from maingo.functions import *  # noqa: F403
 
 __version__ = "0.1.0"
 
@@ -28,3 +30,4 @@ __all__ = [
     "describe_options",
     "read",
 ]
+__all__ += functions.__all__
