@@ -52,40 +52,34 @@ void BackSubstitution::settle_error(Index entry) {
   cut_.constant += (adjoint - adjoints_[entry]) * range;
 }
 
-void BackSubstitution::replace(Index i) {
+void BackSubstitution::replace(Index i, bool may_clip) {
   const Entry& entry = tape_.entries[i];
-  const auto arguments = tape_.arguments(entry);
-  const bool is_linear =
-      entry.kind == Kind::linear && !planes_.is_flat(i, adjoints_[i] > 0 ? Side::under : Side::over);
-  if (errors_[i] != 0 && (!is_linear || !std::isfinite(errors_[i]) || ranges_[i].is_bounded() ||
-                          errors_[i] > kLargestRelativeError * std::abs(adjoints_[i]))) {
+  // An unbounded sum hands the error of its adjoint on to its terms, where it may be cheaper.
+  if (errors_[i] != 0 && (entry.is_nonlinear() || ranges_[i].is_bounded() ||
+                          !(errors_[i] < kLargestRelativeError * std::abs(adjoints_[i])))) {
     settle_error(i);
   }
   const double adjoint = std::exchange(adjoints_[i], 0);
-  const double error = std::exchange(errors_[i], 0);
+  const double error = 2 * std::exchange(errors_[i], 0);
   if (adjoint == 0) return;
+  const Side side = adjoint > 0 ? Side::under : Side::over;
+  const auto arguments = tape_.arguments(entry);
+  work_ += 12 + 3 * std::ssize(arguments);
   if (!std::isfinite(adjoint)) {
     cut_.constant = Interval::entire();
-    return;
-  }
-  work_ += 12 + 3 * std::ssize(arguments);
-  if (is_linear) {
-    cut_.constant += Interval::around(adjoint, 2 * error) * entry.offset;
-    const double weight_error = entry.weight_error + 2 * error / std::abs(adjoint);
+  } else if (may_clip && planes_.is_clipped(i, side)) {
+    cut_.constant += Interval::around(adjoint, error) * ranges_[i];
+  } else if (entry.kind == Kind::linear) {
+    cut_.constant += error == 0 ? adjoint * entry.offset : Interval::around(adjoint, error) * entry.offset;
+    const double weight_error = entry.weight_error + error / std::abs(adjoint);
     const auto weights = tape_.weights(entry);
     for (std::size_t k = 0; k < arguments.size(); ++k) add(arguments[k], adjoint, weights[k], weight_error);
-    return;
-  }
-  const Side side = adjoint > 0 ? Side::under : Side::over;
-  if (entry.kind == Kind::linear && !planes_.is_flat(i, side)) {  // settling flipped the sign
-    cut_.constant = Interval::entire();
-    return;
-  }
-  cut_.constant = {add_down(cut_.constant.lower, mul_down(adjoint, planes_.intercept(i, side))), kInfinity};
-  if (planes_.is_flat(i, side)) return;
-  const auto slopes = planes_.slopes(i, side);
-  for (std::size_t k = 0; k < arguments.size(); ++k) {
-    if (slopes[k] != 0) add(arguments[k], adjoint, slopes[k], 0);
+  } else {
+    cut_.constant = {add_down(cut_.constant.lower, mul_down(adjoint, planes_.intercept(i, side))), kInfinity};
+    const auto slopes = planes_.slopes(i, side);
+    for (std::size_t k = 0; k < arguments.size(); ++k) {
+      if (slopes[k] != 0) add(arguments[k], adjoint, slopes[k], 0);
+    }
   }
 }
 
@@ -110,7 +104,7 @@ bool BackSubstitution::collect() {
   return is_finite;
 }
 
-const Cut* BackSubstitution::expand(Index entry, Side side, std::span<const Interval> ranges) {
+Cut* BackSubstitution::expand(Index entry, Side side, std::span<const Interval> ranges) {
   ranges_ = ranges;
   cut_.columns.clear();
   cut_.values.clear();
@@ -118,8 +112,8 @@ const Cut* BackSubstitution::expand(Index entry, Side side, std::span<const Inte
   cut_.relative_error = 0;
   rounding_ = 0;
   adjoints_[entry] = sign_of(side);
-  replace(entry);
-  for (Index i = 0; pending_.pop_last(i);) replace(i);
+  replace(entry, false);
+  for (Index i = 0; pending_.pop_last(i);) replace(i, true);
   if (!collect() || !std::isfinite(rounding_)) return nullptr;
   cut_.constant += Interval::around(0, 2 * kEpsilon * rounding_ + kTiny);
   return cut_.constant.lower > -kInfinity ? &cut_ : nullptr;

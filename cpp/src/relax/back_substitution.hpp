@@ -15,7 +15,7 @@
 namespace maingo::detail {
 
 // A quantity lies in constant + sum of values[k] * column columns[k], with each value known to a relative
-// error. The constant's upper end is infinite unless the quantity is linear in the columns.
+// error. The constant's upper end is infinite once a plane has been used.
 struct Cut {
   std::vector<std::int32_t> columns;
   std::vector<double> values;
@@ -29,12 +29,12 @@ class BackSubstitution {
 
   // A cut on the entry for Side::under, on its negative for Side::over, valid within the ranges. The entry
   // is expanded even if it is a column. Null if rounding or an infinite plane leaves none.
-  const Cut* expand(Index entry, Side side, std::span<const Interval> ranges);
+  Cut* expand(Index entry, Side side, std::span<const Interval> ranges);
 
   std::int64_t work() const { return work_; }
 
  private:
-  void replace(Index i);
+  void replace(Index i, bool may_clip);
   void add(Index entry, double factor, double weight, double weight_error);
   void settle_error(Index entry);
   bool collect();

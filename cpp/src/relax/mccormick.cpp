@@ -55,7 +55,6 @@ void McCormick::fit_planes(Index i, std::span<const Interval> ranges) {
 McCormick::Combination McCormick::combination(Index i, Side side) {
   const Entry& entry = tape_.entries[i];
   if (entry.kind == Kind::linear) {
-    planes_.release(i, side);
     const std::size_t first = entry.first_argument;
     return {side == Side::under ? entry.offset.lower : -entry.offset.upper,
             std::span(linear_slots_)
@@ -65,7 +64,7 @@ McCormick::Combination McCormick::combination(Index i, Side side) {
   std::size_t count = 0;
   const auto arguments = tape_.arguments(entry);
   const auto slopes = planes_.slopes(i, side);
-  for (std::size_t k = 0; k < arguments.size() && !planes_.is_flat(i, side); ++k) {
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
     if (slopes[k] == 0) continue;
     slots_[count] = static_cast<std::uint32_t>(
         slot_of(arguments[k], sign_of(side) * slopes[k] > 0 ? Side::under : Side::over));
@@ -80,22 +79,22 @@ void McCormick::combine_level(Index i, Side side, const Combination& parts) {
   levels_[slot_of(i, side)] = level;
 }
 
-// Where the relaxation falls outside the range, the range's end is the better estimate.
+// Sums of columns are left alone, so that cuts through them stay valid outside the node.
 bool McCormick::clip(Index i, Side side, Interval range) {
-  const double end = side == Side::under ? range.lower : range.upper;
+  const double end = side == Side::under ? range.lower : -range.upper;
   double& level = levels_[slot_of(i, side)];
-  if (level >= sign_of(side) * end && level < kInfinity) return false;
-  level = sign_of(side) * end;
-  planes_.flatten(i, side, end);
-  return true;
+  const bool is_relaxed = tape_.entries[i].is_nonlinear() || frontier_.hides_nonlinearity(i);
+  const bool clips = !std::isfinite(level) || (is_relaxed && level < end);
+  planes_.clip(i, side, clips && is_relaxed);
+  if (clips) level = end;
+  return clips;
 }
 
 void McCormick::linearize(std::span<const Interval> ranges, std::span<const double> point) {
   for (Index i = 0; i < tape_.size(); ++i) {
     if (tape_.entries[i].is_nonlinear()) fit_planes(i, ranges);
     for (const Side side : {Side::under, Side::over}) {
-      if (frontier_.is_column(i) &&
-          (i != tape_.objective || i < tape_.variable_count || !frontier_.is_reduced())) {
+      if (frontier_.is_reduced() ? i < tape_.variable_count : frontier_.is_column(i)) {
         levels_[slot_of(i, side)] = sign_of(side) * point[frontier_.column_of(i)];
       } else {
         combine_level(i, side, combination(i, side));
@@ -158,7 +157,7 @@ bool McCormick::linearize_and_tighten(std::span<Interval> ranges) {
     ranges[i] = range;
     for (const Side side : {Side::under, Side::over}) {
       const std::size_t slot = slot_of(i, side);
-      if (!clip(i, side, range) && levels_[slot] > -kInfinity) continue;
+      if (!clip(i, side, range)) continue;
       std::fill_n(gradients_.begin() + static_cast<std::ptrdiff_t>(slot * stride_), stride_, 0.0);
       sizes_[slot] = std::abs(levels_[slot]);
     }

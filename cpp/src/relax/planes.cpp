@@ -1,5 +1,8 @@
 #include "relax/planes.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "relax/bilinear.hpp"
 
 namespace maingo::detail {
@@ -9,7 +12,7 @@ Planes::Planes(const Tape& tape)
       entry_ranges_(tape),
       slopes_(2 * tape.argument_pool.size() + 1),
       intercepts_(2 * std::size_t{tape.size()}),
-      is_flat_(2 * std::size_t{tape.size()}) {}
+      is_clipped_(2 * std::size_t{tape.size()}) {}
 
 void Planes::fit(Index i, Side side, std::span<const Interval> ranges, std::span<const Interval> focus) {
   const Entry& entry = tape_.entries[i];
@@ -26,19 +29,12 @@ void Planes::fit(Index i, Side side, std::span<const Interval> ranges, std::span
     intercept = entry.function->estimate(side, entry_ranges_.gather(entry, ranges), focus, slopes);
   }
   intercepts_[slot_of(i, side)] = intercept;
-  release(i, side);
-  if (!std::isfinite(intercept)) flatten(i, side, side == Side::under ? ranges[i].lower : ranges[i].upper);
+  if (!std::isfinite(intercept)) std::ranges::fill(slopes, 0);
 }
 
 void Planes::fit_facet(Index i, Side side, bool at_upper_x, Interval x, Interval y) {
   intercepts_[slot_of(i, side)] =
       product_facet(side, at_upper_x, x, y, {&slopes_[first_slope(tape_.entries[i], side)], 2});
-  release(i, side);
-}
-
-void Planes::flatten(Index i, Side side, double level) {
-  intercepts_[slot_of(i, side)] = level;
-  is_flat_[slot_of(i, side)] = 1;
 }
 
 }  // namespace maingo::detail

@@ -25,11 +25,13 @@ class Planes {
   // Sets the plane to a facet of the product.
   void fit_facet(Index i, Side side, bool at_upper_x, Interval x, Interval y);
 
-  // Sets the plane to a constant. This also replaces a linear entry, until release().
-  void flatten(Index i, Side side, double level);
-  void release(Index i, Side side) { is_flat_[slot_of(i, side)] = 0; }
-  bool is_flat(Index i, Side side) const { return is_flat_[slot_of(i, side)] != 0; }
+  // Where the end of an entry's range is a better estimate than its plane or its sum, it stands in for them.
+  void clip(Index i, Side side, bool is_clipped) {
+    is_clipped_[slot_of(i, side)] = static_cast<char>(is_clipped);
+  }
+  bool is_clipped(Index i, Side side) const { return is_clipped_[slot_of(i, side)] != 0; }
 
+  // Infinite where there is no plane.
   double intercept(Index i, Side side) const { return intercepts_[slot_of(i, side)]; }
   std::span<const double> slopes(Index i, Side side) const {
     const Entry& entry = tape_.entries[i];
@@ -45,7 +47,7 @@ class Planes {
   EntryRanges entry_ranges_;
   std::vector<double> slopes_;
   std::vector<double> intercepts_;
-  std::vector<char> is_flat_;
+  std::vector<char> is_clipped_;
 };
 
 }  // namespace maingo::detail

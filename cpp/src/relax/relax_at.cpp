@@ -15,7 +15,7 @@ std::vector<double> subgradient(const Tape& tape, const Planes& planes, Side roo
     const Entry& entry = tape.entries[i];
     for (const Side side : {Side::under, Side::over}) {
       const double share = shares[slot_of(i, side)];
-      if (share == 0 || planes.is_flat(i, side)) continue;
+      if (share == 0 || planes.is_clipped(i, side)) continue;
       const auto slopes = entry.is_nonlinear() ? planes.slopes(i, side) : tape.weights(entry);
       for (std::size_t k = 0; k < slopes.size(); ++k) {
         const Side source = sign_of(side) * slopes[k] > 0 ? Side::under : Side::over;

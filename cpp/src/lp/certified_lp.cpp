@@ -1,0 +1,85 @@
+#include "lp/certified_lp.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "lp/dense_simplex.hpp"
+#include "maingo/errors.hpp"
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Well above the solvers' dual tolerance, and well below any gap.
+constexpr double kCostShift = 1e-8;
+
+// What a call into an outside solver costs before its first pivot.
+constexpr std::int64_t kOutsideCallWork = 300'000;
+
+std::unique_ptr<LpSolver> make_solver(const Options& options, std::size_t columns) {
+  if (options.make_lp_solver) return options.make_lp_solver();
+  if (options.lp_solver == LpSolverChoice::highs && !options.make_highs) {
+    throw OptionError("this build has no HiGHS; leave lp_solver at its default, or set make_lp_solver");
+  }
+  const bool is_large = options.lp_solver == LpSolverChoice::automatic && columns > tune("HIGHS", 2000);
+  if (options.make_highs && (is_large || options.lp_solver == LpSolverChoice::highs))
+    return options.make_highs();
+  return std::make_unique<DenseSimplex>(kernels(options.instruction_set));
+}
+
+void discard_unless_sound(std::vector<double>& values, std::size_t size) {
+  if (values.size() != size || !std::ranges::all_of(values, [](double x) { return std::isfinite(x); }))
+    values.clear();
+}
+
+}  // namespace
+
+CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, std::function<bool()> should_stop)
+    : solver_(make_solver(options, columns)) {
+  limits_.should_stop = std::move(should_stop);
+}
+
+void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
+  solution.work = 0;
+  solver_->solve(lp, limits_, solution);
+  discard_unless_sound(solution.x, lp.columns());
+  discard_unless_sound(solution.multipliers, lp.rows());
+  const std::int64_t size = std::ssize(lp.value) + 10 * std::ssize(lp.cost);
+  work_ +=
+      2 * size + (solution.work > 0 ? solution.work : kOutsideCallWork + size * (50 + solution.iterations));
+}
+
+double CertifiedLp::solve(LinearProgram& lp, double cutoff, double seconds, std::int64_t iterations) {
+  limits_.cutoff = cutoff;
+  limits_.seconds = seconds;
+  limits_.iterations = iterations;
+  run(lp, solution_);
+  if (solution_.status == LpStatus::infeasible) {
+    if (safe_bound_.proves_infeasible(lp, solution_.multipliers)) return kInfinity;
+    solution_.multipliers.clear();
+  }
+  double bound = safe_bound_.bound(lp, solution_.multipliers);
+  if (bound < cutoff && cutoff < kInfinity && solution_.status == LpStatus::stopped &&
+      solution_.iterations < iterations) {
+    return solve(lp, kInfinity, seconds,
+                 iterations);  // the solver reached the cut-off, but the proof did not
+  }
+  if (bound == -kInfinity && solution_.status == LpStatus::optimal) bound = bound_with_shifted_costs(lp);
+  return bound;
+}
+
+// Multipliers for costs that lean towards each column's open side leave the true reduced costs safely on
+// the right side of zero (Jansson, 2004).
+double CertifiedLp::bound_with_shifted_costs(LinearProgram& lp) {
+  true_costs_ = lp.cost;
+  for (std::size_t j = 0; j < lp.columns(); ++j) {
+    if (lp.column_upper[j] == kInfinity) lp.cost[j] -= kCostShift;
+    if (lp.column_lower[j] == -kInfinity) lp.cost[j] += kCostShift;
+  }
+  run(lp, shifted_solution_);
+  lp.cost.swap(true_costs_);
+  return safe_bound_.bound(lp, shifted_solution_.multipliers);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,244 @@
+#include "relax/linear_relaxation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "relax/needed_sides.hpp"
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// A cut must be violated by this, relative to the size of its terms, to be worth a pivot.
+constexpr double kLeastViolation = 2e-9;
+
+// A plane steeper than this is fitted again nearer to where its function is tame.
+constexpr double kSteepestSlope = 1e7;
+constexpr int kMostRetreats = 12;
+constexpr double kRetreat = 0.2;
+
+bool is_violated(const RowView& row, std::span<const double> x) {
+  double activity = 0;
+  double size = 1;
+  for (std::size_t k = 0; k < row.columns.size(); ++k) {
+    activity += row.values[k] * x[row.columns[k]];
+    size += std::abs(row.values[k] * x[row.columns[k]]);
+  }
+  return activity - row.bounds.upper > kLeastViolation * size;
+}
+
+}  // namespace
+
+LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
+                                   std::span<const Interval> root_ranges)
+    : tape_(tape),
+      frontier_(frontier),
+      planes_(planes),
+      root_ranges_(root_ranges),
+      needed_(needed_sides(tape, root_ranges)),
+      substitution_(tape, frontier, planes),
+      located_(tape.size()),
+      arguments_(tape.largest_arity),
+      focus_(tape.largest_arity) {
+  LinearProgram& lp = rows_.lp();
+  for (auto* list : {&lp.cost, &lp.column_lower, &lp.column_upper}) list->resize(frontier.columns().size());
+  lp.cost[frontier.column_of(tape.objective)] = 1;
+
+  for (const TapeConstraint& constraint : tape.constraints) {
+    const Index i = constraint.entry;
+    if (frontier.is_column(i)) continue;  // its range is the column's bound
+    if (!tape.entries[i].is_nonlinear() && !frontier.hides_nonlinearity(i)) {
+      add_linear_row(i, constraint.bounds);
+      continue;
+    }
+    if (constraint.bounds.upper < kInfinity) composites_.push_back({i, Side::under, constraint.bounds.upper});
+    if (constraint.bounds.lower > -kInfinity)
+      composites_.push_back({i, Side::over, -constraint.bounds.lower});
+  }
+  std::vector<bool> feeds(tape.size());
+  for (const Index i : frontier.columns().subspan(tape.variable_count)) {
+    if (frontier.hides_nonlinearity(i)) {
+      for (const Side side : {Side::under, Side::over}) {
+        if (needs(i, side)) composites_.push_back({i, side, 0});
+      }
+    } else if (tape.entries[i].is_nonlinear()) {
+      lifted_.push_back(i);
+      feeds[i] = true;
+    } else {
+      add_linear_row(i, 0);
+    }
+  }
+  for (Index i = tape.size(); i-- > tape.variable_count;) {
+    if (!feeds[i]) continue;
+    if (!frontier.is_column(i)) feeding_sums_.push_back(i);
+    for (const Index argument : tape.arguments(tape.entries[i])) {
+      if (!frontier.is_column(argument)) feeds[argument] = true;
+    }
+  }
+  std::ranges::reverse(feeding_sums_);
+}
+
+void LinearRelaxation::add_linear_row(Index entry, Interval bounds) {
+  RowView row;
+  if (make_row(entry, Side::under, bounds, root_ranges_, row))
+    rows_.add(row, {.lifetime = Lifetime::permanent, .entry = entry});
+}
+
+// The row that keeps sign * (entry - its column, if any) within the limits.
+bool LinearRelaxation::make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges,
+                                RowView& row) {
+  Cut* cut = substitution_.expand(entry, side, ranges);
+  if (cut == nullptr) return false;
+  if (frontier_.is_column(entry)) {
+    cut->columns.push_back(frontier_.column_of(entry));
+    cut->values.push_back(-sign_of(side));
+  }
+  row = {cut->columns, cut->values, limits - cut->constant, cut->relative_error};
+  return true;
+}
+
+// The facets over a binary's whole range are exact at both ends, so fixing it need not touch them.
+Interval LinearRelaxation::fitting_range(const Entry& entry, Index argument,
+                                         std::span<const Interval> ranges) const {
+  const bool is_binary = tape_.entries[argument].is_integer && root_ranges_[argument].width() == 1;
+  return is_binary && entry.kind == Kind::product ? root_ranges_[argument] : ranges[argument];
+}
+
+bool LinearRelaxation::fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row) {
+  const Entry& entry = tape_.entries[origin.entry];
+  const auto arguments = tape_.arguments(entry);
+  for (std::size_t k = 0; k < std::min(arguments.size(), RowOrigin::kMostArguments); ++k) {
+    origin.ranges[k] = fitting_range(entry, arguments[k], ranges);
+    focus_[k] = origin.ranges[k].clamp(origin.point[k]);
+  }
+  if (entry.kind == Kind::product) {
+    planes_.fit_facet(origin.entry, origin.side, origin.at_upper_x, origin.ranges[0], origin.ranges[1]);
+  } else {
+    planes_.fit(origin.entry, origin.side, ranges, std::span(focus_).first(arguments.size()));
+  }
+  work_ += entry.kind == Kind::call ? 120 : 60;
+  return make_row(origin.entry, origin.side, -Interval::nonnegative(), root_ranges_, row);
+}
+
+void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
+  LinearProgram& lp = rows_.lp();
+  for (std::size_t j = 0; j < lp.columns(); ++j) {
+    lp.column_lower[j] = ranges[frontier_.columns()[j]].lower;
+    lp.column_upper[j] = ranges[frontier_.columns()[j]].upper;
+  }
+  const auto most_idle_solves = static_cast<std::uint32_t>(tune("AGE", 10));
+  rows_.revise([&](RowOrigin& origin, RowView& row) {
+    work_ += 25;
+    if (origin.idle_solves > most_idle_solves) return false;
+    if (origin.lifetime == Lifetime::global) return true;
+    if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
+    const Entry& entry = tape_.entries[origin.entry];
+    const auto arguments = tape_.arguments(entry);
+    for (std::size_t k = 0; k < arguments.size(); ++k) {
+      if (fitting_range(entry, arguments[k], ranges) != origin.ranges[k]) return fit_row(origin, ranges, row);
+    }
+    return true;
+  });
+}
+
+void LinearRelaxation::locate(std::span<const Interval> ranges, std::span<const double> x) {
+  for (std::size_t j = 0; j < x.size(); ++j)
+    located_[frontier_.columns()[j]] = ranges[frontier_.columns()[j]].clamp(x[j]);
+  for (const Index i : feeding_sums_) {
+    const Entry& entry = tape_.entries[i];
+    double sum = entry.offset.midpoint();
+    for (std::size_t k = 0; k < entry.argument_count; ++k)
+      sum += tape_.weights(entry)[k] * located_[tape_.arguments(entry)[k]];
+    located_[i] = std::isfinite(sum) ? ranges[i].clamp(sum) : ranges[i].midpoint();
+  }
+  work_ += 3 * std::ssize(x) + 10 * std::ssize(feeding_sums_);
+}
+
+double LinearRelaxation::true_value(const Entry& entry) {
+  const auto arguments = tape_.arguments(entry);
+  work_ += entry.kind == Kind::call ? 25 : 5;
+  if (entry.kind != Kind::call) return located_[arguments.front()] * located_[arguments.back()];
+  for (std::size_t k = 0; k < arguments.size(); ++k) arguments_[k] = located_[arguments[k]];
+  return entry.function->value(std::span(arguments_).first(arguments.size()));
+}
+
+int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const double> x) {
+  locate(ranges, x);
+  int added = 0;
+  for (const Index i : lifted_) {
+    const double excess = true_value(tape_.entries[i]) - located_[i];
+    for (const Side side : {Side::under, Side::over}) {
+      if (sign_of(side) * excess <= kLeastViolation * (1 + std::abs(located_[i])) || !needs(i, side))
+        continue;
+      added += static_cast<int>(separate_entry(i, side, ranges, x));
+    }
+  }
+  return added;
+}
+
+bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interval> ranges,
+                                      std::span<const double> x) {
+  const Entry& entry = tape_.entries[i];
+  const auto arguments = tape_.arguments(entry);
+  const bool is_refitted = arguments.size() <= RowOrigin::kMostArguments;
+  RowOrigin origin{.lifetime = is_refitted ? Lifetime::refitted : Lifetime::node, .side = side, .entry = i};
+  RowView row;
+  if (entry.kind == Kind::product) {
+    const Interval a = fitting_range(entry, arguments[0], ranges);
+    const Interval b = sign_of(side) * fitting_range(entry, arguments[1], ranges);
+    const double a_value = located_[arguments[0]];
+    const double b_value = sign_of(side) * located_[arguments[1]];
+    const double lower_error = (a_value - a.lower) * (b_value - b.lower);
+    origin.at_upper_x = std::isnan(lower_error) || (a.upper - a_value) * (b.upper - b_value) < lower_error;
+    if (!fit_row(origin, ranges, row)) return false;
+  } else {
+    double reach = 1;
+    for (int retreats = 0;; ++retreats, reach *= kRetreat) {
+      for (std::size_t k = 0; k < arguments.size(); ++k) {
+        const double value = located_[arguments[k]];
+        const double tame = ranges[arguments[k]].clamp(std::abs(value) > 1 ? 0 : std::copysign(1e-3, value));
+        focus_[k] = ranges[arguments[k]].clamp(tame + reach * (value - tame));
+        if (k < RowOrigin::kMostArguments) origin.point[k] = focus_[k].lower;
+      }
+      const bool has_row = fit_row(origin, ranges, row);
+      const bool is_steep =
+          std::ranges::any_of(planes_.slopes(i, side), [](double s) { return std::abs(s) > kSteepestSlope; });
+      if (has_row && !is_steep && (retreats == 0 || is_violated(row, x))) break;
+      if (retreats == kMostRetreats || (has_row && !is_steep)) {
+        // No tame plane helps, so a steep one has to do.
+        for (std::size_t k = 0; k < arguments.size(); ++k) focus_[k] = located_[arguments[k]];
+        origin.point = {focus_[0].lower, focus_[1].lower};
+        if (!fit_row(origin, ranges, row)) return false;
+        break;
+      }
+    }
+  }
+  if (!is_violated(row, x)) return false;
+  rows_.add(row, origin);
+  return true;
+}
+
+bool LinearRelaxation::cuts_box(const RowView& row) const {
+  const LinearProgram& lp = rows_.lp();
+  double most = 0;
+  for (std::size_t k = 0; k < row.columns.size(); ++k) {
+    most += row.values[k] * (row.values[k] > 0 ? lp.column_upper : lp.column_lower)[row.columns[k]];
+  }
+  return most > row.bounds.upper;
+}
+
+int LinearRelaxation::add_composite_cuts(std::span<const Interval> ranges, std::span<const double> x) {
+  int added = 0;
+  for (const auto& [entry, side, limit] : composites_) {
+    const bool always_holds = !frontier_.is_column(entry) &&
+                              (side == Side::under ? ranges[entry].upper : -ranges[entry].lower) < limit;
+    RowView row;
+    if (always_holds || !make_row(entry, side, {-kInfinity, limit}, ranges, row)) continue;
+    if (x.empty() ? !cuts_box(row) : !is_violated(row, x)) continue;
+    rows_.add(row, {.side = side, .entry = entry});
+    ++added;
+  }
+  return added;
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,79 @@
+// The node LP: the model's linear rows and cuts over the columns of the frontier. It minimises the
+// objective's column.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "relax/back_substitution.hpp"
+#include "relax/frontier.hpp"
+#include "relax/planes.hpp"
+#include "relax/row_store.hpp"
+
+namespace maingo::detail {
+
+class LinearRelaxation {
+ public:
+  // The root ranges hold in every node, and must outlive this; they may shrink. The tape's constraint
+  // bounds are taken as they are, so they must include any widening.
+  LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
+                   std::span<const Interval> root_ranges);
+
+  RowStore& rows() { return rows_; }
+  const RowStore& rows() const { return rows_; }
+  bool needs(Index entry, Side side) const { return needed_[slot_of(entry, side)]; }
+  bool has_hidden_nonlinearity() const { return !composites_.empty(); }
+
+  // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
+  // helps. `is_nested` says that the ranges lie within those of the last call.
+  void enter(std::span<const Interval> ranges, bool is_nested);
+
+  // Adds planes of lifted entries that cut off the LP point x, and returns how many.
+  int separate(std::span<const Interval> ranges, std::span<const double> x);
+
+  // Back-substitutes the current planes into a cut for each constraint and column that hides nonlinearity.
+  // Adds those that cut off x, or without x all that cut the box, and returns how many.
+  int add_composite_cuts(std::span<const Interval> ranges, std::span<const double> x);
+
+  // After separate() or locate(): the value at x of each column, and of each sum of columns that feeds one.
+  void locate(std::span<const Interval> ranges, std::span<const double> x);
+  std::span<const double> located() const { return located_; }
+
+  // The true value of a lifted nonlinear entry at the located values of its arguments.
+  double true_value(const Entry& entry);
+
+  std::int64_t work() const { return work_ + substitution_.work(); }
+
+ private:
+  // sign * entry <= limit, where the limit is the entry's own column if it has one.
+  struct Composite {
+    Index entry;
+    Side side;
+    double limit;
+  };
+
+  void add_linear_row(Index entry, Interval bounds);
+  bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
+  bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);
+  Interval fitting_range(const Entry& entry, Index argument, std::span<const Interval> ranges) const;
+  bool separate_entry(Index i, Side side, std::span<const Interval> ranges, std::span<const double> x);
+  bool cuts_box(const RowView& row) const;
+
+  const Tape& tape_;
+  const Frontier& frontier_;
+  Planes& planes_;
+  std::span<const Interval> root_ranges_;
+  std::vector<bool> needed_;
+  BackSubstitution substitution_;
+  RowStore rows_;
+  std::vector<Composite> composites_;
+  std::vector<Index> lifted_;        // nonlinear columns whose arguments are linear in the columns
+  std::vector<Index> feeding_sums_;  // the linear entries between those and the columns
+  std::vector<double> located_;
+  std::vector<double> arguments_;
+  std::vector<Interval> focus_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace maingo::detail

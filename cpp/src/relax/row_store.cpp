@@ -1,0 +1,85 @@
+#include "relax/row_store.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace maingo::detail {
+namespace {
+
+constexpr double kBindingSlack = 1e-7;
+
+void append(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
+  lp.column_index.insert(lp.column_index.end(), row.columns.begin(), row.columns.end());
+  lp.value.insert(lp.value.end(), row.values.begin(), row.values.end());
+  lp.row_start.push_back(static_cast<std::int32_t>(lp.value.size()));
+  lp.row_lower.push_back(row.bounds.lower);
+  lp.row_upper.push_back(row.bounds.upper);
+  lp.row_error.push_back(row.relative_error);
+  lp.row_id.push_back(id);
+  lp.row_version.push_back(version);
+}
+
+void truncate(LinearProgram& lp, std::size_t rows) {
+  lp.row_start.resize(rows + 1);
+  lp.column_index.resize(lp.row_start.back());
+  lp.value.resize(lp.row_start.back());
+  for (auto* list : {&lp.row_lower, &lp.row_upper, &lp.row_error}) list->resize(rows);
+  for (auto* list : {&lp.row_id, &lp.row_version}) list->resize(rows);
+}
+
+}  // namespace
+
+RowView row_of(const LinearProgram& lp, std::size_t row) {
+  const auto first = static_cast<std::size_t>(lp.row_start[row]);
+  const std::size_t count = lp.row_start[row + 1] - first;
+  return {{lp.column_index.data() + first, count},
+          {lp.value.data() + first, count},
+          {lp.row_lower[row], lp.row_upper[row]},
+          lp.row_error[row]};
+}
+
+void RowStore::add(const RowView& row, const RowOrigin& origin) {
+  ++next_stamp_;
+  append(lp_, row, next_stamp_, next_stamp_);
+  origins_.push_back(origin);
+  if (origin.lifetime == Lifetime::permanent) ++permanent_rows_;
+}
+
+void RowStore::age(std::span<const double> x, std::span<const double> multipliers) {
+  for (std::size_t i = permanent_rows_; i < multipliers.size(); ++i) {
+    const RowView row = row_of(lp_, i);
+    const bool binds = multipliers[i] != 0 ||
+                       row.bounds.upper - row.activity(x) <= kBindingSlack * (1 + std::abs(row.bounds.upper));
+    origins_[i].idle_solves = binds ? 0 : origins_[i].idle_solves + 1;
+  }
+}
+
+void RowStore::detach() {
+  const auto move_tail = [](auto& from, auto& to, std::size_t first) {
+    to.assign(from.begin() + static_cast<std::ptrdiff_t>(first), from.end());
+  };
+  const std::int32_t first_element = lp_.row_start[permanent_rows_];
+  move_tail(lp_.column_index, detached_.column_index, first_element);
+  move_tail(lp_.value, detached_.value, first_element);
+  move_tail(lp_.row_start, detached_.row_start, permanent_rows_);
+  for (std::int32_t& start : detached_.row_start) start -= first_element;
+  move_tail(lp_.row_lower, detached_.row_lower, permanent_rows_);
+  move_tail(lp_.row_upper, detached_.row_upper, permanent_rows_);
+  move_tail(lp_.row_error, detached_.row_error, permanent_rows_);
+  move_tail(lp_.row_id, detached_.row_id, permanent_rows_);
+  move_tail(lp_.row_version, detached_.row_version, permanent_rows_);
+  move_tail(origins_, detached_origins_, permanent_rows_);
+  truncate(lp_, permanent_rows_);
+  origins_.resize(permanent_rows_);
+}
+
+void RowStore::reattach(std::size_t i, const RowView& row) {
+  const RowView before = row_of(detached_, i);
+  const bool is_same =
+      row.values.data() == before.values.data() ||
+      (std::ranges::equal(row.values, before.values) && std::ranges::equal(row.columns, before.columns));
+  append(lp_, row, detached_.row_id[i], is_same ? detached_.row_version[i] : ++next_stamp_);
+  origins_.push_back(detached_origins_[i]);
+}
+
+}  // namespace maingo::detail

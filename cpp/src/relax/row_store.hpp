@@ -1,0 +1,83 @@
+// The rows of the node LP, with where each came from and how long it holds.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "maingo/lp_solver.hpp"
+#include "relax/back_substitution.hpp"
+
+namespace maingo::detail {
+
+enum class Lifetime : std::uint8_t {
+  permanent,  // part of the model
+  global,     // valid everywhere, dropped when idle
+  refitted,   // the plane of one lifted entry, fitted anew whenever its arguments' ranges change
+  node,       // valid in the current node and those below it
+};
+
+struct RowOrigin {
+  static constexpr std::size_t kMostArguments = 2;
+
+  Lifetime lifetime = Lifetime::node;
+  Side side = Side::under;
+  bool at_upper_x = false;  // which facet of a product
+  Index entry = 0;
+  std::uint32_t idle_solves = 0;
+  std::array<double, kMostArguments> point{};
+  std::array<Interval, kMostArguments> ranges{};
+};
+
+struct RowView {
+  std::span<const std::int32_t> columns;
+  std::span<const double> values;
+  Interval bounds;
+  double relative_error = 0;
+
+  double activity(std::span<const double> x) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < columns.size(); ++k) sum += values[k] * x[columns[k]];
+    return sum;
+  }
+};
+
+RowView row_of(const LinearProgram& lp, std::size_t row);
+
+class RowStore {
+ public:
+  LinearProgram& lp() { return lp_; }
+  const LinearProgram& lp() const { return lp_; }
+  std::span<const RowOrigin> origins() const { return origins_; }
+
+  // Permanent rows come before all others.
+  void add(const RowView& row, const RowOrigin& origin);
+
+  // Counts the solves for which each row has been slack.
+  void age(std::span<const double> x, std::span<const double> multipliers);
+
+  // Calls revise(origin, row) for each row that is not permanent. It may change both, and returns false to
+  // drop the row. A row keeps its id, so the LP's basis survives.
+  template <class Revise>
+  void revise(Revise revise) {
+    detach();
+    for (std::size_t i = 0; i < detached_origins_.size(); ++i) {
+      RowView row = row_of(detached_, i);
+      if (revise(detached_origins_[i], row)) reattach(i, row);
+    }
+  }
+
+ private:
+  void detach();
+  void reattach(std::size_t i, const RowView& row);
+
+  LinearProgram lp_;
+  std::vector<RowOrigin> origins_;
+  std::size_t permanent_rows_ = 0;
+  std::uint64_t next_stamp_ = 0;
+  LinearProgram detached_;
+  std::vector<RowOrigin> detached_origins_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,60 @@
+// The open nodes. Each stores only the ranges in which it differs from the root.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "interval/interval.hpp"
+#include "maingo/options.hpp"
+
+namespace maingo::detail {
+
+// How a node came from its parent, kept to learn what such a split gains.
+struct Lineage {
+  double bound = -kInfinity;
+  std::uint32_t depth = 0;
+  std::uint32_t coordinate = 0;
+  float distance = 0;  // that the split moved the parent's relaxed solution; 0 if there is nothing to learn
+  bool is_upper_child = false;
+};
+
+class NodePool {
+ public:
+  NodePool(NodeSelection selection, std::size_t dimension);
+
+  void push(const Lineage& lineage, std::span<const Interval> box, std::span<const Interval> root_box);
+
+  // Writes the ranges that the node stores, and leaves the others as they are.
+  Lineage pop(std::span<Interval> box);
+
+  bool empty() const { return heap_.empty(); }
+  std::size_t size() const { return heap_.size(); }
+  std::size_t bytes() const { return heap_.size() * sizeof(Open) + words_in_use_ * sizeof(Word); }
+
+  // Constant time under best-first selection, else a scan.
+  double lowest_bound() const;
+
+ private:
+  using Word = std::uint64_t;
+
+  struct Open {
+    Lineage lineage;
+    Word* record;  // a bit per coordinate, then two words for each bit that is set
+  };
+
+  bool comes_after(const Open& a, const Open& b) const;
+  Word* allocate(std::size_t ranges);
+
+  NodeSelection selection_;
+  std::size_t mask_words_;
+  std::vector<Open> heap_;
+  std::deque<std::vector<Word>> chunks_;
+  std::size_t chunk_used_ = 0;
+  std::vector<Word*> free_records_;  // by size class, linked through their first word
+  std::size_t words_in_use_ = 0;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,49 @@
+// The clock of one solve, and the two reasons to stop that can strike at any moment.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+
+#include "maingo/options.hpp"
+#include "maingo/status.hpp"
+
+namespace maingo::detail {
+
+class StopWatch {
+ public:
+  explicit StopWatch(const Options& options) : options_(options) {}
+
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  double seconds_left() const { return options_.time_limit - last_reading_; }
+
+  // Once true, stays true.
+  bool should_stop() {
+    constexpr double kPollInterval = 0.02;
+    if (reason_) return true;
+    last_reading_ = seconds();
+    if (last_reading_ >= options_.time_limit) reason_ = Status::time_limit;
+    if (options_.should_stop && last_reading_ >= next_poll_) {
+      next_poll_ = last_reading_ + kPollInterval;
+      if (options_.should_stop()) reason_ = Status::interrupted;
+    }
+    return reason_.has_value();
+  }
+  std::function<bool()> poller() {
+    return [this] { return should_stop(); };
+  }
+
+  std::optional<Status> reason() const { return reason_; }
+  double last_reading() const { return last_reading_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  const Options& options_;
+  Clock::time_point start_ = Clock::now();
+  double last_reading_ = 0;
+  double next_poll_ = 0;
+  std::optional<Status> reason_;
+};
+
+}  // namespace maingo::detail
