@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "lp/dense_simplex.hpp"
 #include "maingo/errors.hpp"
@@ -35,9 +34,9 @@ void discard_unless_sound(std::vector<double>& values, std::size_t size) {
 
 }  // namespace
 
-CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, std::function<bool()> should_stop)
-    : solver_(make_solver(options, columns)) {
-  limits_.should_stop = std::move(should_stop);
+CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, StopWatch& watch)
+    : watch_(watch), solver_(make_solver(options, columns)) {
+  limits_.should_stop = watch.poller();
 }
 
 void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
@@ -50,9 +49,9 @@ void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
       2 * size + (solution.work > 0 ? solution.work : kOutsideCallWork + size * (50 + solution.iterations));
 }
 
-double CertifiedLp::solve(LinearProgram& lp, double cutoff, double seconds, std::int64_t iterations) {
+double CertifiedLp::solve(LinearProgram& lp, double cutoff, std::int64_t iterations) {
   limits_.cutoff = cutoff;
-  limits_.seconds = seconds;
+  limits_.seconds = std::max(watch_.seconds_left(), 0.0);
   limits_.iterations = iterations;
   run(lp, solution_);
   if (solution_.status == LpStatus::infeasible) {
@@ -61,9 +60,8 @@ double CertifiedLp::solve(LinearProgram& lp, double cutoff, double seconds, std:
   }
   double bound = safe_bound_.bound(lp, solution_.multipliers);
   if (bound < cutoff && cutoff < kInfinity && solution_.status == LpStatus::stopped &&
-      solution_.iterations < iterations) {
-    return solve(lp, kInfinity, seconds,
-                 iterations);  // the solver reached the cut-off, but the proof did not
+      solution_.iterations < iterations && !is_stopped()) {
+    return solve(lp, kInfinity, iterations);  // the solver reached the cut-off, but the proof did not
   }
   if (bound == -kInfinity && solution_.status == LpStatus::optimal) bound = bound_with_shifted_costs(lp);
   return bound;

@@ -37,10 +37,9 @@ Witness::Witness(const Tape& tape, std::span<const double> point) : tape_(tape) 
     throw OptionError("debug_point must meet every constraint within a thousandth of its tolerance");
 }
 
-void Witness::enter(std::span<const Interval> box, double cutoff) {
-  is_watching_ = !values_.empty();
-  for (std::size_t i = 0; i < box.size() && is_watching_; ++i)
-    is_watching_ = !intersect(box[i], values_[i]).is_empty();
+void Witness::enter(std::span<const Interval> ranges, std::span<const Index> coordinates, double cutoff) {
+  is_watching_ = !values_.empty() &&
+                 std::ranges::all_of(coordinates, [&](Index i) { return ranges[i].contains(values_[i]); });
   lower_cutoff(cutoff);
 }
 

@@ -162,6 +162,24 @@ double LinearRelaxation::true_value(const Entry& entry) {
   return entry.function->value(std::span(arguments_).first(arguments.size()));
 }
 
+double LinearRelaxation::envelope_gap(Index i, std::span<const Interval> ranges) {
+  constexpr double kCuttableShare = 1e-3;  // still counts a little, in case the cuts stall
+  const Entry& entry = tape_.entries[i];
+  const double value = true_value(entry);
+  if (std::isnan(value)) return entry.is_optional ? 0 : kInfinity;
+  const double violation = std::abs(value - located_[i]);
+  const Side side = value > located_[i] ? Side::under : Side::over;
+  if (!needs(i, side) || violation <= kLeastViolation * (1 + std::abs(located_[i]))) return 0;
+  if (entry.kind == Kind::product) return violation;
+  const auto arguments = tape_.arguments(entry);
+  for (std::size_t k = 0; k < arguments.size(); ++k) focus_[k] = located_[arguments[k]];
+  planes_.fit(i, side, ranges, std::span(focus_).first(arguments.size()));
+  double envelope = planes_.intercept(i, side);
+  for (std::size_t k = 0; k < arguments.size(); ++k) envelope += planes_.slopes(i, side)[k] * focus_[k].lower;
+  work_ += 60;
+  return std::min(violation, sign_of(side) * (value - envelope) + kCuttableShare * violation);
+}
+
 int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const double> x) {
   locate(ranges, x);
   int added = 0;

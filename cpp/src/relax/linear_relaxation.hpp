@@ -15,6 +15,13 @@ namespace maingo::detail {
 
 class LinearRelaxation {
  public:
+  // A row sign * entry <= limit that hides nonlinearity. For a column, the limit is the column itself.
+  struct Composite {
+    Index entry;
+    Side side;
+    double limit;
+  };
+
   // The root ranges hold in every node, and must outlive this; they may shrink. The tape's constraint
   // bounds are taken as they are, so they must include any widening.
   LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
@@ -23,6 +30,8 @@ class LinearRelaxation {
   RowStore& rows() { return rows_; }
   const RowStore& rows() const { return rows_; }
   bool needs(Index entry, Side side) const { return needed_[slot_of(entry, side)]; }
+  std::span<const Index> lifted() const { return lifted_; }
+  std::span<const Composite> composites() const { return composites_; }
   bool has_hidden_nonlinearity() const { return !composites_.empty(); }
 
   // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
@@ -40,19 +49,13 @@ class LinearRelaxation {
   void locate(std::span<const Interval> ranges, std::span<const double> x);
   std::span<const double> located() const { return located_; }
 
-  // The true value of a lifted nonlinear entry at the located values of its arguments.
-  double true_value(const Entry& entry);
+  // After locate(): the part of a lifted entry's violation that no cut can remove, only narrower ranges.
+  double envelope_gap(Index i, std::span<const Interval> ranges);
 
   std::int64_t work() const { return work_ + substitution_.work(); }
 
  private:
-  // sign * entry <= limit, where the limit is the entry's own column if it has one.
-  struct Composite {
-    Index entry;
-    Side side;
-    double limit;
-  };
-
+  double true_value(const Entry& entry);
   void add_linear_row(Index entry, Interval bounds);
   bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
   bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);

@@ -1,0 +1,73 @@
+// Counts nodes, reports progress and holds the search to the user's limits and targets.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "model/stop_watch.hpp"
+#include "search/incumbent.hpp"
+
+namespace maingo::detail {
+
+class Monitor {
+ public:
+  // `sense` is -1 for a model that maximises.
+  Monitor(const Options& options, const Incumbent& incumbent, StopWatch& watch, double sense)
+      : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense) {}
+
+  StopWatch& watch() { return watch_; }
+  std::uint64_t nodes() const { return nodes_; }
+  void count_node() { ++nodes_; }
+
+  // True if the incumbent is all that the user asked for.
+  bool is_satisfied() const {
+    return incumbent_.exists() &&
+           (options_.first_feasible ||
+            (options_.target_objective && incumbent_.objective() <= sense_ * *options_.target_objective));
+  }
+
+  // The reason to stop, if any. The bound is asked for only when it is needed.
+  template <class LowerBound>
+  std::optional<Status> check(std::size_t open_nodes, const LowerBound& lower_bound) {
+    const bool must_stop = watch_.should_stop();
+    if (is_report_due()) report(open_nodes, lower_bound());
+    if (must_stop) return watch_.reason();
+    if (is_satisfied()) return Status::feasible;
+    if (options_.node_limit && nodes_ >= static_cast<std::uint64_t>(*options_.node_limit))
+      return Status::node_limit;
+    const bool is_bound_cheap =
+        options_.node_selection == NodeSelection::best_first || nodes_ % (1 + open_nodes / kScanSpread) == 0;
+    if (options_.target_bound && is_bound_cheap && lower_bound() >= sense_ * *options_.target_bound) {
+      return incumbent_.exists() ? Status::feasible : Status::unproven;
+    }
+    return std::nullopt;
+  }
+
+  bool is_report_due() const {
+    return options_.on_progress &&
+           (incumbent_.improvements() > reported_improvements_ || watch_.last_reading() >= next_report_);
+  }
+
+  void report(std::size_t open_nodes, double lower_bound) {
+    const bool improved = incumbent_.improvements() > reported_improvements_;
+    reported_improvements_ = incumbent_.improvements();
+    next_report_ = watch_.last_reading() + kReportInterval;
+    options_.on_progress({nodes_, open_nodes, sense_ * incumbent_.objective(),
+                          sense_ * std::min(lower_bound, incumbent_.objective()), watch_.seconds(),
+                          improved});
+  }
+
+ private:
+  static constexpr double kReportInterval = 1;
+  static constexpr std::size_t kScanSpread = 64;  // open nodes scanned per node processed
+
+  const Options& options_;
+  const Incumbent& incumbent_;
+  StopWatch& watch_;
+  double sense_;
+  std::uint64_t nodes_ = 0;
+  std::uint64_t reported_improvements_ = 0;
+  double next_report_ = kReportInterval;
+};
+
+}  // namespace maingo::detail

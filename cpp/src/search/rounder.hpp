@@ -1,0 +1,37 @@
+// Rounds the integer variables of a point one by one, propagating each choice so that the next respects it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/stop_watch.hpp"
+#include "tighten/propagator.hpp"
+
+namespace maingo::detail {
+
+class Rounder {
+ public:
+  Rounder(const Tape& tape, const Propagator::State& root, StopWatch& watch);
+
+  // False if it finds no assignment that survives propagation.
+  bool fix_integers(std::span<const double> x);
+
+  // After success: the integer variables fixed, and the others within what they leave.
+  std::span<const Interval> box() const { return ranges_->box(); }
+
+  std::int64_t work() const { return ranges_ ? ranges_->work() : 0; }
+
+ private:
+  bool fix_one(Index j, double value);
+
+  const Tape& tape_;
+  StopWatch& watch_;
+  std::vector<Index> integers_;
+  std::optional<Propagator> ranges_;
+  Propagator::State root_;
+  Propagator::State saved_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,80 @@
+// Branch and bound on one tape. Objectives and bounds are in the tape's sense.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "search/bounder.hpp"
+#include "search/brancher.hpp"
+#include "search/heuristics.hpp"
+#include "search/monitor.hpp"
+#include "search/node_pool.hpp"
+
+namespace maingo::detail {
+
+// A node that cannot be split any further, and yet is not pruned.
+struct StuckNode {
+  double bound = kInfinity;
+  std::vector<Interval> box;
+};
+
+class Search {
+ public:
+  // `widened` is the tape with the constraint bounds that the relaxations use, and `ranges` holds its
+  // propagated root.
+  Search(const Problem& problem, const Tape& tape, const Tape& widened, const Options& options,
+         Propagator& ranges, Incumbent& incumbent, Witness& witness, Monitor& monitor);
+
+  // The reason to stop, or nothing once no open node is left.
+  std::optional<Status> run();
+
+  double lower_bound() const;
+  const StuckNode& stuck() const { return stuck_; }
+
+ private:
+  std::optional<Status> check_limits();
+  double process_root();
+  double tighten_root(double bound);
+  void update_root();
+  bool select();
+  double process(bool is_nested);
+  double tighten(double bound);
+  void branch(double bound);
+  void push(const Lineage& lineage, Interval range);
+  bool should_plunge(double bound) const;
+  bool apply_cutoff();
+  bool is_pruned(double bound) const { return bound > incumbent_.cutoff() || bound == kInfinity; }
+  bool finds_ray();
+  void read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const;
+  std::int64_t work() const { return bounder_.work() + ranges_.work(); }
+
+  const Tape& tape_;
+  const Options& options_;
+  Propagator& ranges_;
+  Incumbent& incumbent_;
+  Witness& witness_;
+  Monitor& monitor_;
+  Propagator::State root_;
+  Bounder bounder_;
+  Brancher brancher_;
+  Heuristics heuristics_;
+  NodePool pool_;
+  Throttle obbt_;
+  Throttle probing_;
+
+  std::optional<Lineage> current_;  // the node that the propagator holds, until it is pruned or split
+  std::vector<Interval> box_;
+  std::vector<Interval> root_box_;
+  double root_bound_ = -kInfinity;  // holds whatever the cut-off
+  double root_cutoff_ = kInfinity;  // the one that root_ reflects
+  bool is_root_empty_ = false;
+  StuckNode stuck_;
+  std::uint64_t give_up_at_ = 0;
+  std::uint64_t next_ray_check_ = 1;
+  std::vector<double> root_point_;
+  std::int64_t obbt_work_ = 0;
+};
+
+}  // namespace maingo::detail

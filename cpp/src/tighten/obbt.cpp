@@ -1,0 +1,83 @@
+#include "tighten/obbt.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Fixing a range, or bounding an infinite one, counts as this many halvings.
+constexpr double kMostHalvings = 4;
+
+}  // namespace
+
+Obbt::Obbt(const Tape& tape, const Frontier& frontier, double least_improvement)
+    : frontier_(frontier),
+      objective_column_(frontier.column_of(tape.objective)),
+      least_improvement_(least_improvement) {
+  std::vector<bool> matters(tape.size());
+  for (Index i = tape.size(); i-- > 0;) {
+    const Entry& entry = tape.entries[i];
+    if (matters[i] && frontier.is_column(i)) candidates_.push_back(frontier.column_of(i));
+    if (!entry.is_nonlinear() && (!matters[i] || frontier.is_column(i))) continue;
+    for (const Index argument : tape.arguments(entry)) matters[argument] = true;
+  }
+  std::ranges::reverse(candidates_);
+}
+
+// A point of the LP near a bound shows that the bound cannot move far.
+void Obbt::filter(const LinearProgram& lp, std::span<const double> x) {
+  for (Target& target : targets_) {
+    if (x.empty()) return;
+    const Interval range{lp.column_lower[target.column], lp.column_upper[target.column]};
+    const double distance = target.sign > 0 ? x[target.column] - range.lower : range.upper - x[target.column];
+    target.distance = range.is_point()        ? 0
+                      : distance == kInfinity ? 1
+                                              : distance / std::min(range.width(), kLargest);
+    if (!range.is_bounded() && distance < kInfinity)
+      target.distance = distance / (1 + std::abs(x[target.column]));
+  }
+  std::erase_if(targets_, [&](const Target& target) { return target.distance <= least_improvement_; });
+}
+
+bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ranges,
+               std::int64_t work_limit) {
+  LinearProgram& lp = relaxation.rows().lp();
+  targets_.clear();
+  for (const int column : candidates_) targets_.insert(targets_.end(), {{column, 1, 1}, {column, -1, 1}});
+  filter(lp, solver.point());
+  halvings_ = 0;
+  lp.cost[objective_column_] = 0;
+  bool survives = true;
+  while (survives && !targets_.empty() && solver.work() < work_limit && !solver.is_stopped()) {
+    const auto nearest = std::ranges::min_element(targets_, {}, &Target::distance);
+    const auto [column, sign, distance] = *nearest;
+    targets_.erase(nearest);
+    lp.cost[column] = sign;
+    double bound = solver.solve(lp, kInfinity);
+    for (int round = 0; round < tune("OBR", 2) && bound < kInfinity && !solver.point().empty() &&
+                        relaxation.separate(ranges.ranges(), solver.point()) > 0;
+         ++round) {
+      bound = std::max(bound, solver.solve(lp, kInfinity));
+    }
+    lp.cost[column] = 0;
+    const Index entry = frontier_.columns()[column];
+    const Interval before = ranges[entry];
+    survives = bound < kInfinity && ranges.narrow(entry, sign * Interval(bound, kInfinity));
+    if (!survives) break;
+    if (ranges[entry] != before) {
+      halvings_ += before.is_bounded()
+                       ? std::min(std::log2(before.width() / ranges[entry].width()), kMostHalvings)
+                       : 1;
+      lp.column_lower[column] = ranges[entry].lower;
+      lp.column_upper[column] = ranges[entry].upper;
+    }
+    filter(lp, solver.point());
+  }
+  lp.cost[objective_column_] = 1;
+  return survives;
+}
+
+}  // namespace maingo::detail
