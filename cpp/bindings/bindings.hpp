@@ -14,5 +14,7 @@ void bind_options(py::module_& module);
 void bind_result(py::module_& module);
 void bind_model(py::module_& module);
 void bind_lp_solver(py::module_& module);
+void bind_nlp_solver(py::module_& module);
+void bind_local_solve(py::module_& module);
 
 }  // namespace maingo::python

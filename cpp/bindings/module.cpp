@@ -15,4 +15,6 @@ PYBIND11_MODULE(_core, module) {
   bind_result(module);
   bind_model(module);
   bind_lp_solver(module);
+  bind_nlp_solver(module);
+  bind_local_solve(module);
 }

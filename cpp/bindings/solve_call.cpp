@@ -23,6 +23,11 @@ OptionValue option_value(py::handle value) {
   return py::repr(value).cast<std::string>();  // which no option takes, and the refusal shows
 }
 
+bool is_python_nlp_solver(py::handle value) {
+  if (PyUnicode_Check(value.ptr())) return value.equal(py::str("ipopt")) || value.equal(py::str("slsqp"));
+  return PyCallable_Check(value.ptr()) != 0 || py::hasattr(value, "solve");
+}
+
 }  // namespace
 
 SolveCall::SolveCall(const py::dict& keywords) {
@@ -46,6 +51,9 @@ void SolveCall::set(const std::string& name, py::handle value) {
     options_.make_lp_solver = [this, value] {
       return python_lp_solver(*this, [value] { return py::reinterpret_borrow<py::object>(value); });
     };
+  } else if (name == "nlp_solver" && is_python_nlp_solver(value)) {
+    nlp_bridge_ = py::module_::import("maingo.nlp").attr("_Bridge")(value);
+    options_.make_nlp_solver = [this] { return python_nlp_solver(*this, nlp_bridge_); };
   } else if (name == "debug_point") {
     options_.debug_point = value.cast<std::vector<double>>();
   } else {

@@ -41,10 +41,14 @@ class SolveCall {
   void set(const std::string& name, py::handle value);
 
   Options options_;
+  py::object nlp_bridge_;
   bool interrupted_ = false;
 };
 
 // The solver that `create` returns, called when the first LP comes.
 std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, std::function<py::object()> create);
+
+// `bridge` is a maingo.nlp._Bridge that outlives the solver.
+std::unique_ptr<NlpSolver> python_nlp_solver(SolveCall& call, py::handle bridge);
 
 }  // namespace maingo::python

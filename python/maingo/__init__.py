@@ -3,6 +3,7 @@
 from maingo import functions
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
+from maingo._local_result import LocalResult
 from maingo._model import Model
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
@@ -17,6 +18,7 @@ __all__ = [
     "ExprArray",
     "FileError",
     "Interrupted",
+    "LocalResult",
     "Model",
     "ModelError",
     "OptionError",

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from maingo._arrays import ExprArray
 
@@ -97,6 +98,11 @@ class Result:
     open_box: list[tuple[float, float]]
     def values(self, exprs: Sequence[Expr], /) -> list[float]: ...
 
+class LocalResult(Result):
+    converged: bool
+    multipliers: _NamedValues
+    optima: list[LocalResult]
+
 class Evaluation:
     objective: float
     feasible: bool
@@ -133,6 +139,29 @@ class Model:
     def evaluate(
         self, point: list[float], options: dict[str, Any], parameters: _NamedValues, /
     ) -> Evaluation: ...
+
+_Vector = NDArray[np.float64]
+_Pattern = tuple[NDArray[np.int32], NDArray[np.int32]]
+_Start = list[tuple[Variable, float]]
+
+class NonlinearProgram:
+    lower: _Vector
+    upper: _Vector
+    constraint_lower: _Vector
+    constraint_upper: _Vector
+    jacobian_pattern: _Pattern
+    hessian_pattern: _Pattern
+    def values(self, x: ArrayLike, /) -> tuple[float, _Vector] | None: ...
+    def derivatives(self, x: ArrayLike, /) -> tuple[_Vector, _Vector] | None: ...
+    def hessian(self, x: ArrayLike, weight: float, multipliers: ArrayLike, /) -> _Vector | None: ...
+    def should_stop(self) -> bool: ...
+
+def solve_local(
+    model: Model, start: _Start, starts: int, options: dict[str, Any], parameters: _NamedValues, /
+) -> tuple[LocalResult, bool]: ...
+def simulate(
+    model: Model, start: _Start, options: dict[str, Any], parameters: _NamedValues, /
+) -> tuple[Result, bool]: ...
 
 class StopRequest:
     def __call__(self) -> bool: ...

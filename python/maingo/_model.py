@@ -13,10 +13,12 @@ from maingo import _core, _inputs
 from maingo._arrays import ExprArray, array
 from maingo._core import Expr, ModelError, Parameter, Variable
 from maingo._inputs import Shape
+from maingo._local_result import LocalResult
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVariable
 
 # By name, or by the variable, parameter or array itself.
 Values = Mapping[Any, ArrayLike]
+AnyResult = TypeVar("AnyResult", bound=Result)
 Symbol = TypeVar("Symbol", Variable, Parameter)
 
 
@@ -129,10 +131,39 @@ class Model:
         `parameters` replace the declared values, for this solve only. Ctrl-C raises `mg.Interrupted`.
         """
         found, interrupted = self._model.solve(options, self._parameter_values(parameters))
-        result = self._result(found)
-        if interrupted:
-            raise Interrupted(result)
-        return result
+        return _unless_interrupted(self._result(found), interrupted)
+
+    def solve_local(
+        self,
+        start: Values | ArrayLike | None = None,
+        starts: int = 1,
+        *,
+        parameters: Values | None = None,
+        **options: Any,
+    ) -> LocalResult:
+        """Search locally from `start` and from `starts - 1` random points. This proves nothing.
+
+        `start` is an array like Result.x, or a mapping that may leave variables out.
+        """
+        if isinstance(starts, bool) or not isinstance(starts, (int, np.integer)) or not 0 < starts < 2**63:
+            raise _core.OptionError(f"starts is {starts!r}; give a whole number >= 1")
+        found, interrupted = _core.solve_local(
+            self._model, self._start(start), starts, options, self._parameter_values(parameters)
+        )
+        arrays = _arrays_among(self._output_shapes), _arrays_among(self._constraint_shapes)
+        return _unless_interrupted(LocalResult(found, self._variables, *arrays), interrupted)
+
+    def simulate(
+        self, start: Values | ArrayLike | None = None, *, parameters: Values | None = None, **options: Any
+    ) -> Result:
+        """Solve the equalities of a fully specified model, whatever the objective, as `solve_local` would.
+
+        A model with degrees of freedom raises a ModelError that counts them.
+        """
+        found, interrupted = _core.simulate(
+            self._model, self._start(start), options, self._parameter_values(parameters)
+        )
+        return _unless_interrupted(self._result(found), interrupted)
 
     def evaluate(
         self, point: Values | ArrayLike, *, parameters: Values | None = None, **options: Any
@@ -218,6 +249,17 @@ class Model:
             return []
         return [(parameter.name, value) for parameter, value in self._assignments(parameters, Parameter)]
 
+    def _start(self, start: Values | ArrayLike | None) -> list[tuple[Variable, float]]:
+        if start is None or isinstance(start, Mapping):
+            return list(self._assignments(start or {}, Variable))
+        values = self._point(start)
+        if len(values) != len(self._variables):
+            raise ModelError(
+                f"the start has {len(values)} values for {len(self._variables)} variables; "
+                "give one for each, or a dict of some"
+            )
+        return list(zip(self._variables, values, strict=True))
+
     def _point(self, point: Values | ArrayLike) -> list[float]:
         """Return a value for every variable, in the order of declaration."""
         if not isinstance(point, Mapping):
@@ -227,6 +269,12 @@ class Model:
             if variable.index not in given:
                 raise ModelError(f"the point has no value for variable {variable.name!r}; give one for each")
         return [given[index] for index in range(len(self._variables))]
+
+
+def _unless_interrupted(result: AnyResult, interrupted: bool) -> AnyResult:
+    if interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def _check_unused(name: str, used: Mapping[str, Any]) -> None:

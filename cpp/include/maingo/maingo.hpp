@@ -5,6 +5,7 @@
 #include "maingo/errors.hpp"
 #include "maingo/expr.hpp"
 #include "maingo/functions.hpp"
+#include "maingo/local_result.hpp"
 #include "maingo/lp_solver.hpp"
 #include "maingo/model.hpp"
 #include "maingo/nlp_solver.hpp"

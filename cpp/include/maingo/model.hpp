@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -8,6 +9,7 @@
 
 #include "maingo/constraint.hpp"
 #include "maingo/expr.hpp"
+#include "maingo/local_result.hpp"
 #include "maingo/options.hpp"
 #include "maingo/result.hpp"
 #include "maingo/variable.hpp"
@@ -63,6 +65,14 @@ class Model {
 
   // `parameters` replace the declared values, for this call only.
   Result solve(const Options& options = {}, const NamedValues& parameters = {}) const;
+
+  // Local searches from `start` and from `starts - 1` random points.
+  LocalResult solve_local(const StartPoint& start = {}, std::int64_t starts = 1, const Options& options = {},
+                          const NamedValues& parameters = {}) const;
+
+  // Solves the equalities, whatever the objective. Throws ModelError if they leave degrees of freedom.
+  Result simulate(const StartPoint& start = {}, const Options& options = {},
+                  const NamedValues& parameters = {}) const;
 
   // The point has a value per variable, in the order of declaration.
   Evaluation evaluate(const std::vector<double>& point, const Options& options = {},

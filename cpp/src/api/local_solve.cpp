@@ -1,0 +1,177 @@
+#include "api/local_solve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+#include <string>
+#include <utility>
+
+#include "api/model_state.hpp"
+#include "api/text.hpp"
+#include "maingo/errors.hpp"
+#include "maingo/option_table.hpp"
+#include "model/compile.hpp"
+#include "model/structure.hpp"
+#include "nlp/degrees_of_freedom.hpp"
+#include "search/multistart.hpp"
+
+namespace maingo {
+namespace detail {
+namespace {
+
+// A simulation tries this many starts, unless root_starts says otherwise.
+constexpr std::int64_t kSimulationStarts = 50;
+
+constexpr std::size_t kMostNamed = 5;
+
+void check_options(const Options& options) {
+  validate(options);
+  if (options.nlp_solver == NlpSolverChoice::none && !options.make_nlp_solver) {
+    throw OptionError("nlp_solver is 'none', but this call needs a local solver; leave the option out");
+  }
+}
+
+std::string counted(std::size_t count, const char* one, const char* many) {
+  return std::to_string(count) + ' ' + (count == 1 ? one : many);
+}
+
+template <class Indices, class NameOf>
+std::string some_names(const Indices& indices, const NameOf& name_of) {
+  std::string text;
+  for (std::size_t k = 0; k < std::min(indices.size(), kMostNamed); ++k) {
+    text += (k == 0 ? "" : ", ") + in_quotes(name_of(indices[k]));
+  }
+  return indices.size() > kMostNamed ? text + " and more" : text;
+}
+
+void check_fully_specified(const Problem& problem, const Tape& tape) {
+  const DegreesOfFreedom count = count_degrees_of_freedom(tape, declared_box(problem));
+  const std::size_t open = count.undetermined_variables.size();
+  const std::size_t surplus = count.surplus_equalities.size();
+  if (open == 0 && surplus == 0) return;
+  std::string message =
+      "simulate needs a fully specified model, and this one has " +
+      (open > 0 ? counted(open, "degree", "degrees") : '-' + counted(surplus, "degree", "degrees")) +
+      " of freedom (" + counted(count.free_variables, "free variable", "free variables") + ", " +
+      counted(count.equalities, "equality", "equalities") + ")";
+  if (open > 0) {
+    message += "; specify " + counted(open, "more variable", "more variables") + ", such as " +
+               some_names(count.undetermined_variables, [&](Index j) { return problem.variables[j].name; });
+  }
+  if (surplus > 0) {
+    message +=
+        "; drop " + counted(surplus, "equality", "equalities") + ", such as " +
+        some_names(count.surplus_equalities, [&](std::size_t i) { return constraint_label(problem, i); });
+  }
+  throw ModelError(message + "; or call solve or solve_local");
+}
+
+// The searches of one call, and what they found in the user's terms.
+class LocalCall {
+ public:
+  LocalCall(const Snapshot& snapshot, const Options& options, const LineWriter& write_line)
+      : snapshot_(snapshot),
+        problem_(snapshot.problem()),
+        options_(options),
+        write_line_(write_line),
+        tape_(compile(problem_, options.feasibility_tol)),
+        structure_(detect_structure(tape_)) {}
+
+  const Tape& tape() const { return tape_; }
+
+  LocalResult run(const Tape& searched, MultistartPlan plan) const {
+    plan.on_progress = [this](const Progress& progress) {
+      if (options_.log) write_line_(progress_line(progress));
+      if (options_.on_progress) options_.on_progress(progress);
+    };
+    if (options_.log) write_line_(progress_heading(problem_));
+    const MultistartOutcome found = multistart(problem_, searched, options_, plan);
+    LocalResult best = result(found.status, found.best);
+    for (const LocalPoint& optimum : found.optima) best.optima.push_back(result(Status::feasible, optimum));
+    if (options_.log) write_line_(closing_line(best));
+    return best;
+  }
+
+ private:
+  LocalResult result(Status status, const std::optional<LocalPoint>& point) const {
+    Outcome outcome;
+    outcome.status = status;
+    outcome.structure = structure_;
+    outcome.bound = problem_.maximize ? kInfinity : -kInfinity;
+    outcome.objective = point ? point->objective : -outcome.bound;
+    if (point) outcome.point = point->x;
+    LocalResult local;
+    static_cast<Result&>(local) = snapshot_.result(std::move(outcome));
+    if (!point) return local;
+    local.converged = point->converged;
+    for (std::size_t i = 0; i < point->multipliers.size(); ++i) {
+      const double multiplier = point->multipliers[i];
+      local.multipliers.emplace_back(constraint_label(problem_, i), problem_.constraints[i].bounds.is_point()
+                                                                        ? multiplier
+                                                                        : std::abs(multiplier));
+    }
+    return local;
+  }
+
+  const Snapshot& snapshot_;
+  const Problem& problem_;
+  const Options& options_;
+  const LineWriter& write_line_;
+  Tape tape_;
+  Structure structure_;
+};
+
+void print_line(const std::string& line) { std::cout << line << '\n' << std::flush; }
+
+}  // namespace
+
+StartValues start_values(const Model& model, const StartPoint& start) {
+  const ModelState& state = *ModelAccess::state(model);
+  StartValues values(state.problem().variables.size());
+  for (const auto& [variable, value] : start) {
+    const std::size_t index = state.index_of(variable);
+    if (!std::isfinite(value)) {
+      throw ModelError("the start has " + format_number(value) + " for variable " +
+                       in_quotes(state.problem().variables[index].name) +
+                       "; give a finite number, or leave it out");
+    }
+    values[index] = value;
+  }
+  return values;
+}
+
+LocalResult solve_local(const Snapshot& snapshot, const StartValues& start, std::int64_t starts,
+                        const Options& options, const LineWriter& write_line) {
+  check_options(options);
+  if (starts < 1) throw OptionError("starts is " + std::to_string(starts) + "; give a whole number >= 1");
+  const LocalCall call(snapshot, options, write_line);
+  return call.run(call.tape(), {start, starts, false, {}});
+}
+
+Result simulate(const Snapshot& snapshot, const StartValues& start, const Options& options,
+                const LineWriter& write_line) {
+  check_options(options);
+  const LocalCall call(snapshot, options, write_line);
+  check_fully_specified(snapshot.problem(), call.tape());
+  // The objective must not draw the search away from the root nearest to the start.
+  Problem equations = snapshot.problem();
+  equations.objective = equations.graph.constant(0);
+  const std::int64_t starts = std::max<std::int64_t>(1, options.root_starts.value_or(kSimulationStarts));
+  const LocalResult found = call.run(compile(equations, options.feasibility_tol), {start, starts, true, {}});
+  return static_cast<const Result&>(found);
+}
+
+}  // namespace detail
+
+LocalResult Model::solve_local(const StartPoint& start, std::int64_t starts, const Options& options,
+                               const NamedValues& parameters) const {
+  return detail::solve_local({*this, parameters}, detail::start_values(*this, start), starts, options,
+                             detail::print_line);
+}
+
+Result Model::simulate(const StartPoint& start, const Options& options, const NamedValues& parameters) const {
+  return detail::simulate({*this, parameters}, detail::start_values(*this, start), options,
+                          detail::print_line);
+}
+
+}  // namespace maingo

@@ -1,0 +1,108 @@
+"""The interface for local solvers written in Python: `m.solve(nlp_solver=MySolver)`.
+
+No answer is trusted. Each point is checked on the model, so a solver that fails or errs costs time, and
+never the result.
+"""
+
+from __future__ import annotations
+
+import importlib
+import warnings
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from maingo._core import NonlinearProgram, OptionError
+
+__all__ = ["NlpLimits", "NlpSolution", "NlpSolver", "NonlinearProgram"]
+
+
+class NlpLimits(NamedTuple):
+    iterations: int
+    feasibility_tolerance: float
+    """Absolute. A point that violates a constraint by more is refused."""
+
+
+class NlpSolution(NamedTuple):
+    x: ArrayLike | None = None
+    converged: bool = False
+    multipliers: ArrayLike | None = None
+    """Per constraint, those of f + multipliers @ g."""
+    iterations: int = 0
+
+
+class NlpSolver(Protocol):
+    """Given as a class, one instance is made for each solve of a model, and runs all its local searches."""
+
+    def solve(
+        self, nlp: NonlinearProgram, start: NDArray[np.float64], limits: NlpLimits, /
+    ) -> NlpSolution: ...
+
+
+class _Backend(NamedTuple):
+    solver: str
+    package: str
+    extra: str
+    note: str = ""
+
+
+_BACKENDS = {
+    "ipopt": _Backend("Ipopt", "cyipopt", "ipopt", "; it builds against Ipopt (Debian: coinor-libipopt-dev)"),
+    "slsqp": _Backend("Slsqp", "nlopt", "nlopt"),
+}
+
+
+def _load_backend(name: str) -> Any:
+    backend = _BACKENDS[name]
+    try:
+        importlib.import_module(backend.package)
+    except ImportError as error:
+        raise ImportError(
+            f"nlp_solver={name!r} needs the package {backend.package}. In the folder of maingo's source, run "
+            f'pip install ".[{backend.extra}]"{backend.note}',
+            name=backend.package,
+        ) from error
+    return getattr(importlib.import_module(f"maingo.backends.{name}"), backend.solver)
+
+
+def _numbers(values: ArrayLike | None, length: int, what: str) -> list[float]:
+    if values is None:
+        return []
+    numbers = np.asarray(values, dtype=float)
+    if numbers.shape != (length,):
+        raise ValueError(f"it returned {what} of shape {numbers.shape}; give {length} numbers or None")
+    return list(numbers.tolist())
+
+
+class _Bridge:
+    """What the core calls in place of the solver itself."""
+
+    def __init__(self, choice: Any) -> None:
+        if isinstance(choice, str):
+            choice = _load_backend(choice)
+        is_instance = hasattr(choice, "solve") and not isinstance(choice, type)
+        self._solver = choice if is_instance else choice()
+        if not hasattr(self._solver, "solve"):
+            raise OptionError(
+                f"nlp_solver made {self._solver!r}, which has no solve(); see maingo.nlp.NlpSolver"
+            )
+        self._has_warned = False
+
+    def __call__(self, nlp: NonlinearProgram, start: NDArray[np.float64], *limits: Any) -> tuple[Any, ...]:
+        try:
+            solution = self._solver.solve(nlp, start, NlpLimits(*limits))
+            if not isinstance(solution, NlpSolution):
+                raise TypeError(f"solve() must return a maingo.nlp.NlpSolution, not {solution!r}")
+            return (
+                bool(solution.converged),
+                _numbers(solution.x, len(start), "x"),
+                _numbers(solution.multipliers, len(nlp.constraint_lower), "multipliers"),
+                int(solution.iterations),
+            )
+        except Exception as error:
+            if not self._has_warned:
+                self._has_warned = True
+                message = f"the local solver failed, and the search goes on without its point: {error!r}"
+                warnings.warn(message, RuntimeWarning, stacklevel=3)
+            return False, [], [], 0
