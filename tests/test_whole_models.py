@@ -1,0 +1,176 @@
+"""LP, MILP and convex QP models that go whole to HiGHS."""
+
+import _thread
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import maingo as mg
+from maingo.backends.highs import Highs
+
+
+@pytest.fixture
+def whole(monkeypatch):
+    """Solve with HiGHS, and insist that its answer settles the model, so that no node LP is needed."""
+
+    def solve(m, **options):
+        with monkeypatch.context() as patch:
+            calls = []
+            original = Highs.solve_extended
+            patch.setattr(Highs, "solve_extended", lambda *given: calls.append(1) or original(*given))
+            patch.setattr(Highs, "solve", lambda *_: pytest.fail("the search took over"))
+            result = m.solve(lp_solver="highs", **options)
+        assert calls
+        return result
+
+    return solve
+
+
+def planted(seed, curvature=0.0, rank=None, columns=40, rows=25):
+    """Return a model with columns of every kind, and its optimum, planted through the KKT conditions."""
+    random = np.random.default_rng(seed)
+    matrix = random.normal(size=(rows, columns)) * (random.random((rows, columns)) < 0.4)
+    point = random.normal(size=columns)
+    kind = np.arange(columns) % 5  # at its lower bound, at its upper, above its lower, within both, free
+    lower = np.choose(kind, [point, -np.inf, point - 1, point - 1, -np.inf])
+    upper = np.choose(kind, [np.inf, point, np.inf, point + 1, np.inf])
+    multipliers = random.uniform(0.5, 2, rows)
+    cost = matrix.T @ multipliers + np.choose(kind, [1.0, -1.0, 0.0, 0.0, 0.0])
+    m = mg.Model()
+    x = m.continuous("x", lower, upper, shape=columns)
+    m.constrain(0.1 * (matrix @ x) >= 0.1 * (matrix @ point))
+    objective = (3 * cost) @ x / 3  # which makes the costs inexact
+    if curvature:
+        objective += (
+            curvature * ((random.normal(size=(rank or 2 * columns, columns)) @ (x - point)) ** 2).sum()
+        )
+    m.minimize(objective)
+    return m, cost @ point
+
+
+def knapsack(items, rows=1, seed=0):
+    random = np.random.default_rng(seed)
+    weights, values = random.integers(10, 100, (rows, items)), random.integers(10, 100, items)
+    m = mg.Model()
+    take = m.binary("take", shape=items)
+    m.constrain(weights @ take <= weights.sum(axis=1) // 2)
+    m.maximize((values + 5 * weights.sum(axis=0)) @ take + 7)
+    return m
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("curvature", "rank", "structure"), [(0, None, "LP"), (0.1, None, "QP"), (0.1, 5, "QP")]
+)
+def test_continuous_model_gets_a_certified_bound(whole, seed, curvature, rank, structure):
+    m, optimum = planted(seed, curvature, rank)
+    r = whole(m)
+    assert (r.status, r.structure, r.certified) == ("optimal", structure, True)
+    assert r.bound <= optimum + 1e-12
+    assert r.objective == pytest.approx(optimum, abs=1e-5)
+    assert m.evaluate(r.x).feasible
+
+
+def test_unconstrained_least_squares_is_certified(whole):
+    random = np.random.default_rng(0)
+    matrix, data = random.normal(size=(80, 35)), random.normal(size=80)
+    m = mg.Model()
+    m.maximize(-((matrix @ m.continuous("x", shape=35) - data) ** 2).sum())
+    r = whole(m)
+    optimum = -np.linalg.lstsq(matrix, data, rcond=None)[1][0]
+    assert (r.status, r.certified) == ("optimal", True)
+    assert optimum <= r.bound <= optimum + 1e-6
+
+
+def test_milp_is_not_certified_and_agrees_with_the_search(whole):
+    m = knapsack(15)
+    r, searched = whole(m, rel_gap=0), m.solve(lp_solver="builtin", rel_gap=0)
+    assert (r.status, r.structure, r.certified) == ("optimal", "MILP", False)
+    assert (searched.status, searched.certified) == ("optimal", True)
+    assert r.objective == searched.objective <= r.bound
+    assert "not certified" in str(r)
+
+
+def test_auto_gives_highs_only_the_larger_models():
+    assert knapsack(10).solve().certified
+    assert not knapsack(60).solve().certified
+
+
+@pytest.mark.parametrize("declare", [mg.Model.continuous, mg.Model.integer])
+@pytest.mark.parametrize(("miss", "status"), [(1e-3, "infeasible"), (5e-7, "optimal")])
+def test_infeasible_means_beyond_the_tolerance(whole, declare, miss, status):
+    m = mg.Model()
+    x = declare(m, "x", 0, shape=3)
+    m.constrain([x.sum() <= 2, x[0] + x[1] >= 2 + miss])
+    m.minimize(x[0])
+    assert whole(m).status == status
+
+
+@pytest.mark.parametrize("declare", [mg.Model.continuous, mg.Model.integer])
+def test_coefficient_that_highs_drops_still_counts(declare):
+    m = mg.Model()
+    x, y = m.continuous("x", 0, 5e13), declare(m, "y", 0, 10)
+    m.constrain(y - 1e-13 * x <= 1)
+    m.maximize(y)
+    r = m.solve(lp_solver="highs", time_limit=5)
+    assert r.certified
+    assert r.bound >= 6
+
+
+def test_big_m_does_not_leak():
+    m = mg.Model()
+    x, is_open = m.continuous("x", 8, 10), m.binary("is_open")
+    m.constrain(x <= 1e9 * is_open)
+    m.minimize(x + 30 * is_open)
+    r = m.solve(lp_solver="highs")
+    assert (r.status, r.certified, r[is_open]) == ("optimal", True, 1)
+
+
+def test_nearly_convex_qp_stays_in_the_search():
+    m = mg.Model()
+    x, y = m.continuous("x", -300, 200), m.continuous("y", -300, 200)
+    m.minimize(x**2 + y**2 - 2.00002 * x * y)
+    r = m.solve(lp_solver="highs", node_limit=200)
+    assert r.structure == "QP"
+    assert r.bound <= -1.8 + 1e-9
+
+
+def test_unbounded_lp_is_not_called_optimal():
+    m = mg.Model()
+    x = m.continuous("x", 0, shape=2)
+    m.constrain(x[0] - x[1] <= 1)
+    m.maximize(x[0])
+    r = m.solve(lp_solver="highs", time_limit=5)
+    assert (r.status, r.bound) == ("unbounded", math.inf)
+
+
+def test_wrong_answer_of_highs_is_not_believed(monkeypatch):
+    original = Highs.solve_extended
+    monkeypatch.setattr(
+        Highs, "solve_extended", lambda self, lp, *rest: original(self, lp._replace(cost=-lp.cost), *rest)
+    )
+    m = mg.Model()
+    x = m.continuous("x", 0, 4, shape=2)
+    m.constrain(x[0] + 2 * x[1] >= 2)
+    m.minimize(x.sum())
+    r = m.solve(lp_solver="highs")
+    assert r.status == "optimal"
+    assert r.objective == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.2}, {"node_limit": 1}], ids=str)
+def test_milp_stops_at_a_limit(whole, limit):
+    r = whole(knapsack(60 if "node_limit" in limit else 300, rows=10), rel_gap=0, **limit)
+    assert r.status == next(iter(limit))
+    assert r.objective < r.bound
+
+
+def test_ctrl_c_stops_a_milp_and_keeps_its_point():
+    m = knapsack(300, rows=20)
+    threading.Timer(0.5, _thread.interrupt_main).start()
+    with pytest.raises(mg.Interrupted) as caught:
+        m.solve(rel_gap=0, time_limit=60)
+    assert caught.value.result.status == "interrupted"
+    assert m.evaluate(caught.value.result.x).feasible
