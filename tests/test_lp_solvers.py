@@ -75,8 +75,9 @@ def test_basis_survives_moved_coefficients_and_a_dropped_row():
     matrix, lp = random_program()
     highs = Highs()
     cold = highs.solve(lp, NO_LIMITS)
-    moved = program(lp.cost, matrix[1:] * 1.0001, lp.row_lower[1:], lp.row_upper[1:], range(1, 60), version=1)
-    assert highs.solve(moved, NO_LIMITS).iterations < cold.iterations / 2
+    kept = np.delete(np.arange(len(matrix)), cold.multipliers.index(0))  # all but one slack row
+    moved = program(lp.cost, matrix[kept] * 1.0001, lp.row_lower[kept], lp.row_upper[kept], kept, version=1)
+    assert highs.solve(moved, NO_LIMITS).iterations < cold.iterations / 10
 
 
 @pytest.mark.parametrize("limit", [{"iterations": 2}, {"seconds": 0.0}, {"cutoff": -1e3}], ids=str)

@@ -20,7 +20,7 @@ def value_at(m, expr, point):
         lambda x, y: 2 - x + y / 3 - (-y) + (+x),
         lambda x, y: 3 / x * y**2 + 2**y + x**y,
         lambda x, y: abs(x - y) + Fraction(1, 4) * x,
-        lambda x, y: np.float64(2) * x - np.int32(3) / y + x * np.float32(0.5) + np.True_ * y,
+        lambda x, y: np.float64(2) * x - np.int32(3) / y + x * np.uint8(5) + np.True_ * y,
         lambda x, y: np.exp(x) + np.arctan(y) + np.maximum(x, y) + np.hypot(x, y) + np.log2(y) + np.square(x),
     ],
 )

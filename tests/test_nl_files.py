@@ -8,6 +8,7 @@ import maingo as mg
 
 TANK = (Path(__file__).parent / "data" / "tank.nl").read_text()
 TANK_OPTIMUM = 6 - 0.25**2 - math.e - 0.25  # at x = 4, y = 1, n = 2, b = 1
+FUNCTIONS_FROM_37 = ["tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh"]
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def changed(old, new):
 def as_binary(text, order="<"):
     lines = text.splitlines(keepends=True)
     header = "b" + "".join(lines[:10])[1:].replace(
-        " 0 0 0 1\t", " 0 0 1 1\t" if order == "<" else " 0 0 2 1\t"
+        "\n 0 0 0 1", "\n 0 0 1 1" if order == "<" else "\n 0 0 2 1"
     )
     records, segment = [], ""
     for line in lines[10:]:
@@ -100,7 +101,7 @@ def test_names_come_from_the_files_beside_it(read, tmp_path):
     assert [v.name for v in m.variables] == ["länge", "width['a b']", "n", "b"]
     assert list(m.evaluate([0, 0, 0, 0]).residuals) == ["area", "link"]
     (tmp_path / "model.col").write_text("only\n")
-    with pytest.raises(mg.FileError, match="has 1 names where model.nl needs 4"):
+    with pytest.raises(mg.FileError, match=r"has 1 names where model\.nl needs 4"):
         read(TANK)
 
 
@@ -157,7 +158,7 @@ def test_crossed_bounds_give_infeasible(read, change):
         (" 4 2 1 1 0\t", " 4000000000 2 1 1 0\t", "too short"),
         (" 1 1\t", " 1 1 1 0\t", "complementarity"),
         ("r\n1 6\n", "r\n5 1 1\n", "complementarity"),
-        (" 0 0 0 1\t", " 0 1 0 1\t", "imported functions"),
+        ("\n 0 0 0 1", "\n 0 1 0 1", "imported functions"),
         (" 1 0 0 0 1\t", " 1 0 0 0 2\t", "do not fit"),
         ("priority", "sosno", "special ordered sets"),
         ("n-2.25", "n-2,25", "line 30: '-2,25' is not a number; write a decimal point"),

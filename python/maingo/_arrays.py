@@ -66,6 +66,9 @@ class ExprArray(np.ndarray[Any, Any]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
         return _apply_ufunc(self, ufunc, method, *inputs, **kwargs)
 
+    def __array_function__(self, *call: Any, **kwargs: Any) -> Any:
+        return wrap(super().__array_function__(*call, **kwargs))  # np.outer and others drop the subclass
+
     def __bool__(self) -> bool:
         return bool(Expr(0))  # raises, with the advice that holds for a single expression
 

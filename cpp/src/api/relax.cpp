@@ -19,7 +19,7 @@ using detail::Interval;
 // The value for a variable that the expression uses.
 double checked_value(const std::string& name, Interval range, std::optional<double> value) {
   const std::string variable = "variable " + detail::in_quotes(name);
-  const std::string ends = "[" + format_number(range.lower) + ", " + format_number(range.upper) + "]";
+  const std::string ends = detail::format_range(range.lower, range.upper);
   if (range.is_empty()) {
     throw ModelError("the box gives " + variable + " the range " + ends +
                      "; write (lower, upper), without NaN");

@@ -34,7 +34,7 @@ void write_list(std::ostream& stream, const char* heading, const std::vector<std
 std::string assignment(const std::string& name, double value) { return name + " = " + format_number(value); }
 
 std::string membership(const std::string& name, Range range) {
-  return name + " in [" + format_number(range.lower) + ", " + format_number(range.upper) + "]";
+  return name + " in " + detail::format_range(range.lower, range.upper);
 }
 
 // The model may have grown since the solve.

@@ -38,6 +38,10 @@ std::string format_number(double number, int digits) {
   return {text.data(), written.ptr};
 }
 
+std::string format_range(double lower, double upper) {
+  return std::string("[").append(format_number(lower)).append(", ").append(format_number(upper)).append("]");
+}
+
 std::string in_quotes(std::string_view text) { return std::string("'").append(text).append("'"); }
 
 std::string joined(std::span<const std::string> words) {

@@ -8,6 +8,7 @@
 namespace maingo::detail {
 
 std::string format_number(double number, int digits = 10);
+std::string format_range(double lower, double upper);
 std::string in_quotes(std::string_view text);
 std::string joined(std::span<const std::string> words);
 

@@ -97,16 +97,19 @@ class _Segments:
     def _read(self, key: str) -> None:
         records, header = self._records, self._header
         if key == "C":
-            self._body(key, *records.fields("i")).tokens = read_tokens(records, self._is_variable)
+            body = self._body(key, *records.fields("i"))
+            body.tokens = read_tokens(records, self._is_variable)
         elif key == "O":
             index, sense = records.fields("ii")
             if sense not in (0, 1):
                 records.fail(f"the objective's sense is {sense}; 0 minimises and 1 maximises")
             self.maximize = sense == 1
-            self._body(key, index).tokens = read_tokens(records, self._is_variable)
+            body = self._body(key, index)
+            body.tokens = read_tokens(records, self._is_variable)
         elif key in "JG":
             index, count = records.fields("ii")
-            self._body(key, index).linear = self._linear_terms(count)
+            body = self._body(key, index)
+            body.linear = self._linear_terms(count)
         elif key == "V":
             index, count, _ = records.fields("iii")
             records.check_index(index - header.variables, header.defined, "defined variable")
