@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "model/stop_watch.hpp"
 #include "nlp/local_solver.hpp"
 #include "nlp/start_points.hpp"
 #include "search/checker.hpp"
-#include "search/stop_watch.hpp"
 
 namespace maingo::detail {
 namespace {
