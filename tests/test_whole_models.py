@@ -84,6 +84,27 @@ def test_unconstrained_least_squares_is_certified(whole):
     assert optimum <= r.bound <= optimum + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_singular_least_squares_with_few_rows_is_certified(whole, seed):
+    random = np.random.default_rng(seed)
+    matrix = random.normal(size=(3, 12))
+    m = mg.Model()
+    x = m.continuous("x", 0, shape=12)
+    m.minimize(((np.abs(matrix) @ x - 1) ** 2).sum() + 0.1 * x.sum())
+    r = whole(m)
+    assert r.status == "optimal"
+    assert r.bound <= m.solve_local().objective
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_infeasible_lp_with_unbounded_columns_is_proven(whole, seed):
+    random = np.random.default_rng(seed)
+    m = mg.Model()
+    x = m.continuous("x", np.where(np.arange(30) % 3, 0, -np.inf), shape=30)
+    m.constrain((random.normal(size=(70, 30)) * (random.random((70, 30)) < 0.3)) @ x <= -1)
+    assert whole(m).status == "infeasible"
+
+
 def test_milp_is_not_certified_and_agrees_with_the_search(whole):
     m = knapsack(15)
     r, searched = whole(m, rel_gap=0), m.solve(lp_solver="builtin", rel_gap=0)

@@ -13,7 +13,13 @@ from maingo._core import Expr, matrix_times
 from maingo._inputs import unmasked
 
 # NumPy's own loops over objects already do the right thing for these.
-_ARITHMETIC = {"add", "subtract", "multiply", "divide", "power", "negative", "positive", "matmul", "vecdot"}
+_OPERATORS = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+}
+_ARITHMETIC = {*_OPERATORS, "power", "negative", "positive", "matmul", "vecdot"}
 
 # These are the functions of maingo with the same or the usual name.
 _FUNCTIONS = {
@@ -100,6 +106,10 @@ def _matrix_product(a: np.ndarray[Any, Any], b: np.ndarray[Any, Any]) -> Any:
 
 def _apply_ufunc(_: object, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
     name = ufunc.__name__
+    # w[i] * x comes here, and is common enough to deserve a short cut.
+    is_plain_call = name in _OPERATORS and method == "__call__" and not options
+    if is_plain_call and isinstance(inputs[0], (np.floating, np.integer)) and isinstance(inputs[1], Expr):
+        return _OPERATORS[name](float(inputs[0]), inputs[1])
     operands = [_plain(value) for value in inputs]
     if "out" in options:
         options["out"] = tuple(np.asarray(target) for target in options["out"])

@@ -67,6 +67,48 @@ LinearProgram widened(const WholeForm& form, double share) {
   return lp;
 }
 
+bool shift_costs(LinearProgram& lp, std::span<const double> curvature, double share) {
+  double typical = 0;
+  for (const double cost : lp.cost) typical += std::abs(cost) / static_cast<double>(lp.columns());
+  bool shifted = false;
+  for (std::size_t j = 0; j < lp.columns(); ++j) {
+    const bool has_lower = std::isfinite(lp.column_lower[j]);
+    if (curvature[j] > 0 || has_lower == std::isfinite(lp.column_upper[j])) continue;
+    lp.cost[j] += (has_lower ? -share : share) * (typical + std::abs(lp.cost[j]));
+    shifted = true;
+  }
+  return shifted;
+}
+
+LinearProgram elastic(const LinearProgram& lp) {
+  LinearProgram result = lp;
+  std::ranges::fill(result.cost, 0);
+  result.column_index.clear();
+  result.value.clear();
+  for (std::size_t i = 0; i < lp.rows(); ++i) {
+    for (int k = lp.row_start[i]; k < lp.row_start[i + 1]; ++k) {
+      result.column_index.push_back(lp.column_index[k]);
+      result.value.push_back(lp.value[k]);
+    }
+    for (const double direction : {1.0, -1.0}) {
+      result.column_index.push_back(static_cast<std::int32_t>(result.columns()));
+      result.value.push_back(direction);
+      result.cost.push_back(1);
+      result.column_lower.push_back(0);
+      result.column_upper.push_back(kInfinity);
+    }
+    result.row_start[i + 1] = static_cast<std::int32_t>(result.value.size());
+  }
+  return result;
+}
+
+bool is_singular(const WholeForm& form, std::span<const double> curvature) {
+  for (std::size_t j = 0; j < form.hessian.size(); ++j) {
+    if (!form.hessian[j].empty() && curvature[j] == 0) return true;
+  }
+  return false;
+}
+
 std::optional<std::vector<double>> prove_convex(const WholeForm& form) {
   std::vector<double> curvature(form.cost.size());
   std::vector<int> position(form.cost.size(), -1);

@@ -101,8 +101,18 @@ class Flattener {
   std::priority_queue<Term, std::vector<Term>, Earlier> pending_;
 };
 
+// Adds a column that equals the sum, and returns it as a sum of its own.
+std::optional<Sum> lift(Sum sum, WholeForm& form) {
+  const auto column = static_cast<Index>(form.cost.size());
+  form.cost.emplace_back(0);
+  form.row_tolerance.push_back(0);
+  sum.terms.push_back({column, -1});
+  if (!sum.offset.is_bounded() || !append_row(form.lp, sum.terms, -sum.offset)) return std::nullopt;
+  return Sum{0, {{column, 1}}};
+}
+
 // w (a + u . x)(b + v . x) = w a b + w (b u + a v) . x + x' w (u v' + v u') x / 2.
-bool add_objective(const Tape& tape, Flattener& flattener, WholeForm& form) {
+bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, WholeForm& form) {
   const Sum objective = flattener.flatten(tape.objective);
   form.offset = objective.offset;
   form.cost.assign(tape.variable_count, 0);
@@ -125,18 +135,23 @@ bool add_objective(const Tape& tape, Flattener& flattener, WholeForm& form) {
       form.cost[index] += weight;
       continue;
     }
-    const std::optional<Sum> left = flattener.affine(tape.arguments(entry).front());
-    const std::optional<Sum> right = flattener.affine(tape.arguments(entry).back());
+    const bool is_square = entry.kind == Kind::square;
+    std::optional<Sum> left = flattener.affine(tape.arguments(entry).front());
+    if (left && is_square && lift_squares && left->terms.size() > 1) {
+      left = lift(*left, form);
+      multiples.emplace_back();
+    }
+    const std::optional<Sum> right = is_square ? left : flattener.affine(tape.arguments(entry).back());
     if (!left || !right || products > kMostHessianProducts) return false;
     form.offset += tight_product(weight, tight_product(left->offset, right->offset));
-    form.is_sum_of_squares = form.is_sum_of_squares && entry.kind == Kind::square && weight.lower >= 0;
-    add_half(entry.kind == Kind::square ? weight + weight : weight, *left, *right);
-    if (entry.kind == Kind::product) add_half(weight, *right, *left);
+    form.is_sum_of_squares = form.is_sum_of_squares && is_square && weight.lower >= 0;
+    add_half(is_square ? weight + weight : weight, *left, *right);
+    if (!is_square) add_half(weight, *right, *left);
   }
   if (products > kMostHessianProducts) return false;
   if (factors.empty()) return true;
 
-  Accumulator row(tape.variable_count);
+  Accumulator row(form.cost.size());
   for (const std::vector<Term>& parts : multiples) {
     for (const auto& [factor, multiple] : parts) {
       for (const auto& [j, coefficient] : factors[factor].terms)
@@ -165,13 +180,14 @@ bool append_row(LinearProgram& lp, const std::vector<Term>& terms, Interval boun
   return error <= kLargestRowError;
 }
 
-std::optional<WholeForm> whole_form(const Tape& tape) {
+std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares) {
   WholeForm form;
   Flattener flattener(tape);
-  if (!add_objective(tape, flattener, form) || !form.offset.is_bounded()) return std::nullopt;
-  for (Index j = 0; j < tape.variable_count; ++j) {
-    const bool is_integer = tape.entries[j].is_integer;
-    const Interval range = is_integer ? whole_part(tape.known_ranges[j]) : tape.known_ranges[j];
+  if (!add_objective(tape, lift_squares, flattener, form) || !form.offset.is_bounded()) return std::nullopt;
+  for (Index j = 0; j < form.cost.size(); ++j) {
+    const bool is_integer = j < tape.variable_count && tape.entries[j].is_integer;
+    Interval range = j < tape.variable_count ? tape.known_ranges[j] : Interval::entire();
+    if (is_integer) range = whole_part(range);
     if (range.is_empty() || !form.cost[j].is_bounded()) return std::nullopt;
     if (is_integer) form.integer_columns.push_back(static_cast<std::int32_t>(j));
     form.lp.cost.push_back(form.cost[j].midpoint());

@@ -19,7 +19,7 @@ struct Term {
 // Minimise offset + cost . x + x' Q x / 2 over the rows and bounds of `lp`.
 struct WholeForm {
   LinearProgram lp;  // its rows are not widened, and its costs are the midpoints of those below
-  std::vector<double> row_tolerance;
+  std::vector<double> row_tolerance;  // zero for a row that defines a column
   std::vector<std::int32_t> integer_columns;
   Interval offset;
   std::vector<Interval> cost;
@@ -29,7 +29,8 @@ struct WholeForm {
 
 // Nothing if the model is of another kind, has crossed bounds, has coefficients that rounding leaves in
 // doubt, or has a Hessian too dense to be worth forming.
-std::optional<WholeForm> whole_form(const Tape& tape);
+// With `lift_squares`, the base of each square becomes a free column after the variables, defined by a row.
+std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares);
 
 // Appends a row whose row_error covers its terms. False, and the LP is spoilt, if none can.
 bool append_row(LinearProgram& lp, const std::vector<Term>& terms, Interval bounds);

@@ -21,10 +21,8 @@ constexpr std::size_t kMostVariablesForSearch = 30;
 constexpr double kBoundWidening = 1e-3;
 constexpr double kPointWidening = 0.8;
 
-// Where a column is bounded on one side only, a reduced cost that rounds to the wrong sign makes the bound
-// infinite. Shifting its cost by a share of the typical one leaves a margin (Jansson, Rigorous lower and
-// upper bounds in linear programming, 2004). The first costs the bound least; the second covers a less
-// accurate solve; and any shift makes the LP unbounded if its optimal face is.
+// Shares for shift_costs. The first costs the bound least; the second covers a less accurate solve; and any
+// shift makes the LP unbounded if its optimal face is.
 constexpr std::initializer_list<double> kCostShifts = {1e-8, 1e-6, 0.0};
 
 // Outside these sizes HiGHS's tolerances, near 1e-6, can lose a coefficient or let a big-M row leak.
@@ -55,20 +53,6 @@ bool is_well_scaled(const LinearProgram& lp) {
          all_within(lp.row_lower, kWellScaledBound) && all_within(lp.row_upper, kWellScaledBound);
 }
 
-// False if no column needs it.
-bool shift_costs(LinearProgram& lp, std::span<const double> curvature, double share) {
-  double typical = 0;
-  for (const double cost : lp.cost) typical += std::abs(cost) / static_cast<double>(lp.columns());
-  bool shifted = false;
-  for (std::size_t j = 0; j < lp.columns(); ++j) {
-    const bool has_lower = std::isfinite(lp.column_lower[j]);
-    if (curvature[j] > 0 || has_lower == std::isfinite(lp.column_upper[j])) continue;
-    lp.cost[j] += (has_lower ? -share : share) * (typical + std::abs(lp.cost[j]));
-    shifted = true;
-  }
-  return shifted;
-}
-
 ProgramExtension extension_of(const WholeForm& form, const Options& options) {
   ProgramExtension extension;
   extension.integer_columns = form.integer_columns;
@@ -84,8 +68,10 @@ ProgramExtension extension_of(const WholeForm& form, const Options& options) {
   extension.offset = form.offset.midpoint();
   extension.abs_gap = options.abs_gap;
   extension.rel_gap = options.rel_gap;
-  extension.feasibility_tolerance =
-      form.row_tolerance.empty() ? options.feasibility_tol : std::ranges::min(form.row_tolerance);
+  extension.feasibility_tolerance = options.feasibility_tol;
+  for (const double tolerance : form.row_tolerance) {
+    if (tolerance > 0) extension.feasibility_tolerance = std::min(extension.feasibility_tolerance, tolerance);
+  }
   extension.node_limit = options.node_limit.value_or(extension.node_limit);
   return extension;
 }
@@ -98,15 +84,17 @@ class WholeSolve {
         options_(options),
         checker_(problem, options.feasibility_tol),
         extension_(extension_of(form, options)),
+        variable_count_(problem.variables.size()),
         sign_(problem.maximize ? -1 : 1),
         seconds_left_(seconds_left) {}
 
-  std::optional<Status> solve_continuous() {
-    const std::optional<std::vector<double>> curvature = prove_convex(form_);
-    if (!curvature) return std::nullopt;
-    const std::optional<Status> status = solve_continuous(*curvature, 0);
-    if (status || answer_.status != LpStatus::infeasible) return status;
-    return solve_continuous(*curvature, kPointWidening);
+  std::optional<Status> solve_continuous(std::span<const double> curvature) {
+    const std::optional<Status> status = solve_widened(curvature, 0);
+    // HiGHS also fails where it suspects infeasibility but cannot show it.
+    if (status || (answer_.status != LpStatus::infeasible && answer_.status != LpStatus::failed))
+      return status;
+    if (proves_infeasible_elastically()) return Status::infeasible;
+    return solve_widened(curvature, kPointWidening);
   }
 
   std::optional<Status> solve_integer() {
@@ -140,7 +128,7 @@ class WholeSolve {
   const std::vector<double>& point() const { return point_; }
 
  private:
-  std::optional<Status> solve_continuous(std::span<const double> curvature, double widening) {
+  std::optional<Status> solve_widened(std::span<const double> curvature, double widening) {
     for (const double share : kCostShifts) {
       LinearProgram lp = widened(form_, widening);
       if (share > 0 && !shift_costs(lp, curvature, share)) continue;
@@ -149,6 +137,7 @@ class WholeSolve {
         if (SafeBound().proves_infeasible(widened(form_, 1), answer_.multipliers)) return Status::infeasible;
         return std::nullopt;
       }
+      if (answer_.status == LpStatus::failed) return std::nullopt;
       if (!answer_.x.empty()) {
         bound_ = std::max(bound_, whole_bound(form_, widened(form_, kBoundWidening), curvature, answer_.x,
                                               answer_.multipliers));
@@ -159,8 +148,21 @@ class WholeSolve {
     return std::nullopt;
   }
 
-  // Leaves in answer_.x a point within the bounds or none, and keeps it if it is the best feasible one.
-  void run(const LinearProgram& lp) {
+  // A Farkas ray leaves no margin on unbounded columns, but the multipliers of a shifted LP do.
+  bool proves_infeasible_elastically() {
+    const LinearProgram loosest = widened(form_, 1);
+    ProgramExtension linear;
+    linear.feasibility_tolerance = extension_.feasibility_tolerance;
+    for (const double share : kCostShifts) {
+      LinearProgram lp = elastic(loosest);
+      if (share > 0) shift_costs(lp, std::vector<double>(lp.columns()), share);
+      call_highs(lp, linear);
+      if (SafeBound().proves_infeasible(loosest, answer_.multipliers)) return true;
+    }
+    return false;
+  }
+
+  void call_highs(const LinearProgram& lp, const ProgramExtension& extension) {
     LpLimits limits;
     limits.seconds = seconds_left();
     limits.should_stop = [this] {
@@ -168,10 +170,19 @@ class WholeSolve {
       return is_interrupted_;
     };
     answer_ = {};
-    options_.make_highs()->solve_extended(lp, extension_, limits, answer_);
+    if (is_interrupted_) {
+      answer_.status = LpStatus::stopped;
+      return;
+    }
+    options_.make_highs()->solve_extended(lp, extension, limits, answer_);
+    if (answer_.status == LpStatus::stopped) limits.should_stop();
+  }
+
+  // Leaves in answer_.x a point within the bounds or none, and keeps it if it is the best feasible one.
+  void run(const LinearProgram& lp) {
+    call_highs(lp, extension_);
     nodes_ += std::max<std::int64_t>(answer_.nodes, nodes_ == 0 ? 1 : 0);
     extension_.node_limit = std::max<std::int64_t>(extension_.node_limit - answer_.nodes, 0);
-    if (answer_.status == LpStatus::stopped) limits.should_stop();
 
     std::vector<double>& x = answer_.x;
     if (x.size() != lp.columns() || !std::ranges::all_of(x, [](double v) { return std::isfinite(v); })) {
@@ -181,10 +192,11 @@ class WholeSolve {
     for (const std::int32_t j : form_.integer_columns) x[j] = std::round(x[j]);
     for (std::size_t j = 0; j < x.size(); ++j)
       x[j] = std::clamp(x[j], lp.column_lower[j], lp.column_upper[j]) + 0.0;
-    const double objective = sign_ * checker_.objective_if_feasible(x);
+    const auto variables = std::span(x).first(variable_count_);
+    const double objective = sign_ * checker_.objective_if_feasible(variables);
     if (objective < objective_) {
       objective_ = objective;
-      point_ = x;
+      point_.assign(variables.begin(), variables.end());
     }
   }
 
@@ -208,6 +220,7 @@ class WholeSolve {
   const Options& options_;
   Checker checker_;
   ProgramExtension extension_;
+  std::size_t variable_count_;
   double sign_;
   double seconds_left_;
   std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
@@ -226,11 +239,17 @@ class WholeSolve {
 std::optional<Outcome> solve_whole(const Problem& problem, const Tape& tape, Structure structure,
                                    const Options& options, double seconds_left, std::vector<double>& start) {
   if (!is_for_highs(tape, structure, options)) return std::nullopt;
-  const std::optional<WholeForm> form = whole_form(tape);
-  if (!form) return std::nullopt;
+  std::optional<WholeForm> form = whole_form(tape, false);
+  std::optional<std::vector<double>> curvature = form ? prove_convex(*form) : std::nullopt;
+  if (curvature && form->is_sum_of_squares && is_singular(*form, *curvature)) {
+    // The bound needs curvature along unbounded columns. In the squares' own bases, there is some.
+    form = whole_form(tape, true);
+    curvature = form ? prove_convex(*form) : std::nullopt;
+  }
+  if (!curvature) return std::nullopt;
   WholeSolve solve(problem, *form, options, seconds_left);
   const std::optional<Status> status =
-      structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous();
+      structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous(*curvature);
   if (status) return solve.outcome(*status, structure);
   start = solve.point();
   return std::nullopt;

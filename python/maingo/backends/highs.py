@@ -42,7 +42,9 @@ _DEFAULT_PRIMAL_TOLERANCE = 1e-7
 _DEFAULT_MIP_TOLERANCE = 1e-6
 # Well below the perturbation of the costs by which the core makes a whole model's bound finite.
 _WHOLE_DUAL_TOLERANCE = 1e-9
-_QP_REGULARIZATION = 1e-11
+_QP_REGULARIZATION = 1e-11  # likewise
+# The QP solver can cycle. Otherwise it needs a few iterations per row and column.
+_QP_ITERATIONS_PER_SIZE = 100
 
 
 class Highs:
@@ -84,6 +86,9 @@ class Highs:
             mip_rel_gap=extension.rel_gap,
             mip_max_nodes=min(extension.node_limit, _LARGEST_COUNT),
             qp_regularization_value=_QP_REGULARIZATION,
+            qp_iteration_limit=min(
+                _QP_ITERATIONS_PER_SIZE * (len(lp.cost) + len(lp.row_lower)), _LARGEST_COUNT
+            ),
         )
         if not is_mip:
             self._set(dual_feasibility_tolerance=_WHOLE_DUAL_TOLERANCE)
