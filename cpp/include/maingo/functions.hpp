@@ -2,6 +2,8 @@
 // is NaN outside the domain.
 #pragma once
 
+#include <span>
+
 #include "maingo/expr.hpp"
 
 namespace maingo {
@@ -46,5 +48,33 @@ Expr matern12(const Expr& squared_distance);
 Expr matern32(const Expr& squared_distance);
 Expr matern52(const Expr& squared_distance);
 Expr squared_exponential(const Expr& squared_distance);
+
+Expr hypot(const Expr& x, const Expr& y);
+Expr step(const Expr& x);
+// `if_true` where condition >= 0, else `if_false`. Only the branch taken must be defined.
+Expr if_then_else(const Expr& condition, const Expr& if_true, const Expr& if_false);
+Expr clip(const Expr& x, double lower, double upper);
+Expr x_exp_ax(const Expr& x, double a);
+Expr x_exp_y(const Expr& x, const Expr& y);
+Expr arrhenius(const Expr& x, double k);
+Expr soft_sign(const Expr& x, double a, double b);
+Expr selu(const Expr& x);
+Expr chebyshev(const Expr& x, double degree);
+Expr weighted_fraction(std::span<const Expr> terms, std::span<const double> weights);
+Expr x_log_sum(std::span<const Expr> terms, std::span<const double> weights);
+Expr pinch_load(const Expr& hot, const Expr& cold, const Expr& pinch);
+
+Expr normal_pdf(const Expr& x);
+Expr normal_cdf(const Expr& x);
+Expr lower_confidence_bound(const Expr& mean, const Expr& deviation, double kappa);
+Expr expected_improvement(const Expr& mean, const Expr& deviation, double best);
+Expr probability_of_improvement(const Expr& mean, const Expr& deviation, double best);
+
+Expr top_hat(const Expr& x);
+Expr centerline_deficit(const Expr& x, double start, double ramp_degree);
+Expr wake_deficit(const Expr& downstream, const Expr& radial, double induction, double expansion,
+                  double radius, double ramp_degree, double gaussian);
+Expr cubic_power_curve(const Expr& x);
+Expr smooth_power_curve(const Expr& x);
 
 }  // namespace maingo

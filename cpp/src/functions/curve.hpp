@@ -115,6 +115,8 @@ class Curve : public Function {
   virtual double touching_point(double /*end*/) const { return kNaN; }
 
  protected:
+  const Domain& domain() const { return profile_.domain; }
+
   // The closure of the part of x in the domain.
   Interval clip(Interval x) const {
     x = intersect(profile_.domain.span, x);

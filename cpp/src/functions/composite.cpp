@@ -1,0 +1,128 @@
+// Short formulas that models use often. Those of one argument are relaxed as a whole; the others are written
+// in the form that relaxes best.
+#include <bit>
+#include <numbers>
+
+#include "functions/formula.hpp"
+#include "maingo/functions.hpp"
+
+namespace maingo {
+namespace {
+
+using detail::formula;
+using detail::require;
+
+constexpr double kLargestDegree = 1000;
+// Its square is still far from overflow.
+constexpr double kHuge = 1e100;
+
+// By doubling the degree, which overestimates far less on intervals than the three-term recurrence.
+template <class S>
+S chebyshev_polynomial(const S& x, unsigned degree) {
+  S current = 1;
+  S next = x;
+  for (auto bit = static_cast<unsigned>(std::bit_width(degree)); bit-- > 0;) {
+    const S between = 2 * current * next - x;
+    const bool is_odd = (degree >> bit) % 2 == 1;
+    const S doubled = 2 * (is_odd ? next : current).squared() - 1;
+    current = is_odd ? between : doubled;
+    next = is_odd ? doubled : between;
+  }
+  return current;
+}
+
+// Checks the lists, and gives the weighted sum of all but the first.
+Expr weighted_rest(const char* name, std::span<const Expr> terms, std::span<const double> weights) {
+  require(!terms.empty() && terms.size() == weights.size(), name,
+          "at least one term, and one weight for each");
+  require(std::ranges::all_of(weights, [](double weight) { return weight > 0; }), name, "positive weights");
+  detail::require_finite(name, weights);
+  Expr rest = 0;
+  for (std::size_t i = 1; i < terms.size(); ++i) rest += weights[i] * terms[i];
+  return rest;
+}
+
+}  // namespace
+
+Expr x_exp_ax(const Expr& x, double a) {
+  return formula("x_exp_ax", x, {a}, {}, [=](auto t) { return t * (a * t).exp(); });
+}
+
+Expr arrhenius(const Expr& x, double k) {
+  return formula("arrhenius", x, {k}, {detail::Domain::nonzero(), detail::Interval::nonnegative()},
+                 [=](auto t) { return (-k / t).exp(); });
+}
+
+Expr soft_sign(const Expr& x, double a, double b) {
+  require(a > 0 && b > 0, "soft_sign", "a > 0 and b > 0");
+  const double limit = detail::above(1 / std::sqrt(b), 4);
+  return formula("soft_sign", x, {a, b}, {.values = {-limit, limit}}, [=](auto t) {
+    // Dividing through by x keeps the square from overflowing.
+    const auto far = [=](auto s) { return (b + a * s.inverse().squared()).power(-0.5); };
+    const auto near = [=](auto s) { return s * (a + b * s.squared()).power(-0.5); };
+    const auto mirrored = [=](auto s) { return -far(s); };
+    return piecewise(t, -kHuge, mirrored, [=](auto s) { return piecewise(s, kHuge, near, far); });
+  });
+}
+
+Expr selu(const Expr& x) {
+  static constexpr double kScale = 1.050701022148;
+  static constexpr double kAlpha = 1.673263192177;
+  return formula("selu", x, {}, {}, [](auto t) {
+    return kScale * piecewise(t, 0, [](auto s) { return kAlpha * s.expm1(); }, [](auto s) { return s; });
+  });
+}
+
+Expr normal_pdf(const Expr& x) {
+  constexpr double kPeak = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+  return formula("normal_pdf", x, {}, {.values = {0, detail::above(kPeak, 4)}}, [](auto t) {
+    using T = std::remove_cvref_t<decltype(t[0])>;
+    return decltype(t)({detail::rounded<T>(kPeak)}, 0) * (-0.5 * t.squared()).exp();
+  });
+}
+
+Expr normal_cdf(const Expr& x) { return 0.5 * erfc(x * (-std::numbers::sqrt2 / 2)); }
+
+Expr chebyshev(const Expr& x, double degree) {
+  require(degree >= 0 && degree <= kLargestDegree && degree == std::floor(degree), "chebyshev",
+          "a whole degree from 0 to 1000");
+  return formula("chebyshev", x, {degree}, {.domain = {{-1, 1}}, .values = {-1, 1}},
+                 [=](auto t) { return chebyshev_polynomial(t, static_cast<unsigned>(degree)); });
+}
+
+Expr x_exp_y(const Expr& x, const Expr& y) { return x * exp(y); }
+
+Expr clip(const Expr& x, double lower, double upper) {
+  require(lower <= upper, "clip", "lower <= upper");
+  return minimum(maximum(x, lower), upper);
+}
+
+// Each term occurs once, so the range is exact.
+Expr weighted_fraction(std::span<const Expr> terms, std::span<const double> weights) {
+  const Expr rest = weighted_rest("weighted_fraction", terms, weights);
+  return 1 / (weights[0] + rest / terms[0]);
+}
+
+Expr x_log_sum(std::span<const Expr> terms, std::span<const double> weights) {
+  const Expr rest = weighted_rest("x_log_sum", terms, weights);
+  return terms[0] * log(weights[0] * terms[0] + rest);
+}
+
+Expr pinch_load(const Expr& hot, const Expr& cold, const Expr& pinch) {
+  return relu(hot - pinch) - relu(cold - pinch);
+}
+
+Expr lower_confidence_bound(const Expr& mean, const Expr& deviation, double kappa) {
+  detail::require_finite("lower_confidence_bound", {&kappa, 1});
+  return mean - kappa * deviation;
+}
+
+// The square root gives the condition its domain.
+Expr probability_of_improvement(const Expr& mean, const Expr& deviation, double best) {
+  detail::require_finite("probability_of_improvement", {&best, 1});
+  const Expr if_certain = 1 - step(mean - best);
+  if (deviation.is_number() && deviation.number() == 0) return if_certain;
+  return if_then_else(-sqrt(deviation), if_certain, normal_cdf((best - mean) / deviation));
+}
+
+}  // namespace maingo

@@ -1,0 +1,72 @@
+"""Write maingo/functions.py, maingo/thermo.py and the tables of docs/functions.md from the C++ registry."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from maingo._core import Intrinsic, intrinsics
+
+ROOT = Path(__file__).resolve().parent.parent
+LINE_LENGTH = 110
+MODULES = {
+    "functions": "The intrinsic functions. Each takes expressions, numbers and arrays of either.",
+    "thermo": "Property correlations of process engineering. Units are those of the parameters.",
+}
+ANNOTATIONS = {"argument": "Operand", "parameter": "float", "arguments": "Terms", "parameters": "Numbers"}
+
+
+def short_name(entry: Intrinsic) -> str:
+    """Return the name without its namespace."""
+    return entry.name.removeprefix("thermo.")
+
+
+def definition(entry: Intrinsic) -> str:
+    """Return the Python function. With one argument, its result has the type of that argument."""
+    is_unary = entry.kinds.count("argument") == 1 and "arguments" not in entry.kinds
+    annotations = {**ANNOTATIONS, "argument": "Value"} if is_unary else ANNOTATIONS
+    names = entry.operand_names.split(", ")
+    operands = ", ".join(f"{name}: {annotations[kind]}" for name, kind in zip(names, entry.kinds, strict=True))
+    result = "Value" if is_unary else "Any"
+    head = f"def {short_name(entry)}({operands}) -> {result}:"
+    if len(head) > LINE_LENGTH:
+        head = f"def {short_name(entry)}(\n    {operands}\n) -> {result}:"
+    call = f'apply("{entry.name}", {entry.operand_names})'
+    value = f'cast("Value", {call})' if is_unary else call
+    return f'{head}\n    """{entry.doc}"""\n    return {value}\n'
+
+
+def module(summary: str, entries: list[Intrinsic]) -> str:
+    """Return the text of one module."""
+    body = "\n\n".join(definition(entry) for entry in entries)
+    typing = ", ".join(name for name in ("Any", "cast") if name in body)
+    types = "".join(f"{name}, " for name in ("Numbers", "Operand", "Terms", "Value") if f": {name}" in body)
+    exported = "".join(f'    "{name}",\n' for name in sorted(map(short_name, entries), key=natural_order))
+    return (
+        f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.\n\n'
+        f"from typing import {typing}\n\nfrom maingo._intrinsics import {types}apply\n\n"
+        f"__all__ = [\n{exported}]\n\n\n{body}"
+    )
+
+
+def natural_order(name: str) -> str:
+    """Sort digits by their value."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(4), name)
+
+
+def generated_files() -> dict[Path, str]:
+    """Return what each generated file should hold."""
+    page = ROOT / "docs" / "functions.md"
+    files = {page: page.read_text()}
+    for name, summary in MODULES.items():
+        entries = [entry for entry in intrinsics() if entry.name.startswith("thermo.") == (name == "thermo")]
+        files[ROOT / "python" / "maingo" / f"{name}.py"] = module(summary, entries)
+        rows = "".join(f"| `{short_name(entry)}({entry.operand_names})` | {entry.doc} |\n" for entry in entries)
+        table = f"<!-- {name} -->\n\n| Function | Value |\n|---|---|\n{rows}"
+        files[page] = re.sub(rf"<!-- {name} -->\n\n?(\|.*\n)*", table, files[page])
+    return files
+
+
+if __name__ == "__main__":
+    for path, text in generated_files().items():
+        path.write_text(text)
