@@ -27,6 +27,7 @@ def definition(entry: Intrinsic) -> str:
     annotations = {**ANNOTATIONS, "argument": "Value"} if is_unary else ANNOTATIONS
     names = entry.operand_names.split(", ")
     operands = ", ".join(f"{name}: {annotations[kind]}" for name, kind in zip(names, entry.kinds, strict=True))
+    operands = operands.replace("condition: Operand", "condition: Condition")
     result = "Value" if is_unary else "Any"
     head = f"def {short_name(entry)}({operands}) -> {result}:"
     if len(head) > LINE_LENGTH:
@@ -40,7 +41,7 @@ def module(summary: str, entries: list[Intrinsic]) -> str:
     """Return the text of one module."""
     body = "\n\n".join(definition(entry) for entry in entries)
     typing = ", ".join(name for name in ("Any", "cast") if name in body)
-    types = "".join(f"{name}, " for name in ("Numbers", "Operand", "Terms", "Value") if f": {name}" in body)
+    types = "".join(f"{name}, " for name in ("Condition", "Numbers", "Operand", "Terms", "Value") if f": {name}" in body)
     exported = "".join(f'    "{name}",\n' for name in sorted(map(short_name, entries), key=natural_order))
     return (
         f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.\n\n'

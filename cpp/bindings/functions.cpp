@@ -3,6 +3,7 @@
 
 #include "bindings.hpp"
 #include "functions/registry.hpp"
+#include "functions/selection.hpp"
 
 namespace maingo::python {
 namespace {
@@ -73,6 +74,7 @@ void bind_functions(py::module_& module) {
       .def_property_readonly("kinds", kinds)
       .def("__call__", call)
       .def("call_columns", call_columns);
+  module.def("slack_of", detail::slack_of);
   module.def("intrinsics", [] { return std::vector(detail::intrinsics()); });
 }
 

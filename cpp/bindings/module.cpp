@@ -10,7 +10,9 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<OptionError>(module, "OptionError", PyExc_ValueError).attr("__module__") = "maingo";
 
   bind_expr(module);
+  bind_external(module);
   bind_functions(module);
+  bind_function_probe(module);
   bind_options(module);
   bind_result(module);
   bind_model(module);

@@ -1,8 +1,9 @@
 """Deterministic global optimisation of mixed-integer nonlinear models."""
 
-from maingo import functions
+from maingo import functions, thermo
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
+from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
 from maingo._model import Model
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
@@ -16,6 +17,7 @@ __all__ = [
     "Evaluation",
     "Expr",
     "ExprArray",
+    "ExternalFunction",
     "FileError",
     "Interrupted",
     "LocalResult",
@@ -27,9 +29,11 @@ __all__ = [
     "Result",
     "Status",
     "Structure",
+    "UnivariateFunction",
     "Variable",
     "array",
     "describe_options",
     "read",
+    "thermo",
 ]
 __all__ += functions.__all__

@@ -9,11 +9,12 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from maingo._arrays import wrap
-from maingo._core import Expr, intrinsics
+from maingo._core import Constraint, Expr, intrinsics, slack_of
 from maingo._inputs import unmasked
 
 Array: TypeAlias = np.ndarray[Any, Any]
 Operand: TypeAlias = Expr | float | Array
+Condition: TypeAlias = Constraint | bool | Array
 Numbers: TypeAlias = Sequence[float] | Array
 Terms: TypeAlias = Sequence[Expr | float] | Array
 Value = TypeVar("Value", Expr, float, Array)
@@ -44,9 +45,20 @@ def elementwise(function: Callable[..., Any], operands: Sequence[Array]) -> Any:
     return wrap(result)
 
 
+def _slack(condition: object) -> Expr | float:
+    """Return something that is >= 0 exactly where the condition holds."""
+    if isinstance(condition, Constraint):
+        return slack_of(condition)
+    if isinstance(condition, bool | np.bool_):
+        return 1.0 if condition else -1.0
+    raise TypeError("the condition must be a comparison, such as x >= 1, or b >= 0.5 for a binary variable")
+
+
 def apply(function: str, *values: Any) -> Any:
     """Call the intrinsic of that name, broadcasting every operand that is not a list by nature."""
     entry, kinds, names = _INTRINSICS[function]
+    if names[0] == "condition":
+        values = (np.frompyfunc(_slack, 1, 1)(np.asarray(values[0], dtype=object)), *values[1:])
     if all(isinstance(value, _SCALARS.get(kind, ())) for kind, value in zip(kinds, values, strict=True)):
         return entry(*values)
     scalars, lists = [], []

@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "maingo/constraint.hpp"
 #include "maingo/expr.hpp"
 
 namespace maingo {
@@ -51,8 +52,8 @@ Expr squared_exponential(const Expr& squared_distance);
 
 Expr hypot(const Expr& x, const Expr& y);
 Expr step(const Expr& x);
-// `if_true` where condition >= 0, else `if_false`. Only the branch taken must be defined.
-Expr if_then_else(const Expr& condition, const Expr& if_true, const Expr& if_false);
+// The condition is a comparison, such as x >= 1. Only the branch taken must be defined.
+Expr if_then_else(const Constraint& condition, const Expr& if_true, const Expr& if_false);
 Expr clip(const Expr& x, double lower, double upper);
 Expr x_exp_ax(const Expr& x, double a);
 Expr x_exp_y(const Expr& x, const Expr& y);

@@ -4,6 +4,7 @@
 #include "maingo/constraint.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/expr.hpp"
+#include "maingo/external.hpp"
 #include "maingo/functions.hpp"
 #include "maingo/local_result.hpp"
 #include "maingo/lp_solver.hpp"
@@ -13,4 +14,5 @@
 #include "maingo/options.hpp"
 #include "maingo/result.hpp"
 #include "maingo/status.hpp"
+#include "maingo/thermo.hpp"
 #include "maingo/variable.hpp"

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "functions/formula.hpp"
+#include "functions/selection.hpp"
 #include "maingo/functions.hpp"
 
 namespace maingo {
@@ -12,6 +13,8 @@ namespace {
 using detail::formula;
 using detail::require;
 
+constexpr double kSeluScale = 1.050701022148;
+constexpr double kSeluAlpha = 1.673263192177;
 constexpr double kLargestDegree = 1000;
 // Its square is still far from overflow.
 constexpr double kHuge = 1e100;
@@ -66,10 +69,9 @@ Expr soft_sign(const Expr& x, double a, double b) {
 }
 
 Expr selu(const Expr& x) {
-  static constexpr double kScale = 1.050701022148;
-  static constexpr double kAlpha = 1.673263192177;
   return formula("selu", x, {}, {}, [](auto t) {
-    return kScale * piecewise(t, 0, [](auto s) { return kAlpha * s.expm1(); }, [](auto s) { return s; });
+    return kSeluScale *
+           piecewise(t, 0, [](auto s) { return kSeluAlpha * s.expm1(); }, [](auto s) { return s; });
   });
 }
 
@@ -122,7 +124,7 @@ Expr probability_of_improvement(const Expr& mean, const Expr& deviation, double 
   detail::require_finite("probability_of_improvement", {&best, 1});
   const Expr if_certain = 1 - step(mean - best);
   if (deviation.is_number() && deviation.number() == 0) return if_certain;
-  return if_then_else(-sqrt(deviation), if_certain, normal_cdf((best - mean) / deviation));
+  return detail::select_by_sign(-sqrt(deviation), if_certain, normal_cdf((best - mean) / deviation));
 }
 
 }  // namespace maingo

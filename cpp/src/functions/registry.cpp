@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "functions/selection.hpp"
 #include "maingo/functions.hpp"
 #include "maingo/thermo.hpp"
 
@@ -79,10 +80,12 @@ const std::vector<Intrinsic>& intrinsics() {
             "The kernel exp(-squared_distance / 2), for squared_distance >= 0."),
       entry("hypot", maingo::hypot, "x, y", "The Euclidean norm sqrt(x^2 + y^2)."),
       entry("step", step, "x", "The unit step: 1 if x >= 0, else 0."),
-      entry("if_then_else", if_then_else, "condition, if_true, if_false",
-            "The branch that `a >= b` or `a <= b` selects; an expression as the condition means `>= 0`."),
+      entry("if_then_else", select_by_sign, "condition, if_true, if_false",
+            "The branch that a comparison such as x >= 1 selects. Only that branch must be defined."),
       entry("clip", clip, "x, lower, upper", "The number between lower and upper that is nearest to x.",
             {-1, 2}),
+      entry("assume_range", assume_range, "x, lower, upper",
+            "The same as x, with the promise that it lies in the range at every feasible point.", {-1, 2}),
       entry("x_exp_ax", x_exp_ax, "x, a", "The product x exp(a x).", {-0.7}),
       entry("x_exp_y", x_exp_y, "x, y", "The product x exp(y)."),
       entry("arrhenius", arrhenius, "x, k", "The Arrhenius factor exp(-k / x), for x other than 0.", {2.5}),

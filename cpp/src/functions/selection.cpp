@@ -1,7 +1,8 @@
 // The if-then-else, and with it the step.
+#include "functions/selection.hpp"
+
 #include "functions/build.hpp"
 #include "functions/planes.hpp"
-#include "maingo/errors.hpp"
 #include "maingo/functions.hpp"
 
 namespace maingo {
@@ -102,15 +103,27 @@ struct Select final : Function {
 };
 
 }  // namespace
-}  // namespace detail
 
-Expr if_then_else(const Expr& condition, const Expr& if_true, const Expr& if_false) {
-  if (condition.is_number() && !std::isnan(condition.number())) {
-    return condition.number() >= 0 ? if_true : if_false;
-  }
-  return detail::call_of<detail::Select>(condition, if_true, if_false);
+Expr slack_of(const Constraint& condition) {
+  const Expr& body = condition.body();
+  const bool has_lower = condition.lower() > -kInfinity;
+  const bool has_upper = condition.upper() < kInfinity;
+  if (has_lower && has_upper) return minimum(body - condition.lower(), condition.upper() - body);
+  if (has_lower) return body - condition.lower();
+  return has_upper ? condition.upper() - body : 0;
 }
 
-Expr step(const Expr& x) { return if_then_else(x, 1, 0); }
+Expr select_by_sign(const Expr& slack, const Expr& if_true, const Expr& if_false) {
+  if (slack.is_number() && !std::isnan(slack.number())) return slack.number() >= 0 ? if_true : if_false;
+  return call_of<Select>(slack, if_true, if_false);
+}
+
+}  // namespace detail
+
+Expr if_then_else(const Constraint& condition, const Expr& if_true, const Expr& if_false) {
+  return detail::select_by_sign(detail::slack_of(condition), if_true, if_false);
+}
+
+Expr step(const Expr& x) { return detail::select_by_sign(x, 1, 0); }
 
 }  // namespace maingo

@@ -1,6 +1,8 @@
 // Property correlations of process engineering.
 #include "maingo/thermo.hpp"
 
+#include <utility>
+
 #include "functions/formula.hpp"
 
 namespace maingo::thermo {
@@ -35,8 +37,10 @@ Expr enthalpy(const char* name, const Expr& t, double reference, std::vector<dou
               const Antiderivative& q) {
   require(reference > 0, name, "a reference temperature > 0");
   parameters.push_back(reference);
-  const double offset = q(Series<double>(reference))[0];
-  return formula(name, t, parameters, any_sign(), [=](auto x) { return q(x) - offset; });
+  const Series<double> rounded = q(Series<double>(reference));
+  const Series<Interval> enclosed = q(Series<Interval>(reference));
+  return formula(name, t, parameters, any_sign(),
+                 [=](auto x) { return q(x) - std::get<decltype(x)>(std::pair(rounded, enclosed)); });
 }
 
 // The integral from 0 of the polynomial with these coefficients.

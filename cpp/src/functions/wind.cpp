@@ -8,6 +8,9 @@ namespace {
 using detail::formula;
 using detail::require;
 
+// Where the two polynomials of the smooth power curve meet.
+constexpr double kPowerKnot = 0.643650793650794;
+
 constexpr auto kZero = [](auto /*x*/) { return 0.0; };
 constexpr auto kOne = [](auto /*x*/) { return 1.0; };
 
@@ -58,13 +61,12 @@ Expr wake_deficit(const Expr& downstream, const Expr& radial, double induction, 
 Expr cubic_power_curve(const Expr& x) { return pow(clip(x, 0, 1), 3); }
 
 Expr smooth_power_curve(const Expr& x) {
-  static constexpr double kKnot = 0.643650793650794;
   return formula("smooth_power_curve", x, {}, {.values = {0, 1}}, [](auto t) {
     const auto low = [](auto s) { return s.squared() * (1.378300020831773 + 0.158205207484756 * s); };
     const auto high = [](auto s) {
       return 1 + (s - 1) * (s - 1).squared() * (18.670944034722282 + 28.407497538574532 * (s - 1));
     };
-    const auto between = [=](auto s) { return piecewise(s, kKnot, low, high); };
+    const auto between = [=](auto s) { return piecewise(s, kPowerKnot, low, high); };
     return piecewise(t, 0, kZero, [=](auto s) { return piecewise(s, 1, between, kOne); });
   });
 }

@@ -1,0 +1,218 @@
+"""The intrinsics as a user meets them."""
+
+import csv
+import importlib.util
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from function_definitions import SPELLED_OUT, arity, definitions, with_arguments
+
+import maingo as mg
+from maingo import thermo
+from maingo._core import intrinsics
+
+HERE = Path(__file__).parent
+
+
+def listed(function, leading, count=None):
+    """Gather the operands after the first `leading` in a list."""
+    return lambda *p: function(*p[:leading], p[leading:][:count])
+
+
+def by_type(position, *functions):
+    return lambda *p: functions[int(p[position]) - 1](*p[:position], *p[position + 1 :])
+
+
+def first(count, function):
+    return lambda *p: function(*p[:count])
+
+
+PRESSURES = {
+    "ext_antoine_psat": listed(thermo.extended_antoine_pressure, 1, 7),
+    "antoine_psat": first(4, thermo.antoine_pressure),
+    "wagner_psat": lambda t, *p: thermo.wagner_pressure(t, p[4], p[5], p[:4]),
+    "ik_cape_psat": listed(thermo.ik_cape_pressure, 1),
+}
+ENTHALPIES = {
+    "aspen_hig": listed(thermo.aspen_enthalpy, 2, 6),
+    "nasa9_hig": listed(thermo.nasa9_enthalpy, 2),
+    "dippr107_hig": listed(thermo.dippr107_enthalpy, 2, 5),
+    "dippr127_hig": listed(thermo.dippr127_enthalpy, 2),
+}
+HEATS = {
+    "watson_dhvap": first(6, thermo.watson_vaporization),
+    "dippr106_dhvap": listed(thermo.dippr106_vaporization, 2),
+}
+KERNELS = {
+    "covar_matern_1": mg.matern12,
+    "covar_matern_3": mg.matern32,
+    "covar_matern_5": mg.matern52,
+    "covar_sqrexp": mg.squared_exponential,
+}
+ACQUISITIONS = {
+    "af_lcb": mg.lower_confidence_bound,
+    "af_ei": mg.expected_improvement,
+    "af_pi": mg.probability_of_improvement,
+}
+# Aliases share a key.
+RENAMED = {
+    **PRESSURES,
+    **ENTHALPIES,
+    **HEATS,
+    **KERNELS,
+    **ACQUISITIONS,
+    "vapor_pressure": by_type(1, *PRESSURES.values()),
+    "ideal_gas_enthalpy": by_type(2, *ENTHALPIES.values()),
+    "enthalpy_of_vaporization": by_type(1, *HEATS.values()),
+    "covariance_function": by_type(1, *KERNELS.values()),
+    "acquisition_function": by_type(2, *ACQUISITIONS.values()),
+    "saturation_temperature": by_type(1, None, first(4, thermo.antoine_temperature)),
+    "cost_function": by_type(1, thermo.turton_cost),
+    "antoine_tsat": thermo.antoine_temperature,
+    "cost_turton": thermo.turton_cost,
+    "nrtl_tau": thermo.nrtl_tau,
+    "nrtl_dtau": thermo.nrtl_dtau,
+    "nrtl_G nrtl_g": thermo.nrtl_g,
+    "nrtl_Gtau nrtl_gtau": thermo.nrtl_g_tau,
+    "nrtl_Gdtau nrtl_gdtau": thermo.nrtl_g_dtau,
+    "nrtl_dGtau nrtl_dgtau": thermo.nrtl_dg_tau,
+    "p_sat_ethanol_schroeder schroeder_ethanol_p": thermo.ethanol_pressure,
+    "rho_vap_sat_ethanol_schroeder schroeder_ethanol_rhovap": thermo.ethanol_vapor_density,
+    "rho_liq_sat_ethanol_schroeder schroeder_ethanol_rholiq": thermo.ethanol_liquid_density,
+    "gaussian_probability_density_function gpdf": mg.normal_pdf,
+    "sqr": lambda x: x**2,
+    "inv": lambda x: 1 / x,
+    "pow": pow,
+    "fabs": mg.abs,
+    "min": mg.minimum,
+    "max": mg.maximum,
+    "fstep": mg.step,
+    "bstep": lambda x: mg.step(-x),
+    "cheb": mg.chebyshev,
+    "xlog": mg.xlogx,
+    "fabsx_times_x xabsx": mg.signed_square,
+    "xexpax": mg.x_exp_ax,
+    "xexpy": mg.x_exp_y,
+    "expx_times_y": lambda x, y: mg.x_exp_y(y, x),
+    "arh": mg.arrhenius,
+    "euclidean_norm_2d norm2": mg.hypot,
+    "regnormal": mg.soft_sign,
+    "sum_div": lambda x, c: c[0] * mg.weighted_fraction(x, c[1:]),
+    "xlog_sum": mg.x_log_sum,
+    "single_neuron": lambda x, w, b, phi, _: (mg.selu if phi else mg.tanh)(np.dot(w, x) + b),
+    "lb_func": lambda x, lower: mg.assume_range(x, lower, math.inf),
+    "ub_func": lambda x, upper: mg.assume_range(x, -math.inf, upper),
+    "bounding_func": mg.assume_range,
+    "pos": lambda x: mg.assume_range(x, 1e-9, math.inf),
+    "neg": lambda x: mg.assume_range(x, -math.inf, -1e-9),
+    "squash_node squash": mg.clip,
+}
+NATIVE = {name: function for names, function in RENAMED.items() for name in names.split()}
+
+
+def test_values_match_those_of_maingopy():
+    lines = (HERE / "data" / "maingopy_function_values.csv").read_text().splitlines()
+    rows = list(csv.DictReader(lines[1:]))
+    assert len(rows) == 342
+    for row in rows:
+        name = row["function"]
+        operands = [
+            [float(item) for item in text.strip("[]").split()] if "[" in text else float(text)
+            for text in row["arguments"].split(";")
+        ]
+        function = NATIVE.get(name) or getattr(mg, name)
+        assert function(*operands) == pytest.approx(float(row["value"]), rel=1e-10, abs=1e-15), row
+
+
+def test_the_python_modules_and_the_reference_follow_the_registry():
+    spec = importlib.util.spec_from_file_location("generator", HERE.parent / "scripts/generate_functions.py")
+    generator = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(generator)
+    for path, text in generator.generated_files().items():
+        assert path.read_text() == text, "run scripts/generate_functions.py"
+
+
+def test_arrays_broadcast_and_keep_their_kind():
+    m = mg.Model()
+    x = m.continuous("x", 1, 2, shape=3)
+    np.testing.assert_allclose(mg.exp(np.arange(6).reshape(2, 3)), np.exp(np.arange(6).reshape(2, 3)))
+    assert mg.lmtd([[1.0], [2.0]], [1, 2, 3]).shape == (2, 3)
+    assert mg.exp(np.array([])).shape == (0,)
+    assert type(mg.exp(np.float32(1))) is float
+    assert math.isnan(mg.log(-1))
+    assert isinstance(mg.maximum(x, np.arange(3)), mg.ExprArray)
+    assert thermo.aspen_enthalpy(x, 1, [2, 1]).shape == (3,)
+    assert thermo.aspen_enthalpy(np.array([1, 3]), 1, [2, 1]).tolist() == [0, 8]
+    assert mg.if_then_else(np.array([1, 2]) >= 2, 10, 20).tolist() == [20, 10]
+    assert mg.if_then_else(x >= 1.5, x, 0).shape == (3,)
+
+
+@pytest.mark.parametrize(
+    ("build", "error", "message"),
+    [
+        (lambda x: mg.exp("1"), TypeError, "x of exp must be an expression"),
+        (lambda x: mg.exp(1j), TypeError, "not complex"),
+        (lambda x: mg.arrhenius(x, x), TypeError, "k of arrhenius must be a plain number"),
+        (lambda x: mg.arrhenius(x, math.nan), mg.ModelError, "finite parameters"),
+        (lambda x: mg.maximum(x, math.nan), mg.ModelError, "NaN"),
+        (lambda x: mg.chebyshev(x, 2.5), mg.ModelError, "whole degree"),
+        (lambda x: mg.if_then_else(x, 1, 2), TypeError, "must be a comparison"),
+        (lambda x: mg.weighted_fraction([x, x], [1]), mg.ModelError, "one weight for each"),
+        (lambda x: thermo.aspen_enthalpy(x, 1, [1] * 7), mg.ModelError, "1 to 6 coefficients, not 7"),
+        (lambda x: thermo.aspen_enthalpy(x, 1, 5), TypeError, "flat list"),
+    ],
+)
+def test_bad_operands_are_named(build, error, message):
+    with pytest.raises(error, match=message):
+        build(mg.Model().continuous("x", 1, 2))
+
+
+def test_a_correlation_of_unusual_shape_gets_a_valid_bound():
+    m = mg.Model()
+    t = m.continuous("t", 1, 3)
+    m.minimize(thermo.aspen_enthalpy(t, 1, [1, -1]) + 0.9 * t)  # concave, not convex
+    result = m.solve()
+    assert result.status == "optimal"
+    assert result.bound <= 0.7 + 1e-12
+    assert result.objective == pytest.approx(0.7)
+
+
+def test_only_the_branch_taken_must_be_defined():
+    m = mg.Model()
+    x = m.continuous("x", -2, 3)
+    m.minimize(mg.if_then_else(x >= 1, mg.log(x), (x + 1) ** 2 - 0.5))
+    result = m.solve()
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-0.5, abs=1e-4)
+
+
+# A box for each function that has a relaxation of its own, where its formula is defined too.
+CUSTOM = {
+    **dict.fromkeys(["xlogx", "matern12", "matern32", "matern52", "arrhenius"], ((0.2, 3),)),
+    **dict.fromkeys(["signed_square", "sigmoid", "softplus", "x_exp_ax", "soft_sign"], ((-2, 3),)),
+    **dict.fromkeys(["selu", "normal_pdf", "smooth_power_curve"], ((-2, 3),)),
+    **dict.fromkeys(["lmtd", "rlmtd", "hypot"], ((10, 20), (1, 8))),
+    **{entry.name: ((280, 500),) for entry in intrinsics() if entry.name.startswith("thermo.")},
+    "thermo.turton_cost": ((2, 100),),
+    "thermo.antoine_temperature": ((0.1, 8000),),
+    "chebyshev": ((-0.9, 0.8),),
+    "centerline_deficit": ((0.3, 3),),
+    "expected_improvement": ((-1, 2), (0.2, 1)),
+    "weighted_fraction": ((0.5, 2),) * 3,
+}
+
+
+@pytest.mark.parametrize("entry", [e for e in intrinsics() if e.name in CUSTOM], ids=lambda entry: entry.name)
+def test_a_custom_relaxation_is_tighter_than_the_spelled_out_formula(entry):
+    m = mg.Model()
+    x = [m.continuous(f"x{i}", *CUSTOM[entry.name][i]) for i in range(arity(entry))]
+    operands = with_arguments(entry, x)
+    rng = np.random.default_rng(0)
+    points = [dict(zip(x, rng.uniform(*np.transpose(CUSTOM[entry.name])), strict=True)) for _ in range(20)]
+
+    def total_gap(expr):
+        return sum(found.concave - found.convex for found in (m.relax(expr, {}, point) for point in points))
+
+    assert total_gap(entry(*operands)) < 0.999 * total_gap(definitions(SPELLED_OUT)[entry.name](*operands))
