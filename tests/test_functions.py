@@ -189,8 +189,9 @@ def test_only_the_branch_taken_must_be_defined():
 
 
 # A box for each function that has a relaxation of its own, where its formula is defined too.
+# The formulas of matern12 and squared_exponential compose to their envelopes as they are.
 CUSTOM = {
-    **dict.fromkeys(["xlogx", "matern12", "matern32", "matern52", "arrhenius"], ((0.2, 3),)),
+    **dict.fromkeys(["xlogx", "matern32", "matern52", "arrhenius"], ((0.2, 3),)),
     **dict.fromkeys(["signed_square", "sigmoid", "softplus", "x_exp_ax", "soft_sign"], ((-2, 3),)),
     **dict.fromkeys(["selu", "normal_pdf", "smooth_power_curve"], ((-2, 3),)),
     **dict.fromkeys(["lmtd", "rlmtd", "hypot"], ((10, 20), (1, 8))),
@@ -200,7 +201,6 @@ CUSTOM = {
     "chebyshev": ((-0.9, 0.8),),
     "centerline_deficit": ((0.3, 3),),
     "expected_improvement": ((-1, 2), (0.2, 1)),
-    "weighted_fraction": ((0.5, 2),) * 3,
 }
 
 

@@ -99,10 +99,9 @@ Expr clip(const Expr& x, double lower, double upper) {
   return minimum(maximum(x, lower), upper);
 }
 
-// Each term occurs once, so the range is exact.
 Expr weighted_fraction(std::span<const Expr> terms, std::span<const double> weights) {
   const Expr rest = weighted_rest("weighted_fraction", terms, weights);
-  return 1 / (weights[0] + rest / terms[0]);
+  return terms[0] / (weights[0] * terms[0] + rest);
 }
 
 Expr x_log_sum(std::span<const Expr> terms, std::span<const double> weights) {

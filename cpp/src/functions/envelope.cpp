@@ -182,10 +182,12 @@ class Envelope {
         if (next.value - end.value < slope * (next.x - end.x)) end = next;
       };
       for (const Piece& piece : pieces_) {
-        if (is_convex(piece)) consider(closest_point(piece, slope));
-        if (piece.sign != 0) continue;
-        consider(piece.from);
-        consider(piece.to);
+        if (is_convex(piece)) {
+          consider(closest_point(piece, slope));
+        } else {
+          consider(piece.from);
+          consider(piece.to);
+        }
       }
       const double previous = std::exchange(slope, chord_slope(left, right));
       if (abs(slope - previous) <= kSettledSlope * abs(slope)) break;

@@ -67,11 +67,8 @@ class Power final : public Curve {
 
   Interval preimage(Interval y, Piece piece) const override {
     if (exponent_ == 0) return y.contains(1.0) ? Interval::entire() : Interval::empty();
-    const int side = piece.from < 0 ? -1 : 1;
-    const Interval size = intersect(oriented(mirror(0, side), y), Interval::nonnegative());
-    if (size.is_empty() || (exponent_ < 0 && size.upper == 0)) return Interval::empty();
-    const auto at_point = [&](double point) { return root(abs(point)); };
-    return oriented(side, exponent_ > 0 ? rising(size, at_point) : falling(size, at_point));
+    return hull(piece.from < 0 ? roots(y, -1) : Interval::empty(),
+                piece.to >= 0 ? roots(y, 1) : Interval::empty());
   }
 
   Interval derivative_range(int order, Interval x) const override {
@@ -138,6 +135,14 @@ class Power final : public Curve {
     if (exponent_ == 2) return sqrt(Interval(y));
     if (exponent_ == -1) return loosen(1 / y, 2);
     return loosen(pow(y, 1 / exponent_), kRoundedExponentUlps);
+  }
+
+  // The points on one side of zero whose power lies in y.
+  Interval roots(Interval y, int side) const {
+    const Interval size = intersect(oriented(mirror(0, side), y), Interval::nonnegative());
+    if (size.is_empty() || (exponent_ < 0 && size.upper == 0)) return Interval::empty();
+    const auto at_point = [&](double point) { return root(abs(point)); };
+    return oriented(side, exponent_ > 0 ? rising(size, at_point) : falling(size, at_point));
   }
 
   double exponent_;
