@@ -32,6 +32,25 @@ struct LinearProgram {
 
   std::size_t columns() const { return cost.size(); }
   std::size_t rows() const { return row_lower.size(); }
+
+  // Makes a row of the coefficients that were appended since the last one.
+  void end_row(double lower, double upper, double error, std::uint64_t id, std::uint64_t version) {
+    row_start.push_back(static_cast<std::int32_t>(value.size()));
+    row_lower.push_back(lower);
+    row_upper.push_back(upper);
+    row_error.push_back(error);
+    row_id.push_back(id);
+    row_version.push_back(version);
+  }
+
+  // Keeps the first rows.
+  void truncate(std::size_t count) {
+    row_start.resize(count + 1);
+    column_index.resize(row_start.back());
+    value.resize(row_start.back());
+    for (auto* list : {&row_lower, &row_upper, &row_error}) list->resize(count);
+    for (auto* list : {&row_id, &row_version}) list->resize(count);
+  }
 };
 
 struct LpLimits {

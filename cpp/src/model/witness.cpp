@@ -37,9 +37,10 @@ Witness::Witness(const Tape& tape, std::span<const double> point) : tape_(tape) 
     throw OptionError("debug_point must meet every constraint within a thousandth of its tolerance");
 }
 
-void Witness::enter(std::span<const Interval> ranges, std::span<const Index> coordinates, double cutoff) {
-  is_watching_ = !values_.empty() &&
-                 std::ranges::all_of(coordinates, [&](Index i) { return ranges[i].contains(values_[i]); });
+void Witness::enter(std::span<const Interval> box, std::span<const Index> coordinates, double cutoff) {
+  is_watching_ = !values_.empty();
+  for (std::size_t c = 0; c < box.size() && is_watching_; ++c)
+    is_watching_ = box[c].contains(values_[coordinates[c]]);
   lower_cutoff(cutoff);
 }
 

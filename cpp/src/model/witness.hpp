@@ -16,8 +16,9 @@ class Witness {
   // Throws OptionError unless the point is empty, or fits the tape and meets its constraints.
   Witness(const Tape& tape, std::span<const double> point);
 
-  // Watches the following steps if the ranges of the coordinates hold the point and the cut-off spares it.
-  void enter(std::span<const Interval> ranges, std::span<const Index> coordinates, double cutoff);
+  // Watches the following steps if the box, a range per coordinate, holds the point and the cut-off spares
+  // it.
+  void enter(std::span<const Interval> box, std::span<const Index> coordinates, double cutoff);
   void lower_cutoff(double cutoff) { is_watching_ = is_watching_ && values_[tape_.objective].upper < cutoff; }
 
   // Each is called after a step, and passes on what the step returned.

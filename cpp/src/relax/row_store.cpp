@@ -11,20 +11,7 @@ constexpr double kBindingSlack = 1e-7;
 void append(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
   lp.column_index.insert(lp.column_index.end(), row.columns.begin(), row.columns.end());
   lp.value.insert(lp.value.end(), row.values.begin(), row.values.end());
-  lp.row_start.push_back(static_cast<std::int32_t>(lp.value.size()));
-  lp.row_lower.push_back(row.bounds.lower);
-  lp.row_upper.push_back(row.bounds.upper);
-  lp.row_error.push_back(row.relative_error);
-  lp.row_id.push_back(id);
-  lp.row_version.push_back(version);
-}
-
-void truncate(LinearProgram& lp, std::size_t rows) {
-  lp.row_start.resize(rows + 1);
-  lp.column_index.resize(lp.row_start.back());
-  lp.value.resize(lp.row_start.back());
-  for (auto* list : {&lp.row_lower, &lp.row_upper, &lp.row_error}) list->resize(rows);
-  for (auto* list : {&lp.row_id, &lp.row_version}) list->resize(rows);
+  lp.end_row(row.bounds.lower, row.bounds.upper, row.relative_error, id, version);
 }
 
 }  // namespace
@@ -69,7 +56,7 @@ void RowStore::detach() {
   move_tail(lp_.row_id, detached_.row_id, permanent_rows_);
   move_tail(lp_.row_version, detached_.row_version, permanent_rows_);
   move_tail(origins_, detached_origins_, permanent_rows_);
-  truncate(lp_, permanent_rows_);
+  lp_.truncate(permanent_rows_);
   origins_.resize(permanent_rows_);
 }
 

@@ -87,6 +87,7 @@ double Bounder::solve() {
   LinearProgram& lp = relaxation_.rows().lp();
   witness_.check_rows(lp, frontier_.columns());
   lp_bound_ = witness_.check_bound(solver_.solve(lp, incumbent_.cutoff()), "the node LP");
+  if (first_work_ == 0) first_work_ = 2 * static_cast<double>(work());
   if (lp_bound_ > incumbent_.cutoff() || lp_bound_ == kInfinity) return lp_bound_;
   const auto x = solver_.point();
   for (std::size_t j = 0; j < point_.size(); ++j) {

@@ -43,6 +43,7 @@ class Bounder {
   const Linearizer& linearizer() const { return linearizer_; }
   LinearRelaxation& relaxation() { return relaxation_; }
 
+  double first_work() const { return first_work_; }
   std::int64_t work() const { return solver_.work() + relaxation_.work() + linearizer_.mccormick().work(); }
 
  private:
@@ -66,6 +67,7 @@ class Bounder {
   Obbt obbt_;
   Throttle kelley_;
   int objective_column_;
+  double first_work_ = 0;
   double lp_bound_ = -kInfinity;  // of the last solve, to which the solver's reduced costs belong
   std::vector<double> point_;
   std::vector<double> multipliers_;

@@ -69,16 +69,37 @@ Brancher::Brancher(const Tape& tape, std::span<const VariableInfo> variables, co
 
 double Brancher::relaxed_value(std::uint32_t coordinate) const {
   const Index entry = coordinates_[coordinate];
-  return ranges_[entry].clamp(bounder_.point()[bounder_.frontier().column_of(entry)]);
+  return ranges_[entry].clamp(point_[bounder_.frontier().column_of(entry)]);
 }
 
 std::optional<Split> Brancher::choose(std::span<const Interval> ranges, double bound) {
   ranges_ = ranges;
+  point_ = bounder_.point();
   if (options_.branching != Branching::automatic)
     return choose_widest(options_.branching == Branching::relative_diameter);
   std::optional<Split> split = bound > -kInfinity ? choose_fractional(bound) : std::nullopt;
   if (!split) split = choose_by_blame();
   return split ? split : choose_widest(true);
+}
+
+std::optional<Split> Brancher::choose(std::span<const Interval> box, const TaylorFinding& finding) {
+  ranges_ = box;
+  point_ = finding.point;
+  if (options_.branching != Branching::automatic)
+    return choose_widest(options_.branching == Branching::relative_diameter);
+  Candidate best{0, 0};
+  for (std::uint32_t j = 0; j < tape_.variable_count; ++j) {
+    double score = priority(j) * finding.blame[j] * std::pow(relative_width(j), tune("TRW", 0.0));
+    if (tape_.entries[j].is_integer) {  // the models know nothing of integrality
+      score += priority(j) * std::abs(point_[j] - std::round(point_[j])) * tune("TI", 1) *
+               std::max(std::min(incumbent_.cutoff() - finding.bound, 1 + std::abs(finding.bound)), 0.0);
+    }
+    if (score > best.score && can_split(box[j], tape_.entries[j].is_integer)) best = {j, score};
+  }
+  if (best.score == 0) return std::nullopt;
+  Split split = split_at(best.coordinate, split_point(best.coordinate, 0));
+  for (Split::Child& child : split.children) child.distance = 0;
+  return split;
 }
 
 // Reliability branching (Achterberg, Koch and Martin, Branching rules revisited, 2005).
@@ -162,7 +183,9 @@ std::optional<Split> Brancher::choose_by_blame() {
     if (score > best.score) best = {c, score};
   }
   if (best.score == 0) return std::nullopt;
-  Split split = split_at(best.coordinate, split_point(best.coordinate));
+  Split split =
+      split_at(best.coordinate,
+               split_point(best.coordinate, bounder_.frontier().is_reduced() ? 0 : tune("PULL", 0.5)));
   for (Split::Child& child : split.children) child.distance = -1;
   return split;
 }
@@ -196,12 +219,12 @@ std::optional<Split> Brancher::choose_widest(bool is_relative) {
     }
   }
   if (!best) return std::nullopt;
-  Split split = split_at(*best, split_point(*best));
+  Split split = split_at(*best, split_point(*best, 0));
   for (Split::Child& child : split.children) child.distance = 0;
   return split;
 }
 
-double Brancher::split_point(std::uint32_t coordinate) const {
+double Brancher::split_point(std::uint32_t coordinate, double pull) const {
   constexpr double kMargin = 0.1;  // of the range, that each child keeps at least
   const Interval range = ranges_[coordinates_[coordinate]];
   const double nearest = range.clamp(0);
@@ -221,8 +244,7 @@ double Brancher::split_point(std::uint32_t coordinate) const {
       range.contains(incumbent_.point()[coordinate])) {
     point = incumbent_.point()[coordinate];
   }
-  if (rule == BranchingPoint::automatic && !bounder_.frontier().is_reduced())
-    point += tune("PULL", 0.5) * (relaxed_value(coordinate) - point);
+  if (rule == BranchingPoint::automatic) point += pull * (relaxed_value(coordinate) - point);
   const double margin = kMargin * range.upper - kMargin * range.lower;
   return Interval(range.lower + margin, range.upper - margin).clamp(point);
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/problem.hpp"
+#include "relax/taylor/lagrangian.hpp"
 #include "search/blame.hpp"
 #include "search/bounder.hpp"
 #include "search/node_pool.hpp"
@@ -37,6 +38,9 @@ class Brancher {
   // For the node that was just bounded. Nothing if no range can be split.
   std::optional<Split> choose(std::span<const Interval> ranges, double bound);
 
+  // The same for a node that only the screen has seen, given by the ranges of its coordinates.
+  std::optional<Split> choose(std::span<const Interval> box, const TaylorFinding& finding);
+
   // Takes note of the bound that a child reached.
   void learn(const Lineage& lineage, double bound);
 
@@ -51,7 +55,7 @@ class Brancher {
   std::optional<Split> choose_by_blame();
   std::optional<Split> choose_widest(bool is_relative);
   Split split_at(std::uint32_t coordinate, double point) const;
-  double split_point(std::uint32_t coordinate) const;
+  double split_point(std::uint32_t coordinate, double pull) const;
   double relative_width(std::uint32_t coordinate) const;
   double relaxed_value(std::uint32_t coordinate) const;
   double priority(std::uint32_t coordinate) const {
@@ -72,7 +76,8 @@ class Brancher {
   Pseudocosts integer_costs_;
   Pseudocosts spatial_costs_;
   std::int64_t trial_work_ = 0;
-  std::span<const Interval> ranges_;
+  std::span<const Interval> ranges_;  // by entry; of a screened node, the variables' only
+  std::span<const double> point_;     // by column
   std::vector<Candidate> candidates_;
 };
 

@@ -18,6 +18,9 @@ class Monitor {
   StopWatch& watch() { return watch_; }
   std::uint64_t nodes() const { return nodes_; }
   void count_node() { ++nodes_; }
+  bool is_out_of_nodes() const {
+    return options_.node_limit && nodes_ >= static_cast<std::uint64_t>(*options_.node_limit);
+  }
 
   // True if the incumbent is all that the user asked for.
   bool is_satisfied() const {
@@ -33,8 +36,7 @@ class Monitor {
     if (is_report_due()) report(open_nodes, lower_bound());
     if (must_stop) return watch_.reason();
     if (is_satisfied()) return Status::feasible;
-    if (options_.node_limit && nodes_ >= static_cast<std::uint64_t>(*options_.node_limit))
-      return Status::node_limit;
+    if (is_out_of_nodes()) return Status::node_limit;
     const bool is_bound_cheap =
         options_.node_selection == NodeSelection::best_first || nodes_ % (1 + open_nodes / kScanSpread) == 0;
     if (options_.target_bound && is_bound_cheap && lower_bound() >= sense_ * *options_.target_bound) {

@@ -32,16 +32,26 @@ Search::Search(const Problem& problem, const Tape& tape, const Tape& widened, co
       pool_(options.node_selection, brancher_.coordinates().size()),
       obbt_(tune("OBE", 0.5)),
       probing_(0.5),
+      screening_(tune("SCR", 0.1)),
+      promises_(0.1, 50),
       current_(Lineage{}),
       root_bound_(ranges[widened.objective].lower) {}
 
 std::optional<Status> Search::run() {
   if (const auto reason = check_limits()) return reason;
-  branch(process_root());
+  branch(process_root(), false);
+  if (options_.taylor_models != Switch::off && (current_ || !pool_.empty())) {
+    if (auto plan = TaylorPlan::of(tape_)) screen_.emplace(tape_, *std::move(plan), options_, root_.ranges);
+  }
   while (current_ || !pool_.empty()) {
     if (const auto reason = check_limits()) return reason;
-    const bool is_nested = current_.has_value();
-    if (is_nested || select()) branch(process(is_nested));
+    if (current_) {
+      branch(process(true), true);
+    } else if (screen_ && (options_.taylor_models == Switch::on || screening_.is_due())) {
+      screen_batch();
+    } else if (Lineage lineage; pop(lineage, box_) && load(lineage)) {
+      branch(process(false), true);
+    }
   }
   return finds_ray() ? std::optional(Status::unbounded) : std::nullopt;
 }
@@ -123,12 +133,22 @@ void Search::update_root() {
   read_box(root_.ranges, root_box_);
 }
 
-// Loads the next open node into the propagator. False if it is pruned on sight.
-bool Search::select() {
+// Takes the next open node. False if it is pruned on sight.
+bool Search::pop(Lineage& lineage, std::vector<Interval>& box) {
   if (incumbent_.cutoff() < root_cutoff_) update_root();
-  box_ = root_box_;
-  const Lineage lineage = pool_.pop(box_);
+  box = root_box_;
+  lineage = pool_.pop(box);
   if (is_root_empty_ || is_pruned(lineage.bound)) return false;
+  for (std::size_t c = 0; c < box.size(); ++c) {
+    box[c] = intersect(box[c], root_box_[c]);
+    if (box[c].is_empty()) return false;
+  }
+  monitor_.count_node();
+  return true;
+}
+
+// Puts box_ into the propagator.
+bool Search::load(const Lineage& lineage) {
   ranges_.restore(root_);
   for (std::size_t c = 0; c < box_.size(); ++c) {
     if (!ranges_.narrow(brancher_.coordinates()[c], box_[c])) return false;
@@ -137,10 +157,54 @@ bool Search::select() {
   return true;
 }
 
+void Search::screen_batch() {
+  std::array<Lineage, Screen::kBatch> lineages;
+  std::size_t count = 0;
+  while (count < Screen::kBatch && !pool_.empty() && !monitor_.is_out_of_nodes()) {
+    if (!pop(lineages[count], batch_[count])) continue;
+    std::copy_n(batch_[count].begin(), tape_.variable_count, screen_->box(count).begin());
+    ++count;
+  }
+  screen_->model(count);
+  for (std::size_t slot = 0; slot < count; ++slot) follow_up(lineages[slot], slot);
+}
+
+void Search::follow_up(Lineage lineage, std::size_t slot) {
+  box_.swap(batch_[slot]);
+  witness_.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
+  const TaylorFinding finding = screen_->examine(slot, incumbent_.cutoff());
+  witness_.check(!is_pruned(finding.bound), screen_->box(slot), "the Taylor model");
+  screening_.record(is_pruned(finding.bound));
+  lineage.bound = std::max(lineage.bound, witness_.check_bound(finding.bound, "the Taylor model"));
+  lineage.distance = 0;
+  if (is_pruned(lineage.bound)) return;
+  std::ranges::copy(screen_->box(slot), box_.begin());
+  const bool is_modelled = finding.bound > -kInfinity;
+  if (is_modelled && finding.seems_feasible && finding.estimate < incumbent_.cutoff() && promises_.is_due()) {
+    const std::uint64_t before = incumbent_.improvements();
+    heuristics_.at_node(finding.point, work());
+    promises_.record(incumbent_.improvements() > before);
+  }
+  const double lp_work = lp_nodes_ > 0 ? lp_work_ / lp_nodes_ : bounder_.first_work();
+  if (is_modelled && !screen_->is_lp_worthwhile(finding, incumbent_.cutoff(), lp_work)) {
+    if (const auto split = brancher_.choose(box_, finding)) {
+      divide(*split, lineage.bound, lineage.depth + 1, false);
+      return;
+    }
+  }
+  const std::int64_t before = work();
+  const double bound = load(lineage) ? process(false) : kInfinity;
+  lp_nodes_ += 1;
+  lp_work_ += static_cast<double>(work() - before);
+  if (is_modelled) screen_->record_lp(is_pruned(bound));
+  branch(bound, false);
+}
+
 double Search::process(bool is_nested) {
   const Lineage lineage = current_.value_or(Lineage{});
-  monitor_.count_node();
-  witness_.enter(ranges_.ranges(), brancher_.coordinates(), incumbent_.cutoff());
+  if (is_nested) monitor_.count_node();
+  read_box(ranges_.ranges(), box_);
+  witness_.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
   double bound = apply_cutoff() ? std::max(witness_.check_bound(lineage.bound, "the parent"),
                                            bounder_.bound(is_nested, false))
                                 : kInfinity;
@@ -189,7 +253,7 @@ void Search::push(const Lineage& lineage, Interval range) {
   pool_.push(lineage, box_, root_box_);
 }
 
-void Search::branch(double bound) {
+void Search::branch(double bound, bool may_plunge) {
   const std::uint32_t depth = current_.value_or(Lineage{}).depth + 1;
   current_.reset();
   if (is_pruned(bound)) return;
@@ -201,21 +265,26 @@ void Search::branch(double bound) {
     if (bound < stuck_.bound) stuck_ = {bound, {ranges_.box().begin(), ranges_.box().end()}};
     return;
   }
+  divide(*split, bound, depth, may_plunge);
+}
+
+// Splits box_. A plunge goes on in the propagator, which must hold that node.
+void Search::divide(const Split& split, double bound, std::uint32_t depth, bool may_plunge) {
   const auto child = [&](bool is_upper) {
-    const Split::Child& part = split->children[static_cast<std::size_t>(is_upper)];
+    const Split::Child& part = split.children[static_cast<std::size_t>(is_upper)];
     const bool was_tried = part.bound > -kInfinity;
-    return std::pair(Lineage{std::max(bound, part.bound), depth, split->coordinate,
+    return std::pair(Lineage{std::max(bound, part.bound), depth, split.coordinate,
                              was_tried ? 0 : static_cast<float>(part.distance), is_upper},
                      part.range);
   };
-  auto first = child(split->prefers_upper);
-  auto second = child(!split->prefers_upper);
+  auto first = child(split.prefers_upper);
+  auto second = child(!split.prefers_upper);
   if (is_pruned(first.first.bound)) std::swap(first, second);
-  const bool plunges = !is_pruned(first.first.bound) && should_plunge(first.first.bound);
+  const bool plunges = may_plunge && !is_pruned(first.first.bound) && should_plunge(first.first.bound);
   push(second.first, second.second);
   if (!plunges) {
     push(first.first, first.second);
-  } else if (ranges_.narrow(brancher_.coordinates()[split->coordinate], first.second)) {
+  } else if (ranges_.narrow(brancher_.coordinates()[split.coordinate], first.second)) {
     current_ = first.first;
   }
 }

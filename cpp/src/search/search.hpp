@@ -11,6 +11,7 @@
 #include "search/heuristics.hpp"
 #include "search/monitor.hpp"
 #include "search/node_pool.hpp"
+#include "search/screen.hpp"
 
 namespace maingo::detail {
 
@@ -38,17 +39,21 @@ class Search {
   double process_root();
   double tighten_root(double bound);
   void update_root();
-  bool select();
+  bool pop(Lineage& lineage, std::vector<Interval>& box);
+  void screen_batch();
+  void follow_up(Lineage lineage, std::size_t slot);
+  bool load(const Lineage& lineage);
   double process(bool is_nested);
   double tighten(double bound);
-  void branch(double bound);
+  void branch(double bound, bool may_plunge);
+  void divide(const Split& split, double bound, std::uint32_t depth, bool may_plunge);
   void push(const Lineage& lineage, Interval range);
   bool should_plunge(double bound) const;
   bool apply_cutoff();
   bool is_pruned(double bound) const { return bound > incumbent_.cutoff() || bound == kInfinity; }
   bool finds_ray();
   void read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const;
-  std::int64_t work() const { return bounder_.work() + ranges_.work(); }
+  std::int64_t work() const { return bounder_.work() + ranges_.work() + (screen_ ? screen_->work() : 0); }
 
   const Tape& tape_;
   const Options& options_;
@@ -63,6 +68,12 @@ class Search {
   NodePool pool_;
   Throttle obbt_;
   Throttle probing_;
+  std::optional<Screen> screen_;
+  Throttle screening_;
+  Throttle promises_;
+  std::array<std::vector<Interval>, Screen::kBatch> batch_;
+  double lp_nodes_ = 0;
+  double lp_work_ = 0;
 
   std::optional<Lineage> current_;  // the node that the propagator holds, until it is pruned or split
   std::vector<Interval> box_;

@@ -1,0 +1,232 @@
+// Vector versions of fit_curve for the common functions. Each marks the lanes that it cannot handle as
+// irregular, and those go to fit_curve.
+
+using Fit = CurveFit<Vec>;
+
+// The largest value of |t^3 - t| on [-1, 1], rounded up.
+inline constexpr double kCubicPeak = 0.385;
+
+// Functions are sampled only where nothing can overflow or underflow.
+inline constexpr double kSmallestArgument = 1e-8;
+inline constexpr double kLargestArgument = 1e8;
+
+struct Span {
+  Vec lower;
+  Vec middle;
+  Vec upper;
+  Vec radius;
+};
+
+// Where the fourth derivative keeps its sign, K is a monotone divided difference, and the slopes at the two
+// ends give its extremes. That also holds next to a singularity, where bounds on the third derivative fail.
+inline void set_cubic_from_slopes(Fit& fit, const Span& x, Vec first_slope, Vec last_slope) {
+  const Vec rise = 0.5 * (fit.last - fit.first);
+  const Vec bend = fit.last + fit.first - 2 * fit.middle;
+  const Vec at_first = 0.5 * (first_slope * x.radius - rise + bend);
+  const Vec at_last = 0.5 * (last_slope * x.radius - rise - bend);
+  fit.least_cubic = min(at_first, at_last);
+  fit.most_cubic = max(at_first, at_last);
+}
+
+// Completes the fit of a convex or concave function, monotone unless the caller widens the range. Its sag
+// below the chord is at most twice that at the middle. `size` times kEpsilon bounds the error of a value.
+inline void finish_one_sided(Fit& fit, const Span& x, Vec first_slope, Vec last_slope, Vec size) {
+  const Vec steepest = max(abs(first_slope), abs(last_slope));
+  const Vec value_error = kEpsilon * size + kTiny;
+  fit.noise = 4 * (value_error + 4 * kEpsilon * steepest * max(abs(x.lower), abs(x.upper)));
+  fit.lower = min(fit.first, fit.last) - value_error;
+  fit.upper = max(fit.first, fit.last) + value_error;
+  set_cubic_from_slopes(fit, x, first_slope, last_slope);
+  const Vec sag = 0.5 * (fit.first + fit.last) - fit.middle;
+  const Vec cubic = max(-fit.least_cubic, fit.most_cubic);
+  const Vec depth = abs(sag) + min(kCubicPeak * cubic, abs(sag));
+  fit.band_slope = 0.5 * (fit.last - fit.first) / x.radius;
+  fit.band_level = 0.5 * (fit.first + fit.last) - 0.5 * (sag > 0 ? depth : -depth);
+  fit.band_error = 0.5 * depth + 4 * fit.noise;
+}
+
+inline Bits fit_exp(const Span& x, Fit& fit) {
+  fit.first = exp(x.lower);
+  fit.middle = exp(x.middle);
+  fit.last = exp(x.upper);
+  finish_one_sided(fit, x, fit.first, fit.last, 8 * fit.last);
+  fit.lower = fit.first * (1 - 8 * kEpsilon);
+  return x.lower < -kLargestExponent || x.upper > kLargestExponent;
+}
+
+inline Bits fit_log(const Span& x, Fit& fit) {
+  fit.first = log(x.lower);
+  fit.middle = log(x.middle);
+  fit.last = log(x.upper);
+  finish_one_sided(fit, x, 1 / x.lower, 1 / x.upper, 8 * (1 + abs(fit.first) + abs(fit.last)));
+  return x.lower < kTiny;
+}
+
+inline Bits fit_xlogx(const Span& x, Fit& fit) {
+  constexpr double kLeastValue = -0.3678794411714424;  // -1 / e, rounded down
+  const Vec first_slope = log(x.lower) + 1;
+  const Vec last_slope = log(x.upper) + 1;
+  fit.first = x.lower * (first_slope - 1);
+  fit.middle = x.middle * log(x.middle);
+  fit.last = x.upper * (last_slope - 1);
+  finish_one_sided(fit, x, first_slope, last_slope, 16 * x.upper * (2 + abs(first_slope) + abs(last_slope)));
+  fit.lower = first_slope < 1e-9 && last_slope > -1e-9 ? splat(kLeastValue) : fit.lower;
+  return x.lower < kTiny;
+}
+
+// With s = sqrt(Order d), the kernel is (1 + s) e^-s for order 3 and (1 + s + s^2 / 3) e^-s for order 5. Both
+// are completely monotone in d.
+template <int Order>
+inline Vec matern(Vec d, Vec& slope) {
+  const Vec s = sqrt(Order * d);
+  const Vec decay = exp(-s);
+  slope = Order == 3 ? -1.5 * decay : (-5. / 6) * (1 + s) * decay;
+  return (Order == 3 ? 1 + s : 1 + s + (5. / 3) * d) * decay;
+}
+
+template <int Order>
+inline Bits fit_matern(const Span& x, Fit& fit) {
+  Vec first_slope;
+  Vec last_slope;
+  fit.middle = matern<Order>(x.middle, first_slope);
+  fit.first = matern<Order>(x.lower, first_slope);
+  fit.last = matern<Order>(x.upper, last_slope);
+  finish_one_sided(fit, x, first_slope, last_slope, splat(32));
+  return x.lower < 0 || x.upper > kLargestArgument;
+}
+
+inline Vec whole_power(Vec x, int exponent) {
+  Vec base = exponent < 0 ? 1 / x : x;
+  Vec result = splat(1);
+  for (auto rest = static_cast<unsigned>(exponent < 0 ? -exponent : exponent); rest != 0;
+       rest >>= 1U, base *= base) {
+    if ((rest & 1U) != 0) result *= base;
+  }
+  return result;
+}
+
+inline Bits fit_power(const Span& x, double exponent, bool is_whole, Fit& fit) {
+  Vec first_lesser;  // the power with one less in the exponent
+  Vec last_lesser;
+  if (is_whole) {
+    const int whole = static_cast<int>(exponent);
+    first_lesser = whole_power(x.lower, whole - 1);
+    last_lesser = whole_power(x.upper, whole - 1);
+    fit.middle = whole_power(x.middle, whole);
+  } else if (exponent == 0.5) {
+    first_lesser = 1 / sqrt(x.lower);
+    last_lesser = 1 / sqrt(x.upper);
+    fit.middle = sqrt(x.middle);
+  } else {
+    first_lesser = exp(exponent * log(x.lower)) / x.lower;
+    last_lesser = exp(exponent * log(x.upper)) / x.upper;
+    fit.middle = exp(exponent * log(x.middle));
+  }
+  fit.first = first_lesser * x.lower;
+  fit.last = last_lesser * x.upper;
+  const double condition = 16 + (is_whole ? 4 : 100) * std::abs(exponent);  // |log x| is below 19
+  finish_one_sided(fit, x, exponent * first_lesser, exponent * last_lesser,
+                   condition * max(abs(fit.first), abs(fit.last)));
+  const Bits is_positive = x.lower > kSmallestArgument && x.upper < kLargestArgument;
+  const Bits is_negative = x.upper < -kSmallestArgument && x.lower > -kLargestArgument;
+  return ~(is_whole ? is_positive | is_negative : is_positive);
+}
+
+// Piecewise linear: the band is exact, and there is no parabola.
+inline Bits fit_hinge(const Span& x, const TaylorPlan::Step& step, Fit& fit) {
+  const Vec knot = splat(step.constant);
+  const Vec kink = min(max(knot, x.lower), x.upper);
+  Vec values[3] = {x.lower, x.upper, kink};
+  for (Vec& value : values) {
+    const Vec slope = value < knot ? splat(step.left_slope) : splat(step.right_slope);
+    value = slope == 0 ? knot : slope * value;
+  }
+  fit.lower = min(min(values[0], values[1]), values[2]);
+  fit.upper = max(max(values[0], values[1]), values[2]);
+  fit.noise = splat(kInfinity);
+  fit.band_slope = 0.5 * (values[1] - values[0]) / x.radius;
+  const Vec chord = 0.5 * (values[0] + values[1]);
+  const Vec sag = chord + fit.band_slope * (kink - x.middle) - values[2];
+  fit.band_level = chord - 0.5 * sag;
+  fit.band_error = 0.5 * abs(sag) +
+                   16 * kEpsilon * (abs(x.lower) + abs(x.upper) + abs(fit.lower) + abs(fit.upper)) + kTiny;
+  return Bits{};
+}
+
+// In terms of y = tanh^2, the third derivative is -2 + 8 y - 6 y^2, and the fourth changes sign at y = 0 and
+// 2 / 3.
+inline Bits fit_tanh(const Span& x, Fit& fit) {
+  constexpr double kValueError = 8 * kEpsilon;
+  fit.first = tanh(x.lower);
+  fit.middle = tanh(x.middle);
+  fit.last = tanh(x.upper);
+  fit.lower = fit.first - kValueError;
+  fit.upper = fit.last + kValueError;
+  fit.noise = 8 * kValueError * (1 + abs(x.lower) + abs(x.upper));
+  const Vec first_square = fit.first * fit.first;
+  const Vec last_square = fit.last * fit.last;
+  set_cubic_from_slopes(fit, x, 1 - first_square, 1 - last_square);
+
+  const Bits spans_zero = x.lower < 0 && x.upper > 0;
+  const Vec least = spans_zero ? Vec{} : min(first_square, last_square);
+  const Vec most = max(first_square, last_square);
+  const Bits spans_peak = least < 0.6667 && most > 0.6666;
+  const Vec at_least = mul_add(least, mul_add(least, splat(-6), splat(8)), splat(-2));
+  const Vec at_most = mul_add(most, mul_add(most, splat(-6), splat(8)), splat(-2));
+  const Vec scale = x.radius * x.radius * x.radius * (1. / 6);
+  const Bits turns = spans_zero | spans_peak;
+  fit.least_cubic = turns ? scale * (min(at_least, at_most) - 1e-12) : fit.least_cubic;
+  fit.most_cubic =
+      turns ? scale * ((spans_peak ? splat(2. / 3) : max(at_least, at_most)) + 1e-12) : fit.most_cubic;
+
+  // tanh less the chord peaks where tanh = +-sqrt(1 - slope), if that is in the range, and else at the ends.
+  const Vec slope = min(max(0.5 * (fit.last - fit.first) / x.radius, splat(1e-8)), splat(1));
+  const Vec touch = sqrt(1 - slope);
+  const Vec where = 0.5 * log((1 + touch) * (1 + touch) / slope);
+  const Vec peak = touch - slope * where;
+  const Vec at_first = fit.first - slope * x.lower;
+  const Vec at_last = fit.last - slope * x.upper;
+  const Vec top = max(where >= x.lower && where <= x.upper ? peak : at_first, max(at_first, at_last));
+  const Vec bottom = min(-where >= x.lower && -where <= x.upper ? -peak : at_first, min(at_first, at_last));
+  fit.band_slope = slope;
+  fit.band_level = 0.5 * (top + bottom) + slope * x.middle;
+  fit.band_error = 0.5 * (top - bottom) + 4 * fit.noise;
+  return Bits{};
+}
+
+inline void fit_lanes_singly(const Function& function, const Span& x, Bits lanes, Fit& fit) {
+  for (std::size_t lane = 0; lane < kWidth; ++lane) {
+    if (lanes[lane] == 0) continue;
+    const CurveFit<double> one = fit_curve(function, {x.lower[lane], x.upper[lane]});
+    fit.lower[lane] = one.lower;
+    fit.upper[lane] = one.upper;
+    fit.first[lane] = one.first;
+    fit.middle[lane] = one.middle;
+    fit.last[lane] = one.last;
+    fit.least_cubic[lane] = one.least_cubic;
+    fit.most_cubic[lane] = one.most_cubic;
+    fit.noise[lane] = one.noise;
+    fit.band_level[lane] = one.band_level;
+    fit.band_slope[lane] = one.band_slope;
+    fit.band_error[lane] = one.band_error;
+  }
+}
+
+// Only the `live` lanes hold a bounded, non-empty range.
+inline void fit_step(const TaylorPlan::Step& step, const Span& x, Bits live, Fit& fit) {
+  using Rule = TaylorPlan::Rule;
+  Bits irregular = ~Bits{};
+  switch (step.rule) {
+    case Rule::exp: irregular = fit_exp(x, fit); break;
+    case Rule::log: irregular = fit_log(x, fit); break;
+    case Rule::xlogx: irregular = fit_xlogx(x, fit); break;
+    case Rule::tanh: irregular = fit_tanh(x, fit); break;
+    case Rule::matern32: irregular = fit_matern<3>(x, fit); break;
+    case Rule::matern52: irregular = fit_matern<5>(x, fit); break;
+    case Rule::whole_power: irregular = fit_power(x, step.constant, true, fit); break;
+    case Rule::real_power: irregular = fit_power(x, step.constant, false, fit); break;
+    case Rule::hinge: irregular = fit_hinge(x, step, fit); break;
+    default: break;
+  }
+  if (any(irregular & live)) fit_lanes_singly(*step.function, x, irregular & live, fit);
+}

@@ -1,0 +1,215 @@
+#include "relax/taylor/lagrangian.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// A constraint this thin, against how much it varies over the box, is treated as an equality.
+constexpr double kEqualityWidth = 1e-2;
+
+double squared_norm(std::span<const double> x) {
+  double sum = 0;
+  for (const double component : x) sum += component * component;
+  return sum;
+}
+
+}  // namespace
+
+double Lagrangian::value(const TaylorModel& model, const Point& t) const {
+  const std::size_t n = tape_.variable_count;
+  double sum = model.constant;
+  for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+    double slope = model.coefficients[i];
+    for (std::size_t j = i + 1; j < n; ++j, ++c) slope += model.coefficients[c] * t[j];
+    sum += slope * t[i] + model.coefficients[n + i] * (2 * t[i] * t[i] - 1);
+  }
+  return sum;
+}
+
+double Lagrangian::violation(const Active& active, const Point& t) const {
+  const double level = value(*active.model, t);
+  return level - active.bounds.clamp(level);
+}
+
+// How far the output can be from the linear part of its model.
+double Lagrangian::nonlinear_reach(const TaylorModel& model) const {
+  double sum = model.remainder;
+  for (std::size_t c = tape_.variable_count; c < quadratic_coefficients(tape_.variable_count); ++c)
+    sum += std::abs(model.coefficients[c]);
+  return above(sum, static_cast<double>(model.coefficients.size()));
+}
+
+// Collects the constraints that may bind, and narrows the box by each alone. False if nothing is left.
+bool Lagrangian::apply_constraints(const TaylorBox& box) {
+  active_.clear();
+  for (std::size_t k = 0; k < tape_.constraints.size(); ++k) {
+    const TaylorModel& model = box.models[k + 1];
+    const Interval bounds = tape_.constraints[k].bounds;
+    const bool upper_binds = model.range.upper >= bounds.upper;
+    const bool lower_binds = model.range.lower <= bounds.lower;
+    if (upper_binds || lower_binds) active_.push_back({&model, bounds});
+    for (const double sign : {1.0, -1.0}) {
+      if (!(sign > 0 ? upper_binds : lower_binds)) continue;
+      quadratic_.reset(tape_.variable_count);
+      quadratic_.add(model, sign, sign > 0 ? bounds.upper : bounds.lower);
+      work_ += 40 + 4 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
+      if (quadratic_.rough_lower_bound(0, unit_box()) > 0) return false;
+    }
+  }
+  return true;
+}
+
+// Bounds the objective, or without one zero, plus terms that are not positive at any feasible point.
+double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t) {
+  const std::size_t n = tape_.variable_count;
+  quadratic_.reset(n);
+  if (objective != nullptr) quadratic_.add(*objective, 1, 0);
+  for (const Active& active : active_) {
+    const double end = active.multiplier > 0 ? active.bounds.upper : active.bounds.lower;
+    if (active.multiplier != 0 && std::isfinite(end)) quadratic_.add(*active.model, active.multiplier, end);
+  }
+  // Curvature across an equality is of no account, so a penalty on leaving it may make up for it.
+  const double curvature = quadratic_.curvature_norm();
+  for (const Active& active : active_) {
+    const auto linear = std::span(active.model->coefficients).first(n);
+    const double norm = squared_norm(linear);
+    if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm)) || curvature == 0) continue;
+    const Interval base = active.bounds - active.model->constant;
+    const double reach = add_up(base.radius_from(base.midpoint()), nonlinear_reach(*active.model));
+    const double affordable =
+        tune("AFF", 0.3) * (objective != nullptr ? objective->remainder : 0) + tune("AFC", 1e-2) * curvature;
+    quadratic_.add_penalty(-base.midpoint(), linear, reach,
+                           std::min(tune("PEN", 4) * curvature / norm, affordable / (reach * reach)));
+  }
+  quadratic_.descend(t);
+  work_ += 100 + 20 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
+  return quadratic_.lower_bound(t, level, unit_box());
+}
+
+// From the LP over the linear parts. False if that LP is infeasible, and the multipliers are its ray.
+bool Lagrangian::estimate_multipliers(const TaylorModel& objective) {
+  const std::size_t n = tape_.variable_count;
+  lp_.cost.assign(objective.coefficients.begin(),
+                  objective.coefficients.begin() + static_cast<std::ptrdiff_t>(n));
+  lp_.column_lower.assign(n, -1);
+  lp_.column_upper.assign(n, 1);
+  lp_.truncate(0);
+  for (const Active& active : active_) {
+    const double slack = active.model->remainder +
+                         tune("LSL", 0.5) * (nonlinear_reach(*active.model) - active.model->remainder);
+    for (std::size_t j = 0; j < n; ++j) {
+      lp_.column_index.push_back(static_cast<std::int32_t>(j));
+      lp_.value.push_back(active.model->coefficients[j]);
+    }
+    ++version_;
+    lp_.end_row(active.bounds.lower - active.model->constant - slack,
+                active.bounds.upper - active.model->constant + slack, 0, version_, version_);
+  }
+  simplex_.solve(lp_, limits_, solution_);
+  work_ += solution_.work;
+  for (std::size_t k = 0; k < active_.size(); ++k)
+    active_[k].multiplier = std::isfinite(solution_.multipliers[k]) ? -solution_.multipliers[k] : 0;
+  return solution_.status != LpStatus::infeasible;
+}
+
+// A Newton step on the dual, one multiplier at a time, as if the quadratic were diagonal.
+bool Lagrangian::refine_multipliers(const Point& t) {
+  bool moved = false;
+  for (Active& active : active_) {
+    const double level = value(*active.model, t);
+    const bool is_upper = active.multiplier != 0 ? active.multiplier > 0 : level > active.bounds.upper;
+    const double excess = level - (is_upper ? active.bounds.upper : active.bounds.lower) -
+                          (is_upper ? 1 : -1) * active.model->remainder;
+    if (active.multiplier == 0 && (is_upper ? excess <= 0 : excess >= 0)) continue;
+    double response = 0;
+    for (std::size_t i = 0; i < tape_.variable_count; ++i) {
+      const double slope = active.model->coefficients[i];
+      const double stiffness = 2 * std::max(quadratic_.bend(i), 0.0) +
+                               (std::abs(t[i]) == 1 ? std::abs(quadratic_.slope(t, i)) : 0);
+      response += slope * slope / (stiffness + kTiny);
+    }
+    const double next = active.multiplier + excess / response;
+    if (!std::isfinite(next)) continue;
+    active.multiplier = (next > 0) == is_upper || active.bounds.is_bounded() ? next : 0;
+    moved = true;
+  }
+  return moved;
+}
+
+double Lagrangian::bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t) {
+  if (!estimate_multipliers(objective)) {
+    Point anywhere{};
+    if (minimise(nullptr, 0, anywhere) > 0) return kInfinity;
+    for (Active& active : active_) active.multiplier = 0;
+  }
+  double best = minimise(&objective, cutoff, t);
+  for (int step = 0; step < tune("REFINE", 2) && best <= cutoff && refine_multipliers(t); ++step) {
+    const double bound = minimise(&objective, cutoff, t);
+    if (bound < best) break;
+    best = bound;
+  }
+  return best;
+}
+
+TaylorFinding Lagrangian::examine(TaylorBox& box, double cutoff) {
+  constexpr TaylorFinding kPruned{.bound = kInfinity};
+  const TaylorModel& objective = box.models[0];
+  unit_box_.fill({-1, 1});
+  if (objective.range.lower > cutoff || !apply_constraints(box)) return kPruned;
+  Point t{};
+  double bound = minimise(&objective, cutoff, t);
+  const auto is_violated = [&](const Active& active) {
+    return std::abs(violation(active, t)) > active.model->remainder;
+  };
+  if (bound <= cutoff && std::ranges::any_of(active_, is_violated))
+    bound = std::max(bound, bound_with_constraints(objective, cutoff, t));
+  if (bound > cutoff || bound == kInfinity) return kPruned;
+
+  TaylorFinding finding{.bound = std::max(bound, objective.range.lower),
+                        .estimate = quadratic_.value(t) + objective.remainder};
+  for (const Active& active : active_) {
+    finding.estimate += std::abs(active.multiplier) * active.model->remainder;
+    finding.seems_feasible = finding.seems_feasible && (active.multiplier != 0 || violation(active, t) == 0);
+  }
+  for (std::size_t j = 0; j < tape_.variable_count; ++j) {
+    if (unit_box_[j].is_empty()) return kPruned;
+    Interval& range = box.ranges[j];
+    if (unit_box_[j] != Interval(-1, 1))
+      range = intersect(range, box.middle[j] + box.radius[j] * unit_box_[j]);
+    if (tape_.entries[j].is_integer) range = whole_part(range);
+    if (range.is_empty()) return kPruned;
+    finding.point[j] = range.clamp(box.middle[j] + box.radius[j] * t[j]);
+  }
+  assign_blame(objective, t, finding);
+  return finding;
+}
+
+// The bound falls short by the remainders, and by what nonconvexity costs. A constraint that might exclude
+// the minimiser, but for its remainder, counts as much as all that.
+void Lagrangian::assign_blame(const TaylorModel& objective, const Point& t, TaylorFinding& finding) const {
+  const std::size_t n = tape_.variable_count;
+  const double shortfall = std::max(finding.estimate - finding.bound, objective.remainder) + kTiny;
+  const double looseness = std::max(quadratic_.value(t) - finding.bound, 0.0);
+  double couplings = kTiny;
+  for (std::size_t j = 0; j < n; ++j) couplings += quadratic_.coupling(j);
+  for (std::size_t j = 0; j < n; ++j)
+    finding.blame[j] = objective.blame[j] + looseness * quadratic_.coupling(j) / couplings;
+  for (const Active& active : active_) {
+    const TaylorModel& model = *active.model;
+    const double excess = std::abs(violation(active, t));
+    const double weight = std::abs(active.multiplier) +
+                          (excess > 0 ? tune("VW", 1) * shortfall / (nonlinear_reach(model) + excess) : 0);
+    for (std::size_t j = 0; j < n; ++j) {
+      finding.blame[j] +=
+          weight * (model.blame[j] +
+                    (excess > 0 ? tune("VG", 0.1) * std::min(std::abs(model.coefficients[j]), excess) : 0));
+    }
+  }
+  for (std::size_t j = 0; j < n; ++j) finding.blame[j] *= std::pow(unit_box_[j].width(), tune("UW", 1));
+}
+
+}  // namespace maingo::detail

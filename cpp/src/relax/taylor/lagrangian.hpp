@@ -1,0 +1,64 @@
+// Bounds and narrows a box from the Taylor models of its objective and constraints. Through the Lagrangian
+// the bound stays second order at a constrained optimum, so boxes do not pile up around it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "lp/dense_simplex.hpp"
+#include "relax/taylor/quadratic.hpp"
+
+namespace maingo::detail {
+
+struct TaylorFinding {
+  double bound = -kInfinity;  // +inf if no point of the box beats the cut-off
+  double estimate = 0;        // of the least objective in the box; not proven
+  bool seems_feasible = true;
+  std::array<double, kMostTaylorVariables> point{};  // where that estimate is reached
+  std::array<double, kMostTaylorVariables> blame{};  // for the distance between bound and estimate
+};
+
+class Lagrangian {
+ public:
+  Lagrangian(const Tape& tape, const Kernels& kernels) : tape_(tape), simplex_(kernels) {}
+
+  // The box has been modelled. Narrows its ranges.
+  TaylorFinding examine(TaylorBox& box, double cutoff);
+
+  std::int64_t work() const { return work_; }
+
+ private:
+  using Point = Quadratic::Point;
+
+  struct Active {
+    const TaylorModel* model;
+    Interval bounds;
+    double multiplier = 0;  // positive on the upper bound
+  };
+
+  bool apply_constraints(const TaylorBox& box);
+  double minimise(const TaylorModel* objective, double level, Point& t);
+  double bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t);
+  bool estimate_multipliers(const TaylorModel& objective);
+  bool refine_multipliers(const Point& t);
+  double value(const TaylorModel& model, const Point& t) const;
+  double violation(const Active& active, const Point& t) const;
+  double nonlinear_reach(const TaylorModel& model) const;
+  void assign_blame(const TaylorModel& objective, const Point& t, TaylorFinding& finding) const;
+  std::span<Interval> unit_box() { return std::span(unit_box_).first(tape_.variable_count); }
+
+  const Tape& tape_;
+  std::vector<Active> active_;
+  Quadratic quadratic_;
+  std::array<Interval, kMostTaylorVariables> unit_box_;
+  DenseSimplex simplex_;
+  LinearProgram lp_;
+  LpLimits limits_;
+  LpSolution solution_;
+  std::uint64_t version_ = 0;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace maingo::detail

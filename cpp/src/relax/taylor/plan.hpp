@@ -1,0 +1,104 @@
+// The tape, laid out for quadratic Taylor models.
+//
+// Over a box, variable j is middle + radius t_j with t_j in [-1, 1]. An entry's model is a constant plus
+// multiples of t_j, of 2 t_j^2 - 1 and of t_i t_j for i < j, in this order; each of these ranges over [-1,
+// 1]. A step stores only the coefficients of the variables that it depends on.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/tape.hpp"
+
+namespace maingo::detail {
+
+// The coefficients grow with the square of this.
+inline constexpr Index kMostTaylorVariables = 12;
+
+constexpr std::uint32_t quadratic_coefficients(std::uint32_t variables) {
+  return variables * (variables + 3) / 2;
+}
+
+struct TaylorFields {
+  // What a step stores ahead of its coefficients. After them come its slopes along its arguments.
+  enum Field : std::uint8_t {
+    kConstant,
+    kLower,  // of the range, which may be tighter than the model
+    kUpper,
+    kRemainder,
+    kSize,  // |constant| + both norms + remainder
+    kLinearNorm,
+    kQuadraticNorm,
+    kOwnError,  // the part of the remainder that arises at this step
+    kFields,
+  };
+};
+
+struct TaylorPlan : TaylorFields {
+  // Those from `exp` on, but for `other`, have vector code; `other` goes through Function, a box at a time.
+  enum class Rule : std::uint8_t {
+    variable,
+    linear,
+    product,
+    square,
+    exp,
+    log,
+    xlogx,
+    tanh,
+    matern32,
+    matern52,
+    whole_power,
+    real_power,
+    hinge,
+    other,
+    multivariate
+  };
+
+  static constexpr std::uint32_t kSameLayout = UINT32_MAX;
+
+  struct Term {
+    std::uint32_t step;
+    std::uint32_t offset;  // of that step's storage
+    std::uint32_t count;   // of its coefficients
+    std::uint32_t map;     // where they go, in `maps`, or kSameLayout
+    double weight;
+  };
+
+  struct Step {
+    Rule rule = Rule::variable;
+    std::uint32_t support = 0;  // a bit per variable
+    std::uint32_t variables = 0;
+    std::uint32_t count = 0;
+    std::uint32_t offset = 0;
+    std::uint32_t first_term = 0;
+    std::uint32_t term_count = 0;
+    std::uint32_t dense_terms = 0;  // the first terms, which have exactly this step's coefficients
+    std::optional<Index> entry;
+    const Function* function = nullptr;
+    double constant = 0;  // a sum's offset, an exponent, or a hinge's knot
+    double constant_error = 0;
+    double relative_error = 0;
+    double left_slope = 0;  // of a hinge
+    double right_slope = 0;
+  };
+
+  // Nothing if the tape has too many variables or operations, or selections.
+  static std::optional<TaylorPlan> of(const Tape& tape);
+
+  std::span<const Term> terms_of(const Step& step) const {
+    return {terms.data() + step.first_term, step.term_count};
+  }
+
+  Index variable_count = 0;
+  std::vector<Step> steps;
+  std::vector<Term> terms;
+  std::vector<std::uint8_t> maps;
+  std::vector<Term> outputs;  // the objective, then the constraints; mapped to the layout of all variables
+  std::uint32_t storage = 0;
+  std::int64_t cost = 0;  // the work of a sweep, per box
+  FunctionPtr reciprocal;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,21 @@
+#include "relax/taylor/sweep.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "relax/taylor/generic_fit.hpp"
+
+#define MAINGO_TARGET_FILE "relax/taylor/sweep.inl"
+#include "interval/each_target.inl"
+
+namespace maingo::detail {
+
+TaylorSweep::TaylorSweep(const TaylorPlan& plan, InstructionSet set) : plan_(plan), set_(resolve(set)) {}
+
+void TaylorSweep::run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges) {
+  const auto sweep = MAINGO_FOR_TARGET(set_, sweep);
+  sweep(plan_, memory_, boxes, known_ranges);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,62 @@
+// Quadratic Taylor models of the objective and the constraints, for several boxes at once: one per vector
+// lane, so that every model runs at vector speed, whatever its structure.
+//
+// Each function is replaced by a near-minimax parabola or a linear band, whichever errs less. The errors
+// are then weighed by a backward sweep, which keeps the cancellation between paths.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "interval/target.hpp"
+#include "relax/taylor/plan.hpp"
+
+namespace maingo::detail {
+
+// At the feasible points of the box, the output lies in `range` and within `remainder` of the polynomial.
+struct TaylorModel {
+  double constant = 0;
+  double remainder = 0;
+  Interval range;
+  std::array<double, quadratic_coefficients(kMostTaylorVariables)> coefficients{};
+  std::array<double, kMostTaylorVariables> blame{};  // splits the remainder among the variables
+};
+
+struct TaylorBox {
+  enum class Verdict : std::uint8_t { modelled, empty, unknown };
+
+  std::array<Interval, kMostTaylorVariables> ranges;
+
+  // Set by the sweep: variable j is middle[j] + radius[j] t_j.
+  std::array<double, kMostTaylorVariables> middle{};
+  std::array<double, kMostTaylorVariables> radius{};
+  Verdict verdict = Verdict::unknown;
+  std::vector<TaylorModel> models;  // one per output of the plan
+};
+
+class TaylorSweep {
+ public:
+  struct alignas(kWidestVector * sizeof(double)) Block {
+    std::array<double, kWidestVector> values;
+  };
+
+  struct Memory {
+    std::vector<Block> vectors;
+    std::vector<Interval> intervals;
+    std::vector<double> numbers;
+  };
+
+  TaylorSweep(const TaylorPlan& plan, InstructionSet set);
+
+  // `known_ranges` holds, per tape entry, at the feasible points.
+  void run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges);
+
+ private:
+  const TaylorPlan& plan_;
+  InstructionSet set_;
+  Memory memory_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,398 @@
+// The body of TaylorSweep. Included by each_target.inl, once per instruction set.
+//
+// Rounding is charged to each step's own error, in proportion to the sizes that went into it. A lane that
+// overflows or meets a pole turns NaN, and its box gets no verdict.
+
+#include "interval/vector_math.inl"
+#include "relax/taylor/curves.inl"
+
+class Lanes : TaylorFields {
+ public:
+  using Step = TaylorPlan::Step;
+  using Term = TaylorPlan::Term;
+  using Rule = TaylorPlan::Rule;
+
+  Lanes(const TaylorPlan& plan, TaylorSweep::Memory& memory, std::span<const Interval> known_ranges)
+      : plan_(plan), memory_(memory), known_ranges_(known_ranges) {
+    const std::size_t vectors = plan.storage + plan.steps.size();
+    memory.vectors.resize(vectors * kWidth / kWidestVector + 1);
+    store_ = reinterpret_cast<Vec*>(memory.vectors.data());  // NOLINT(*-reinterpret-cast): aligned storage
+    adjoints_ = store_ + plan.storage;
+  }
+
+  void run(std::span<TaylorBox> boxes) {
+    for (const Step& step : plan_.steps) {
+      Vec* out = store_ + step.offset;
+      switch (step.rule) {
+        case Rule::variable: variable(step, boxes, out); continue;
+        case Rule::linear: linear(step, out); break;
+        case Rule::product: product(step, out); break;
+        case Rule::square: square(step, out); break;
+        case Rule::multivariate: multivariate(step, out); break;
+        default: curve(step, out);
+      }
+      finish(step, out);
+    }
+    for (std::size_t lane = 0; lane < boxes.size(); ++lane) {
+      using Verdict = TaylorBox::Verdict;
+      boxes[lane].verdict = is_empty_[lane] != 0  ? Verdict::empty
+                            : is_live_[lane] != 0 ? Verdict::modelled
+                                                  : Verdict::unknown;
+      boxes[lane].models.resize(plan_.outputs.size());
+    }
+    for (std::size_t k = 0; k < plan_.outputs.size() && any(is_live_); ++k) report(k, boxes);
+  }
+
+ private:
+  static constexpr std::size_t kMostCoefficients = quadratic_coefficients(kMostTaylorVariables);
+  static constexpr double kRounding = 16 * kEpsilon;  // of one product or composition
+  static constexpr double kNormRounding = 2 * kMostCoefficients * kEpsilon;
+  static constexpr double kLargestSize = 1e100;
+
+  void variable(const Step& step, std::span<TaylorBox> boxes, Vec* out) {
+    const Index j = step.entry.value_or(0);
+    for (std::size_t lane = 0; lane < kWidth; ++lane) {
+      TaylorBox& box = boxes[lane < boxes.size() ? lane : 0];
+      out[kLower][lane] = box.ranges[j].lower;
+      out[kUpper][lane] = box.ranges[j].upper;
+      out[kConstant][lane] = box.middle[j] = box.ranges[j].midpoint();
+      out[kFields][lane] = box.radius[j] = box.ranges[j].radius_from(box.middle[j]);
+    }
+    out[kLinearNorm] = out[kFields];
+    out[kSize] = abs(out[kConstant]) + out[kFields];
+    out[kRemainder] = out[kQuadraticNorm] = out[kOwnError] = Vec{};
+    is_live_ &= out[kSize] < kLargestSize;
+  }
+
+  template <std::size_t Count>
+  void sum_dense_terms(std::span<const Term> terms, std::size_t first, Vec* coefficients) const {
+    Vec sums[Count] = {};
+    for (const Term& term : terms) {
+      const Vec* from = store_ + term.offset + kFields + first;
+#pragma GCC unroll 8
+      for (std::size_t c = 0; c < Count; ++c) sums[c] = mul_add(splat(term.weight), from[c], sums[c]);
+    }
+    for (std::size_t c = 0; c < Count; ++c) coefficients[first + c] = sums[c];
+  }
+
+  void add_term(const Term& term, Vec weight, Vec* coefficients) const {
+    const Vec* from = store_ + term.offset + kFields;
+    if (term.map == TaylorPlan::kSameLayout) {
+      for (std::size_t c = 0; c < term.count; ++c)
+        coefficients[c] = mul_add(weight, from[c], coefficients[c]);
+      return;
+    }
+    const std::uint8_t* map = plan_.maps.data() + term.map;
+    for (std::size_t c = 0; c < term.count; ++c)
+      coefficients[map[c]] = mul_add(weight, from[c], coefficients[map[c]]);
+  }
+
+  void linear(const Step& step, Vec* out) const {
+    const auto terms = plan_.terms_of(step);
+    Vec constant = splat(step.constant);
+    Vec lower = constant;
+    Vec upper = constant;
+    Vec size = abs(constant);
+    Vec remainder{};
+    for (const Term& term : terms) {
+      const Vec* from = store_ + term.offset;
+      const Vec weight = splat(term.weight);
+      const auto flips = static_cast<std::size_t>(term.weight < 0);
+      constant = mul_add(weight, from[kConstant], constant);
+      lower = mul_add(weight, from[kLower + flips], lower);
+      upper = mul_add(weight, from[kUpper - flips], upper);
+      remainder = mul_add(abs(weight), from[kRemainder], remainder);
+      size = mul_add(abs(weight), from[kSize], size);
+    }
+    const Vec error = mul_add(size, splat(step.relative_error), splat(step.constant_error + kTiny));
+    out[kConstant] = constant;
+    out[kLower] = lower - error;
+    out[kUpper] = upper + error;
+    out[kOwnError] = error;
+    out[kRemainder] = remainder + 2 * error;
+
+    const auto dense = terms.first(step.dense_terms);
+    std::size_t c = 0;
+    for (; c + 8 <= step.count; c += 8) sum_dense_terms<8>(dense, c, out + kFields);
+    switch (step.count - c) {
+      case 7: sum_dense_terms<7>(dense, c, out + kFields); break;
+      case 6: sum_dense_terms<6>(dense, c, out + kFields); break;
+      case 5: sum_dense_terms<5>(dense, c, out + kFields); break;
+      case 4: sum_dense_terms<4>(dense, c, out + kFields); break;
+      case 3: sum_dense_terms<3>(dense, c, out + kFields); break;
+      case 2: sum_dense_terms<2>(dense, c, out + kFields); break;
+      case 1: sum_dense_terms<1>(dense, c, out + kFields); break;
+      default: break;
+    }
+    for (const Term& term : terms.subspan(step.dense_terms))
+      add_term(term, splat(term.weight), out + kFields);
+  }
+
+  // The term's coefficients in the layout of the step, by way of `scratch` if they are not so already.
+  const Vec* aligned(const Term& term, std::size_t count, Vec* scratch) const {
+    if (term.map == TaylorPlan::kSameLayout && term.count == count) return store_ + term.offset + kFields;
+    for (std::size_t c = 0; c < count; ++c) scratch[c] = Vec{};
+    add_term(term, splat(1), scratch);
+    return scratch;
+  }
+
+  // How far the argument strays from its constant, and how much of that is not linear.
+  static Vec deviation(const Vec* in) { return max(in[kUpper] - in[kConstant], in[kConstant] - in[kLower]); }
+  static Vec beyond_linear(const Vec* in) { return in[kQuadraticNorm] + in[kRemainder]; }
+
+  void product(const Step& step, Vec* out) {
+    const auto terms = plan_.terms_of(step);
+    const Vec* x = store_ + terms[0].offset;
+    const Vec* y = store_ + terms[1].offset;
+    const Vec* a = aligned(terms[0], step.count, scratch_[0]);
+    const Vec* b = aligned(terms[1], step.count, scratch_[1]);
+    const Vec x0 = x[kConstant];
+    const Vec y0 = y[kConstant];
+    const std::size_t n = step.variables;
+    Vec* to = out + kFields;
+    Vec constant = x0 * y0;
+    for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+      const Vec half_square = 0.5 * a[i] * b[i];
+      constant += half_square;
+      to[i] = mul_add(y0, a[i], x0 * b[i]);
+      to[n + i] = mul_add(y0, a[n + i], mul_add(x0, b[n + i], half_square));
+      for (std::size_t j = i + 1; j < n; ++j, ++c) {
+        to[c] = mul_add(a[i], b[j], a[j] * b[i]) + mul_add(y0, a[c], x0 * b[c]);
+      }
+    }
+    const Vec rounding = mul_add(x[kSize] * y[kSize], splat(2 * kRounding), splat(kTiny));
+    const Vec corners[4] = {x[kLower] * y[kLower], x[kLower] * y[kUpper], x[kUpper] * y[kLower],
+                            x[kUpper] * y[kUpper]};
+    out[kConstant] = constant;
+    out[kLower] = min(min(corners[0], corners[1]), min(corners[2], corners[3])) - rounding;
+    out[kUpper] = max(max(corners[0], corners[1]), max(corners[2], corners[3])) + rounding;
+    out[kOwnError] = rounding + min(deviation(x) * beyond_linear(y) + y[kLinearNorm] * beyond_linear(x),
+                                    deviation(y) * beyond_linear(x) + x[kLinearNorm] * beyond_linear(y));
+    out[kRemainder] = out[kOwnError] + abs(y0) * x[kRemainder] + abs(x0) * y[kRemainder];
+    to[step.count] = y0;
+    to[step.count + 1] = x0;
+  }
+
+  // What is lost when the square of the argument's deviation is replaced by that of its linear part.
+  static Vec truncation(const Vec* in) { return (deviation(in) + in[kLinearNorm]) * beyond_linear(in); }
+
+  // out = level + slope d + bend d^2, where d is the argument less its constant.
+  void compose(const Step& step, Vec level, Vec slope, Vec bend, Vec error, Vec* out) const {
+    const Term& term = plan_.terms[step.first_term];
+    const Vec* in = store_ + term.offset;
+    const Vec* a = in + kFields;
+    const std::size_t n = step.variables;
+    const bool is_affine = term.count == n;
+    Vec* to = out + kFields;
+    for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+      const Vec twice = 2 * bend * a[i];
+      const Vec half_square = 0.25 * twice * a[i];
+      level += half_square;
+      to[i] = slope * a[i];
+      to[n + i] = is_affine ? half_square : mul_add(slope, a[n + i], half_square);
+      for (std::size_t j = i + 1; j < n; ++j, ++c)
+        to[c] = is_affine ? twice * a[j] : mul_add(slope, a[c], twice * a[j]);
+    }
+    out[kConstant] = level;
+    out[kOwnError] = error;
+    out[kRemainder] = mul_add(abs(slope), in[kRemainder], error);
+    to[step.count] = slope;
+  }
+
+  void square(const Step& step, Vec* out) const {
+    const Vec* in = store_ + plan_.terms[step.first_term].offset;
+    const Vec nearest = max(max(in[kLower], -in[kUpper]), Vec{});
+    const Vec farthest = max(-in[kLower], in[kUpper]);
+    const Vec rounding = mul_add(in[kSize] * in[kSize], splat(2 * kRounding), splat(kTiny));
+    out[kLower] = max(nearest * nearest - rounding, Vec{});
+    out[kUpper] = farthest * farthest + rounding;
+    compose(step, in[kConstant] * in[kConstant], 2 * in[kConstant], splat(1), truncation(in) + rounding, out);
+  }
+
+  void curve(const Step& step, Vec* out) const {
+    const Vec* in = store_ + plan_.terms[step.first_term].offset;
+    const Span x{in[kLower], 0.5 * (in[kLower] + in[kUpper]), in[kUpper], 0.5 * (in[kUpper] - in[kLower])};
+    Fit fit;
+    fit_step(step, x, is_live_, fit);
+    out[kLower] = fit.lower;
+    out[kUpper] = fit.upper;
+    const Vec offset = in[kConstant] - x.middle;
+    const Vec reach = abs(offset) + in[kLinearNorm] + beyond_linear(in);
+
+    // A constant always fits. A NaN loses every comparison, so a fit that failed is never taken.
+    Vec level = 0.5 * (fit.lower + fit.upper);
+    Vec error = 0.5 * (fit.upper - fit.lower) + kRounding * (abs(fit.lower) + abs(fit.upper));
+    const Vec band_error = fit.band_error + kRounding * (abs(fit.band_level) + abs(fit.band_slope) * reach);
+    const Vec band_total = mul_add(abs(fit.band_slope), in[kRemainder], band_error);
+    const Bits takes_band = band_total < error;
+    level = takes_band ? mul_add(fit.band_slope, offset, fit.band_level) : level;
+    Vec slope = takes_band ? fit.band_slope : Vec{};
+    const Vec total = takes_band ? band_total : error;
+    error = takes_band ? band_error : error;
+
+    // The mean of K goes into the slope, by way of t^3 - t = (4 t^3 - 3 t) / 4 - t / 4.
+    const Vec cubic = 0.5 * (fit.least_cubic + fit.most_cubic);
+    const Vec unit = 1 / x.radius;
+    const Vec rise = (0.5 * (fit.last - fit.first) - 0.25 * cubic) * unit;
+    const Vec bend = (0.5 * (fit.last + fit.first) - fit.middle) * unit * unit;
+    const Vec parabola_slope = mul_add(2 * bend, offset, rise);
+    const Vec size = abs(fit.first) + abs(fit.middle) + abs(fit.last) + abs(cubic) +
+                     (abs(rise) + abs(bend) * reach) * reach;
+    const Vec parabola_error = 0.25 * abs(cubic) + 0.5 * kCubicPeak * (fit.most_cubic - fit.least_cubic) +
+                               4 * fit.noise + abs(bend) * truncation(in) + 2 * kRounding * size;
+    const Bits takes_parabola = mul_add(abs(parabola_slope), in[kRemainder], parabola_error) < total;
+    level = takes_parabola ? mul_add(mul_add(bend, offset, rise), offset, fit.middle) : level;
+    slope = takes_parabola ? parabola_slope : slope;
+    compose(step, level, slope, takes_parabola ? bend : Vec{},
+            (takes_parabola ? parabola_error : error) + kTiny, out);
+  }
+
+  void multivariate(const Step& step, Vec* out) {
+    const auto terms = plan_.terms_of(step);
+    const std::size_t arity = terms.size();
+    memory_.intervals.resize(2 * arity);
+    memory_.numbers.resize(3 * arity);
+    const auto box = std::span(memory_.intervals).first(arity);
+    const auto centers = std::span(memory_.numbers).first(arity);
+    const auto slopes = std::span(memory_.numbers).subspan(arity, arity);
+    for (std::size_t c = 0; c < kFields + step.count + arity; ++c) out[c] = Vec{};
+    for (std::size_t lane = 0; lane < kWidth; ++lane) {
+      if (is_live_[lane] == 0) continue;
+      for (std::size_t k = 0; k < arity; ++k) {
+        const Vec* in = store_ + terms[k].offset;
+        box[k] = {in[kLower][lane], in[kUpper][lane]};
+        centers[k] = in[kConstant][lane];
+      }
+      const Interval range = step.function->range(box);
+      out[kLower][lane] = range.lower;
+      out[kUpper][lane] = range.upper;
+      if (range.is_empty()) continue;
+      Interval band = fit_band(*step.function, box, centers, slopes, std::span(memory_.intervals).last(arity),
+                               std::span(memory_.numbers).last(arity));
+      if (!(band.width() < range.width())) {
+        band = range;
+        std::ranges::fill(slopes, 0);
+      }
+      out[kConstant][lane] = band.midpoint();
+      out[kOwnError][lane] = band.radius_from(band.midpoint());
+      for (std::size_t k = 0; k < arity; ++k) out[kFields + step.count + k][lane] = slopes[k];
+    }
+    for (std::size_t k = 0; k < arity; ++k) {
+      const Vec slope = out[kFields + step.count + k];
+      add_term(terms[k], slope, out + kFields);
+      out[kOwnError] +=
+          static_cast<double>(arity) * kRounding * abs(slope) * store_[terms[k].offset + kSize] + kTiny;
+      out[kRemainder] += abs(slope) * store_[terms[k].offset + kRemainder];
+    }
+    out[kRemainder] += out[kOwnError];
+  }
+
+  // Sets the norms, and narrows the range by the model and by what is known.
+  void finish(const Step& step, Vec* out) {
+    Vec linear_norm{};
+    Vec quadratic_norm{};
+    for (std::size_t c = 0; c < step.variables; ++c) linear_norm += abs(out[kFields + c]);
+    for (std::size_t c = step.variables; c < step.count; ++c) quadratic_norm += abs(out[kFields + c]);
+    out[kLinearNorm] = linear_norm *= 1 + kNormRounding;
+    out[kQuadraticNorm] = quadratic_norm *= 1 + kNormRounding;
+    const Vec spread = linear_norm + quadratic_norm + (out[kRemainder] *= 1 + kRounding);
+    const Vec size = out[kSize] = abs(out[kConstant]) + spread;
+    const Vec reach = mul_add(size, splat(4 * kEpsilon), spread);
+    Vec lower = out[kLower];
+    Vec upper = out[kUpper];
+    if (step.entry) {
+      lower = max(lower, splat(known_ranges_[*step.entry].lower));
+      upper = min(upper, splat(known_ranges_[*step.entry].upper));
+    }
+    const Bits is_sound = size < kLargestSize;
+    out[kLower] = lower = is_sound ? max(lower, out[kConstant] - reach) : lower;
+    out[kUpper] = upper = is_sound ? min(upper, out[kConstant] + reach) : upper;
+    is_empty_ |= is_live_ & (lower > upper);
+    is_live_ &= is_sound & (lower <= upper);
+  }
+
+  // The error of each step reaches the output times its adjoint. Adjoints are rounded too, but by far less
+  // than the allowance on the forward remainder, which weighs each path by its size.
+  Vec weigh_errors(std::uint32_t output, Vec* blame) {
+    for (std::uint32_t s = 0; s < output; ++s) adjoints_[s] = Vec{};
+    adjoints_[output] = splat(1);
+    Vec remainder{};
+    for (std::uint32_t s = output + 1; s-- > plan_.variable_count;) {
+      const Step& step = plan_.steps[s];
+      const Vec* own = store_ + step.offset;
+      const Vec adjoint = adjoints_[s];
+      const Vec error = abs(adjoint) * own[kOwnError];
+      remainder += error;
+      const auto terms = plan_.terms_of(step);
+      if (step.rule == Rule::linear) {
+        for (const Term& term : terms)
+          adjoints_[term.step] = mul_add(adjoint, splat(term.weight), adjoints_[term.step]);
+        continue;
+      }
+      for (std::size_t k = 0; k < terms.size(); ++k) {
+        adjoints_[terms[k].step] = mul_add(adjoint, own[kFields + step.count + k], adjoints_[terms[k].step]);
+        spread_blame(plan_.steps[terms[k].step], error, blame);
+      }
+    }
+    const Vec forward = store_[plan_.steps[output].offset + kRemainder];
+    const double allowance = 4 * kEpsilon * static_cast<double>(plan_.terms.size() + plan_.steps.size());
+    return min(mul_add(forward, splat(allowance), remainder + kTiny), forward);
+  }
+
+  // Among the variables, by how much each moves the argument. One that is all remainder blames them alike.
+  void spread_blame(const Step& argument, Vec error, Vec* blame) const {
+    const Vec* in = store_ + argument.offset;
+    const std::size_t n = argument.variables;
+    if (n == 0) return;
+    if (n == 1) {
+      blame[std::countr_zero(argument.support)] += error;
+      return;
+    }
+    const Vec even = in[kRemainder] * (0.01 / kMostTaylorVariables) + kTiny;
+    const Vec unit = error / (in[kLinearNorm] + in[kQuadraticNorm] + static_cast<double>(n) * even);
+    std::size_t i = 0;
+    for (std::uint32_t rest = argument.support; rest != 0; rest &= rest - 1, ++i) {
+      const Vec share =
+          abs(in[kFields + i]) + (argument.count > n ? 2 * abs(in[kFields + n + i]) + even : even);
+      Vec& target = blame[std::countr_zero(rest)];
+      target = mul_add(unit, share, target);
+    }
+  }
+
+  void report(std::size_t k, std::span<TaylorBox> boxes) {
+    const Term& output = plan_.outputs[k];
+    const Step& step = plan_.steps[output.step];
+    const Vec* in = store_ + output.offset;
+    const std::size_t count = quadratic_coefficients(plan_.variable_count);
+    const Vec* coefficients = aligned(output, count, scratch_[0]);
+    Vec blame[kMostTaylorVariables] = {};
+    const Interval known = step.entry ? known_ranges_[*step.entry] : Interval::entire();
+    const bool may_bind = k == 0 || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
+    const Vec remainder =
+        may_bind && step.count > step.variables ? weigh_errors(output.step, blame) : in[kRemainder];
+    for (std::size_t lane = 0; lane < boxes.size(); ++lane) {
+      TaylorModel& model = boxes[lane].models[k];
+      model.constant = in[kConstant][lane];
+      model.remainder = remainder[lane];
+      model.range = {in[kLower][lane], in[kUpper][lane]};
+      for (std::size_t c = 0; c < count; ++c) model.coefficients[c] = coefficients[c][lane];
+      for (std::size_t j = 0; j < plan_.variable_count; ++j) model.blame[j] = blame[j][lane];
+    }
+  }
+
+  const TaylorPlan& plan_;
+  TaylorSweep::Memory& memory_;
+  std::span<const Interval> known_ranges_;
+  Vec* store_;
+  Vec* adjoints_;
+  Bits is_live_ = ~Bits{};
+  Bits is_empty_{};
+  Vec scratch_[2][kMostCoefficients];
+};
+
+inline void sweep(const TaylorPlan& plan, TaylorSweep::Memory& memory, std::span<TaylorBox> boxes,
+                  std::span<const Interval> known_ranges) {
+  for (std::size_t first = 0; first < boxes.size(); first += kWidth) {
+    Lanes(plan, memory, known_ranges).run(boxes.subspan(first, std::min(kWidth, boxes.size() - first)));
+  }
+}
