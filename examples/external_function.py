@@ -19,7 +19,9 @@ class SmoothMaximum(mg.ExternalFunction):
     def relax(self, lower, upper, point):
         # Each exp lies below its chord, and the logarithm of the sum of the chords is concave.
         width = upper - lower
-        chord_slope = np.exp(lower) * np.divide(np.expm1(width), width, out=np.ones_like(width), where=width > 0)
+        chord_slope = np.exp(lower) * np.divide(
+            np.expm1(width), width, out=np.ones_like(width), where=width > 0
+        )
         chords = np.sum(np.exp(lower) + chord_slope * (point - lower))
         return self.value(point), math.log(chords), self.gradient(point), chord_slope / chords
 

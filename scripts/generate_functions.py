@@ -26,7 +26,9 @@ def definition(entry: Intrinsic) -> str:
     is_unary = entry.kinds.count("argument") == 1 and "arguments" not in entry.kinds
     annotations = {**ANNOTATIONS, "argument": "Value"} if is_unary else ANNOTATIONS
     names = entry.operand_names.split(", ")
-    operands = ", ".join(f"{name}: {annotations[kind]}" for name, kind in zip(names, entry.kinds, strict=True))
+    operands = ", ".join(
+        f"{name}: {annotations[kind]}" for name, kind in zip(names, entry.kinds, strict=True)
+    )
     operands = operands.replace("condition: Operand", "condition: Condition")
     result = "Value" if is_unary else "Any"
     head = f"def {short_name(entry)}({operands}) -> {result}:"
@@ -41,7 +43,9 @@ def module(summary: str, entries: list[Intrinsic]) -> str:
     """Return the text of one module."""
     body = "\n\n".join(definition(entry) for entry in entries)
     typing = ", ".join(name for name in ("Any", "cast") if name in body)
-    types = "".join(f"{name}, " for name in ("Condition", "Numbers", "Operand", "Terms", "Value") if f": {name}" in body)
+    types = "".join(
+        f"{name}, " for name in ("Condition", "Numbers", "Operand", "Terms", "Value") if f": {name}" in body
+    )
     exported = "".join(f'    "{name}",\n' for name in sorted(map(short_name, entries), key=natural_order))
     return (
         f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.\n\n'
@@ -62,7 +66,9 @@ def generated_files() -> dict[Path, str]:
     for name, summary in MODULES.items():
         entries = [entry for entry in intrinsics() if entry.name.startswith("thermo.") == (name == "thermo")]
         files[ROOT / "python" / "maingo" / f"{name}.py"] = module(summary, entries)
-        rows = "".join(f"| `{short_name(entry)}({entry.operand_names})` | {entry.doc} |\n" for entry in entries)
+        rows = "".join(
+            f"| `{short_name(entry)}({entry.operand_names})` | {entry.doc} |\n" for entry in entries
+        )
         table = f"<!-- {name} -->\n\n| Function | Value |\n|---|---|\n{rows}"
         files[page] = re.sub(rf"<!-- {name} -->\n\n?(\|.*\n)*", table, files[page])
     return files

@@ -11,7 +11,9 @@ import mpmath
 
 import maingo as mg
 
-ELEMENTARY = "exp log log10 sqrt erf erfc sin cos tan asin acos atan sinh cosh tanh coth asinh acosh atanh".split()  # noqa: SIM905
+ELEMENTARY = (
+    ["exp", "log", "log10", "sqrt", "erf", "erfc", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "coth", "asinh", "acosh", "atanh"]
+)
 
 
 def _holding(condition, value):
@@ -139,12 +141,20 @@ def definitions(f):
         "nrtl_g_tau": lambda t, *p: big_g(t, *p) * tau(t, *p[:4]),
         "nrtl_g_dtau": lambda t, *p: big_g(t, *p) * dtau(t, *p[1:4]),
         "nrtl_dg_tau": lambda t, *p: -p[4] * big_g(t, *p) * dtau(t, *p[1:4]) * tau(t, *p[:4]),
-        "ethanol_pressure": lambda t: 62.68
-        * f.exp(514.71 / t * u_sum(t, 514.71, (-8.94161, 1.61761, -51.1428, 53.136), (1, 1.5, 3.4, 3.7))),
-        "ethanol_vapor_density": lambda t: 273.195
-        * f.exp(u_sum(t, 514.71, (-1.75362, -10.5323, -37.6407, -129.762), (0.21, 1.1, 3.4, 10))),
-        "ethanol_liquid_density": lambda t: 273.195
-        * (1 + u_sum(t, 514.71, (9.00921, -23.1668, 30.9092, -16.5459, 3.64294), (0.5, 0.8, 1.1, 1.5, 3.3))),
+        "ethanol_pressure": lambda t: (
+            62.68
+            * f.exp(514.71 / t * u_sum(t, 514.71, (-8.94161, 1.61761, -51.1428, 53.136), (1, 1.5, 3.4, 3.7)))
+        ),
+        "ethanol_vapor_density": lambda t: (
+            273.195 * f.exp(u_sum(t, 514.71, (-1.75362, -10.5323, -37.6407, -129.762), (0.21, 1.1, 3.4, 10)))
+        ),
+        "ethanol_liquid_density": lambda t: (
+            273.195
+            * (
+                1
+                + u_sum(t, 514.71, (9.00921, -23.1668, 30.9092, -16.5459, 3.64294), (0.5, 0.8, 1.1, 1.5, 3.3))
+            )
+        ),
     }
 
     def on_positive(function):

@@ -5,9 +5,9 @@ import random
 
 import mpmath
 import pytest
-from function_definitions import EXACT, arity, definitions, with_arguments
 
 import maingo as mg
+from function_definitions import EXACT, arity, definitions, with_arguments
 from maingo._core import FunctionProbe, intrinsics
 
 DEFINITIONS = definitions(EXACT)
@@ -65,7 +65,9 @@ def _precision():
 def random_end(rng):
     if rng.random() < 0.2:
         return rng.choice([-1, 1]) * rng.choice(SPECIAL)
-    return rng.choice([-1, 1, 1]) * 10 ** (rng.uniform(-12, 12) if rng.random() < 0.15 else rng.uniform(-2, 3))
+    return rng.choice([-1, 1, 1]) * 10 ** (
+        rng.uniform(-12, 12) if rng.random() < 0.15 else rng.uniform(-2, 3)
+    )
 
 
 def random_range(rng):
@@ -155,7 +157,9 @@ def test_derivative_ranges_enclose_and_shrink_to_the_derivative(subject):
         for order in (1, 2, 3):
             exact = derivative(subject, [x], *[0] * order)
             noise = JUDGE_ERROR * (1 + abs(subject.exact(x)))
-            lower, upper = subject.probe.derivative_range(order, (x - 3 * rng.random() ** 3, x + rng.random()))
+            lower, upper = subject.probe.derivative_range(
+                order, (x - 3 * rng.random() ** 3, x + rng.random())
+            )
             assert lower - noise <= exact <= upper + noise, (x, order)
             lower, upper = subject.probe.derivative_range(order, (x, x))
             assert lower - noise <= exact <= upper + noise, (x, order)
@@ -182,7 +186,10 @@ def test_lmtd_is_accurate_near_equal_arguments(ratio):
 @pytest.mark.parametrize("entry", intrinsics(), ids=lambda entry: entry.name)
 def test_composed_forms_too_match_their_definitions(entry):
     subject = Subject(
-        entry.name, None, lambda *x: DEFINITIONS[entry.name](*with_arguments(entry, x, mpmath.mpf)), arity(entry)
+        entry.name,
+        None,
+        lambda *x: DEFINITIONS[entry.name](*with_arguments(entry, x, mpmath.mpf)),
+        arity(entry),
     )
     for point in smooth_points(subject, random.Random(entry.name)):
         if entry.name != "probability_of_improvement" or point[1] > 0:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from function_definitions import SPELLED_OUT, arity, definitions, with_arguments
 
 import maingo as mg
+from function_definitions import SPELLED_OUT, arity, definitions, with_arguments
 from maingo import thermo
 from maingo._core import intrinsics
 

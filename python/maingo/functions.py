@@ -338,7 +338,13 @@ def centerline_deficit(x: Value, start: float, ramp_degree: float) -> Value:
 
 
 def wake_deficit(
-    downstream: Operand, radial: Operand, induction: float, expansion: float, radius: float, ramp_degree: float, gaussian: float
+    downstream: Operand,
+    radial: Operand,
+    induction: float,
+    expansion: float,
+    radius: float,
+    ramp_degree: float,
+    gaussian: float,
 ) -> Any:
     """The relative loss of wind speed behind a rotor, with a Gaussian or else a top-hat profile."""
     return apply("wake_deficit", downstream, radial, induction, expansion, radius, ramp_degree, gaussian)

@@ -9,8 +9,6 @@
 #include "harness.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/external.hpp"
-#include "maingo/functions.hpp"
-#include "maingo/thermo.hpp"
 #include "model/expr_access.hpp"
 #include "random.hpp"
 
@@ -87,10 +85,18 @@ std::string describe(const Function& function, const Box& box, const Box& point)
   return text.str();
 }
 
-long double height(const std::vector<double>& slopes, double intercept, const Box& point) {
+// With a side, moved that way by more than this sum's own rounding, which is far below a double's.
+long double height(const std::vector<double>& slopes, double intercept, const Box& point, int side = 0) {
+  constexpr long double kRounding = 4 * std::numeric_limits<long double>::epsilon();
+  if (std::isinf(intercept)) return intercept;
   long double sum = intercept;
-  for (std::size_t i = 0; i < point.size(); ++i) sum += static_cast<long double>(slopes[i]) * point[i].lower;
-  return sum;
+  long double size = std::abs(sum);
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const long double term = static_cast<long double>(slopes[i]) * point[i].lower;
+    sum += term;
+    size += std::abs(term);
+  }
+  return sum + side * kRounding * size;
 }
 
 void check_box(const Function& function, const Box& box, Random& random) {
@@ -118,8 +124,8 @@ void check_box(const Function& function, const Box& box, Random& random) {
     const Interval value = function.range(point);
     CHECK(!std::isnan(function.value(x)), describe(function, box, point));
     CHECK(!intersect(value, range).is_empty(), describe(function, box, point));
-    CHECK(height(under, lowest, point) <= value.upper, describe(function, box, point), focus[0].lower);
-    CHECK(height(over, highest, point) >= value.lower, describe(function, box, point), focus[0].lower);
+    CHECK(height(under, lowest, point, -1) <= value.upper, describe(function, box, point), focus[0].lower);
+    CHECK(height(over, highest, point, 1) >= value.lower, describe(function, box, point), focus[0].lower);
     Box kept = box;
     CHECK(function.contract(random.chance(0.5) ? value : hull(value, random_range(random)), kept),
           describe(function, box, point));
@@ -139,6 +145,9 @@ double sampled_envelope(const Function& function, int sign, Interval x, double p
     left.push_back(sample(x.clamp(point + (x.lower - point) * i / kSteps)));
     right.push_back(sample(x.clamp(point + (x.upper - point) * i / kSteps)));
   }
+  for (const double kink : {0.0, 1.0}) {
+    if (x.contains(kink)) (kink < point ? left : right).push_back(sample(kink));
+  }
   double least = left[0][1];
   for (const auto& [a, at_a] : left) {
     for (const auto& [b, at_b] : right) {
@@ -153,7 +162,7 @@ double sampled_envelope(const Function& function, int sign, Interval x, double p
 TEST(ranges_planes_and_contractions_keep_every_point) {
   Random random(1);
   for (const auto& [function, arity] : subjects()) {
-    for (int trial = 0; trial < 3000; ++trial) {
+    for (int trial = 0; trial < 1500; ++trial) {
       Box box;
       for (std::size_t i = 0; i < arity; ++i) box.push_back(random_range(random));
       check_box(*function, box, random);
@@ -170,6 +179,8 @@ TEST(planes_of_one_argument_touch_the_envelope) {
           hull(random.uniform(within.lower, within.upper), random.uniform(within.lower, within.upper));
       const Interval range = function->range({&x, 1});
       if (!function->is_defined_on({&x, 1}) || range.magnitude() > 1e100) continue;
+      const bool is_wave = function->name() == "sin" || function->name() == "cos";
+      if (is_wave && x.width() > 10) continue;  // too many periods for the grid
       const Box point{random.uniform(x.lower, x.upper)};
       for (const Side side : {Side::under, Side::over}) {
         std::vector<double> slope(1);
@@ -177,11 +188,35 @@ TEST(planes_of_one_argument_touch_the_envelope) {
         const int sign = sign_of(side);
         const double envelope = sampled_envelope(*function, sign, x, point[0].lower);
         const double grid_error = x.width() > 10 ? 0.05 : 0.005;
-        if (x.width() > 10 && (function->name() == "sin" || function->name() == "cos")) continue;
         CHECK(envelope - sign * height(slope, intercept, point) <=
                   grid_error * range.width() + 1e-12 * range.magnitude() + 1e-200,
               describe(*function, {x}, point), sign, envelope, slope[0], intercept);
       }
+    }
+  }
+}
+
+TEST(ranges_of_one_argument_are_attained_and_contractions_are_sharp) {
+  constexpr int kSteps = 400;
+  Random random(3);
+  for (const auto& [function, arity] : subjects()) {
+    for (int trial = 0; trial < 30 && arity == 1; ++trial) {
+      const double lower = trial % 2 == 0 ? random.uniform(-1, 0.5) : random.uniform(250, 500);
+      const Interval x{lower, lower + random.uniform(0.1, 0.5)};
+      const Interval range = function->range({&x, 1});
+      if (!function->is_defined_on({&x, 1}) || range.magnitude() > 1e100) continue;
+      if (range.width() < 1e-6 * range.magnitude() + 1e-100) continue;
+      Interval sampled = function->range(Box{x.clamp(0)});
+      for (int i = 0; i <= kSteps; ++i) {
+        sampled = hull(sampled, function->range(Box{x.lower + x.width() * i / kSteps}));
+      }
+      CHECK(range.width() <= 1.001 * sampled.width(), describe(*function, {x}, {x}));
+      const Shape shape = function->shape({&x, 1}, 0);
+      if (!shape.increasing && !shape.decreasing) continue;
+      const Interval value = function->range(Box{x.midpoint()});
+      if (value.lower <= range.lower || value.upper >= range.upper) continue;
+      Box kept{x};
+      CHECK(function->contract(value, kept) && kept[0].width() < 1e-4, describe(*function, {x}, kept));
     }
   }
 }

@@ -8,6 +8,41 @@
 #include "maingo/functions.hpp"
 
 namespace maingo {
+namespace detail {
+namespace {
+
+// x / sqrt(a + b x^2).
+class SoftSign final : public ClosedForm<SoftSign> {
+ public:
+  SoftSign(double a, double b)
+      : ClosedForm("soft_sign", profile(above(1 / sqrt(b), 4), sqrt(a / b) / 2), {a, b}) {}
+
+  template <class T>
+  T formula(int order, T x) const {
+    const double a = parameters()[0];
+    const double b = parameters()[1];
+    const T share = reciprocal(a + b * square(x));
+    if (order == 0) {
+      // Far out, dividing through by x keeps the square from overflowing.
+      const Interval where = x;
+      if (where.lower <= 1 && where.upper >= -1) return x * sqrt(share);
+      return (where.lower > 0 ? 1 : -1) * sqrt(reciprocal(b + a * square(reciprocal(x))));
+    }
+    const T slope = a * share * sqrt(share);
+    return order == 1 ? slope : 3 * (order == 2 ? -x : 4 - 5 * (a * share)) * b * share * slope;
+  }
+
+ private:
+  static Profile profile(double limit, double root) {
+    return {.values = {-limit, limit},
+            .signs = {signs(1), signs(1, {0}), signs(1, {-root, root}),
+                      signs(1, {-std::numbers::sqrt3 * root, 0, std::numbers::sqrt3 * root})}};
+  }
+};
+
+}  // namespace
+}  // namespace detail
+
 namespace {
 
 using detail::formula;
@@ -16,8 +51,6 @@ using detail::require;
 constexpr double kSeluScale = 1.050701022148;
 constexpr double kSeluAlpha = 1.673263192177;
 constexpr double kLargestDegree = 1000;
-// Its square is still far from overflow.
-constexpr double kHuge = 1e100;
 
 // By doubling the degree, which overestimates far less on intervals than the three-term recurrence.
 template <class S>
@@ -58,14 +91,8 @@ Expr arrhenius(const Expr& x, double k) {
 
 Expr soft_sign(const Expr& x, double a, double b) {
   require(a > 0 && b > 0, "soft_sign", "a > 0 and b > 0");
-  const double limit = detail::above(1 / std::sqrt(b), 4);
-  return formula("soft_sign", x, {a, b}, {.values = {-limit, limit}}, [=](auto t) {
-    // Dividing through by x keeps the square from overflowing.
-    const auto far = [=](auto s) { return (b + a * s.inverse().squared()).power(-0.5); };
-    const auto near = [=](auto s) { return s * (a + b * s.squared()).power(-0.5); };
-    const auto mirrored = [=](auto s) { return -far(s); };
-    return piecewise(t, -kHuge, mirrored, [=](auto s) { return piecewise(s, kHuge, near, far); });
-  });
+  require(std::isnormal(a / b), "soft_sign", "a finite ratio of a and b");
+  return detail::call_with(std::make_shared<const detail::SoftSign>(a, b), x);
 }
 
 Expr selu(const Expr& x) {

@@ -46,7 +46,8 @@ Interval erf(Interval x) {
 }
 
 Interval erfc(Interval x) {
-  return clamp(falling(x, [](double point) { return loosen(erfc(point)); }), {0, 2});
+  constexpr double kUlps = 16;  // C libraries are least accurate here
+  return clamp(falling(x, [](double point) { return loosen(erfc(point), kUlps); }), {0, 2});
 }
 
 Interval sin(Interval x) {

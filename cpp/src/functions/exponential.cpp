@@ -44,6 +44,7 @@ struct Log final : ClosedForm<Log> {
   Interval range(std::span<const Interval> box) const override {
     return box[0].upper > 0 ? log(box[0]) : Interval::empty();
   }
+  Tangent tangent(double x) const override { return {log(Interval(x)), loosen(1 / abs(x), 2)}; }
   Interval preimage(Interval y, Piece /*piece*/) const override { return exp(y); }
 };
 
@@ -76,6 +77,16 @@ struct XLogX final : ClosedForm<XLogX> {
       case 2: return reciprocal(x);
       default: return -square(reciprocal(x));
     }
+  }
+  Interval range(std::span<const Interval> box) const override {
+    const Interval x = clip(box[0]);
+    if (x.is_empty()) return x;
+    const auto at = [](double t) {
+      return t == 0 || t == 1 ? Interval(0) : loosen(t * log(t), kLibraryUlps + 1);
+    };
+    const Interval ends = hull(at(x.lower), at(x.upper));
+    const Interval lowest = rounded<Interval>(kLowestPoint);
+    return intersect(x, lowest).is_empty() ? ends : hull(ends, -lowest);
   }
   Tangent tangent(double x) const override {
     const Interval logarithm = log(Interval(x));

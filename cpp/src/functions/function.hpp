@@ -22,9 +22,9 @@ struct Shape {
   bool concave = false;
 };
 
-// Immutable, so that one instance serves any number of solves at once. No method allocates, and each
-// takes non-empty ranges that may be infinite, be points, or reach beyond the domain. Every enclosure
-// holds in exact arithmetic, at the points of the box where the function is defined.
+// Immutable, so that one instance serves any number of solves at once. Intrinsics allocate nothing after
+// their first use. Each method takes non-empty ranges that may be infinite, be points, or reach beyond the
+// domain. Every enclosure holds in exact arithmetic, at the points of the box where the function is defined.
 class Function {
  public:
   explicit Function(std::string name, std::vector<double> parameters = {})

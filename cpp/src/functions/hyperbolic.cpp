@@ -10,17 +10,14 @@ namespace detail {
 namespace {
 
 struct Tanh final : ClosedForm<Tanh> {
-  // Roots of the third and fourth derivative: atanh(sqrt(1/3)) and atanh(sqrt(2/3)).
-  static constexpr double kThird = 0.6584789484624083;
-  static constexpr double kFourth = 1.1462158347805889;
+  // The second derivative peaks at -atanh(sqrt(1/3)), which lies in this range, with a value below this one.
+  static constexpr Interval kPeakPoint{-0.658478948463, -0.658478948462};
+  static constexpr double kPeak = 0.76980035891951;
   // From here on tanh comes from exp, which is faster: 1 - exp(-2x) loses at most a factor of 8.
   static constexpr double kSmall = 0.0625;
   static constexpr double kUlps = 48;
 
-  Tanh()
-      : ClosedForm("tanh", {.values = {-1, 1},
-                            .signs = {signs(1), signs(1, {0}), signs(1, {-kThird, kThird}),
-                                      signs(1, {-kFourth, 0, kFourth})}}) {}
+  Tanh() : ClosedForm("tanh", {.values = {-1, 1}, .signs = {signs(1), signs(1, {0})}}) {}
 
   static Tangent at(double x) {
     if (x == 0) return {0, 1};
@@ -34,12 +31,15 @@ struct Tanh final : ClosedForm<Tanh> {
             loosen(4 * decay * share * share, kUlps)};
   }
 
+  static Interval slopes_between(Interval x, const Tangent& left, const Tangent& right) {
+    return hull(hull(left.slope, right.slope), x.contains(0.0) ? 1 : left.slope);
+  }
+
   static Tangent at(Interval x) {
     if (x.is_point()) return at(x.lower);
     const Tangent left = at(x.lower);
     const Tangent right = at(x.upper);
-    return {{left.value.lower, right.value.upper},
-            hull(hull(left.slope, right.slope), x.contains(0.0) ? 1 : left.slope)};
+    return {{left.value.lower, right.value.upper}, slopes_between(x, left, right)};
   }
 
   template <class T>
@@ -62,6 +62,21 @@ struct Tanh final : ClosedForm<Tanh> {
     result[0] = higher(2, value, 1 - value * value);
   }
   Interval range(std::span<const Interval> box) const override { return at(box[0]).value; }
+  Interval derivative_range(int order, Interval x) const override {
+    const Tangent left = at(x.lower);
+    const Tangent right = at(x.upper);
+    if (order == 2) {
+      Interval result = hull(higher(2, left.value, left.slope), higher(2, right.value, right.slope));
+      if (!intersect(x, kPeakPoint).is_empty()) result.upper = kPeak;
+      if (!intersect(-x, kPeakPoint).is_empty()) result.lower = -kPeak;
+      return result;
+    }
+    // The third derivative is a parabola in the slope, with its top at 1/3.
+    const Interval slope = slopes_between(x, left, right);
+    if (order == 1) return slope;
+    const Interval third = rounded<Interval>(1.0 / 3);
+    return 2 * third - 6 * square(slope - third);
+  }
   Tangent tangent(double x) const override { return at(x); }
   Interval preimage(Interval y, Piece /*piece*/) const override { return atanh(y); }
   double touching_point(double end) const override { return tanh_touching_point(end); }
