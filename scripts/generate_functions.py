@@ -33,6 +33,8 @@ def definition(entry: Intrinsic) -> str:
     result = "Value" if is_unary else "Any"
     head = f"def {short_name(entry)}({operands}) -> {result}:"
     if len(head) > LINE_LENGTH:
+        if len(f"    {operands}") > LINE_LENGTH:
+            operands = operands.replace(", ", ",\n    ") + ","
         head = f"def {short_name(entry)}(\n    {operands}\n) -> {result}:"
     call = f'apply("{entry.name}", {entry.operand_names})'
     value = f'cast("Value", {call})' if is_unary else call
@@ -48,7 +50,7 @@ def module(summary: str, entries: list[Intrinsic]) -> str:
     )
     exported = "".join(f'    "{name}",\n' for name in sorted(map(short_name, entries), key=natural_order))
     return (
-        f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.\n\n'
+        f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from the registry.\n\n'
         f"from typing import {typing}\n\nfrom maingo._intrinsics import {types}apply\n\n"
         f"__all__ = [\n{exported}]\n\n\n{body}"
     )

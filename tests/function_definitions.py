@@ -11,9 +11,8 @@ import mpmath
 
 import maingo as mg
 
-ELEMENTARY = (
-    ["exp", "log", "log10", "sqrt", "erf", "erfc", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "coth", "asinh", "acosh", "atanh"]
-)
+ELEMENTARY = ["exp", "log", "log10", "sqrt", "erf", "erfc", "coth"]
+ELEMENTARY += [f"{a}{name}{h}" for a in ("", "a") for name in ("sin", "cos", "tan") for h in ("", "h")]
 
 
 def _holding(condition, value):

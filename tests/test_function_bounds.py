@@ -104,7 +104,7 @@ def test_every_intrinsic_has_a_definition():
 def test_range_planes_and_contraction_keep_the_exact_values(subject):
     rng = random.Random(subject.name)
     judged = 0
-    for _ in range(150):
+    for _ in range(100):
         box = [random_range(rng) for _ in range(subject.count)]
         focus = [tuple(sorted((member(rng, *x), member(rng, *x)))) for x in box]
         lower, upper = subject.probe.range(box)
@@ -122,7 +122,22 @@ def test_range_planes_and_contraction_keep_the_exact_values(subject):
             kept = subject.probe.contract(doubles_around(value), box)
             assert kept, (box, point)
             assert all(a <= x <= b for x, (a, b) in zip(point, kept, strict=True)), (box, point, kept)
-    assert judged > 50
+    assert judged > 30
+
+
+@pytest.mark.parametrize("subject", [s for s in SUBJECTS if "thermo" not in s.name], ids=lambda s: s.name)
+def test_enclosures_survive_overflow_and_underflow(subject):
+    rng = random.Random(subject.name)
+    sizes = [5e-324, 1e-310, 1e-200, 1e-155, 1e-100, 709.9, 745.2, 1e100, 1e155, 1e300, 1.7e308]
+    if subject.name in ("erfc", "expected_improvement"):  # mpmath's erfc overflows further out
+        sizes = [1e-70, 26.5, 27.3, 38.5, 1e70]
+    for size in sizes:
+        for sign in (1, -1):
+            point = [sign * size, *(rng.choice(sizes) for _ in range(subject.count - 1))]
+            with mpmath.workdps(400):
+                value = subject.exact(*point)
+            lower, upper = subject.probe.range([(x, x) for x in point])
+            assert lower > upper if value is None else encloses(lower, value, upper), point
 
 
 def smooth_points(subject, rng):

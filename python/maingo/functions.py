@@ -1,6 +1,6 @@
 """The intrinsic functions. Each takes expressions, numbers and arrays of either."""
 
-# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.
+# Written by scripts/generate_functions.py from the registry.
 
 from typing import Any, cast
 

@@ -1,6 +1,6 @@
 """Property correlations of process engineering. Units are those of the parameters."""
 
-# Written by scripts/generate_functions.py from cpp/src/functions/registry.cpp.
+# Written by scripts/generate_functions.py from the registry.
 
 from typing import cast
 

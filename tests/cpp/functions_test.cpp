@@ -145,7 +145,9 @@ double sampled_envelope(const Function& function, int sign, Interval x, double p
     left.push_back(sample(x.clamp(point + (x.lower - point) * i / kSteps)));
     right.push_back(sample(x.clamp(point + (x.upper - point) * i / kSteps)));
   }
-  for (const double kink : {0.0, 1.0}) {
+  std::vector<double> kinks = function.parameters();
+  kinks.insert(kinks.end(), {0, 1});
+  for (const double kink : kinks) {
     if (x.contains(kink)) (kink < point ? left : right).push_back(sample(kink));
   }
   double least = left[0][1];

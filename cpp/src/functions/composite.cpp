@@ -148,7 +148,7 @@ Expr lower_confidence_bound(const Expr& mean, const Expr& deviation, double kapp
 // The square root gives the condition its domain.
 Expr probability_of_improvement(const Expr& mean, const Expr& deviation, double best) {
   detail::require_finite("probability_of_improvement", {&best, 1});
-  const Expr if_certain = 1 - step(mean - best);
+  Expr if_certain = 1 - step(mean - best);
   if (deviation.is_number() && deviation.number() == 0) return if_certain;
   return detail::select_by_sign(-sqrt(deviation), if_certain, normal_cdf((best - mean) / deviation));
 }

@@ -134,7 +134,7 @@ class Curve : public Function {
 
 // A curve whose derivatives are one template, `Self::formula<T>(order, x)`, for doubles and intervals.
 template <class Self>
-class ClosedForm : public Curve {
+class ClosedForm : public Curve {  // NOLINT(bugprone-crtp-constructor-accessibility): used through Periodic
  public:
   using Curve::Curve;
   double derivative(int order, double x) const final {

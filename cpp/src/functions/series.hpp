@@ -56,12 +56,12 @@ Series<T> polynomial(const Series<T>& x, const Coefficients& coefficients) {
 
 // left(x) below the knot and right(x) from it on, where x is the variable itself.
 template <class Left, class Right>
-Series<double> piecewise(const Series<double>& x, double knot, Left left, Right right) {
+Series<double> piecewise(const Series<double>& x, double knot, const Left& left, const Right& right) {
   return x[0] < knot ? Series<double>(left(x)) : Series<double>(right(x));
 }
 
 template <class Left, class Right>
-Series<Interval> piecewise(const Series<Interval>& x, double knot, Left left, Right right) {
+Series<Interval> piecewise(const Series<Interval>& x, double knot, const Left& left, const Right& right) {
   using S = Series<Interval>;
   if (x[0].upper < knot) return left(x);
   if (x[0].lower >= knot) return right(x);

@@ -41,7 +41,7 @@ Interval first_window(Interval x) { return {x.lower, std::min(x.upper, x.lower +
 Interval last_window(Interval x) { return -first_window(-x); }
 
 template <class Self>
-struct Periodic : ClosedForm<Self> {
+struct Periodic : ClosedForm<Self> {  // NOLINT(bugprone-crtp-constructor-accessibility): local to this file
   using ClosedForm<Self>::ClosedForm;
 
   Interval range(std::span<const Interval> box) const override { return this->enclose(0, box[0]); }
