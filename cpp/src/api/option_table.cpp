@@ -127,8 +127,9 @@ Field parsed(const Declaration& option, const OptionValue& value, const Field& i
   if (std::holds_alternative<std::monostate>(value)) return initial;
   const std::optional<Plain<Field>> given = from_value<Plain<Field>>(value);
   if (!given) refuse<Plain<Field>>(option, value);
-  check(option, *given);
-  return *given;
+  const Plain<Field> plain = *given;
+  check(option, plain);
+  return plain;
 }
 
 template <class Field>
