@@ -34,7 +34,9 @@ def covering(name, variables, rows, per_row, **rest):
     random = np.random.default_rng(1)
     columns = np.array([random.choice(variables, per_row, replace=False) for _ in range(rows)])
     values = random.uniform(0.5, 3, columns.shape)
-    return Instance(name, columns, values, random.uniform(1, 4, rows), random.uniform(1, 5, variables), **rest)
+    return Instance(
+        name, columns, values, random.uniform(1, 4, rows), random.uniform(1, 5, variables), **rest
+    )
 
 
 def with_maingo(instance):
