@@ -15,8 +15,8 @@ def stranger():
 
 
 TYPE_ERRORS = {
-    "if": (lambda m, x, v: 1 if x > 0 else 0, "mg.if_else"),
-    "if_comparison": (lambda m, x, v: 1 if x >= 0 else 0, "mg.if_else"),
+    "if": (lambda m, x, v: 1 if x > 0 else 0, "mg.if_then_else"),
+    "if_comparison": (lambda m, x, v: 1 if x >= 0 else 0, "mg.if_then_else"),
     "truth": (lambda m, x, v: bool(x), "neither true nor false"),
     "chain": (lambda m, x, v: m.constrain(0 <= x <= 1), "two constraints"),
     "array_chain": (lambda m, x, v: m.constrain(0 <= v <= 1), "two constraints"),

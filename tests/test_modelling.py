@@ -110,6 +110,14 @@ def test_parameters_hold_for_one_solve_only():
     assert m.solve()[x] == pytest.approx([1, 2], abs=1e-2)
 
 
+def test_writing_into_an_array_leaves_its_name_alone():
+    m = mg.Model()
+    x = m.continuous("x", shape=2)
+    x += 1
+    m.minimize(x.sum())
+    assert m.evaluate({"x": [1, 2]}).objective == 5
+
+
 def test_variable_and_result_outlive_their_model():
     m = mg.Model()
     x = m.continuous("x", 1, 2)

@@ -12,13 +12,14 @@ namespace {
 
 constexpr const char* kNoTruthValue =
     "an expression or constraint is neither true nor false before the solve. "
-    "For `if x > 0:`, write mg.if_else, mg.maximum or mg.minimum, or use a binary variable. "
+    "For `if x > 0:`, write mg.if_then_else, mg.maximum or mg.minimum, or use a binary variable. "
     "For `0 <= x <= 1`, write two constraints or mg.Constraint(0, x, 1). "
     "For max() and min(), write mg.maximum and mg.minimum. "
     "To compare a NumPy array of expressions, wrap it in mg.array(...)";
 constexpr const char* kNoStrictInequality =
     "a strict inequality is no constraint: write <= or >=. "
-    "For `if x > 0:`, max() or min(), write mg.if_else, mg.maximum or mg.minimum, or use a binary variable";
+    "For `if x > 0:`, max() or min(), write mg.if_then_else, mg.maximum or mg.minimum, or use a binary "
+    "variable";
 constexpr const char* kNoDisequality =
     "!= is no constraint: choose between the two sides with a binary variable";
 constexpr const char* kNoNumber =

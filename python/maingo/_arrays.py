@@ -33,7 +33,7 @@ _FUNCTIONS = {
 }
 
 
-def function_named(name: str) -> Callable[..., Any]:
+def _function(name: str) -> Callable[..., Any]:
     """Return maingo's function of that name. It is found late, since the functions build on this module."""
     return lambda *arguments: getattr(sys.modules["maingo"], name)(*arguments)
 
@@ -44,7 +44,7 @@ def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]
 
 
 _ELEMENTWISE: dict[str, Callable[..., Any]] = {
-    **{ufunc: function_named(name) for ufunc, name in _FUNCTIONS.items()},
+    **{ufunc: _function(name) for ufunc, name in _FUNCTIONS.items()},
     "less_equal": _comparison(operator.le),
     "greater_equal": _comparison(operator.ge),
     "equal": _comparison(operator.eq),

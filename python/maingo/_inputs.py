@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -86,7 +86,8 @@ def constraints(values: Any) -> tuple[list[Constraint], Shape]:
     """Flatten a constraint, or an array, list or iterator of them."""
     if isinstance(values, Constraint):
         return [values], ()
-    given = np.asarray(list(values) if isinstance(values, Iterator) else values, dtype=object)
+    is_collection = isinstance(values, Iterable) and not isinstance(values, (np.ndarray, str))
+    given = np.asarray(list(values) if is_collection else values, dtype=object)
     flat = given.ravel().tolist()
     if any(isinstance(value, (list, tuple, np.ndarray)) for value in flat):  # parts of unequal length
         flat = [constraint for part in flat for constraint in constraints(part)[0]]

@@ -221,7 +221,7 @@ class Model:
     def _register(self, name: str, elements: list[Symbol], shape: Shape) -> Any:
         self._symbols[name] = array(elements).reshape(shape) if shape else elements[0]
         self._symbols.update((element.name, element) for element in elements)
-        return self._symbols[name]
+        return self._symbols[name].copy() if shape else elements[0]  # the user may write into the array
 
     def _result(self, found: _core.Result) -> Result:
         return Result(found, self._variables, _arrays_among(self._output_shapes))

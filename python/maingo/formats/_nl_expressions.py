@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from maingo._arrays import function_named
+from maingo import functions
 from maingo._core import Expr
 from maingo.formats._nl_records import Records
 
@@ -24,9 +24,9 @@ class _Condition(NamedTuple):
     negated: bool
 
 
-def _if_else(condition: _Condition, then: Expr, otherwise: Expr) -> Any:
+def _if_then_else(condition: _Condition, then: Expr, otherwise: Expr) -> Any:
     branches = (otherwise, then) if condition.negated else (then, otherwise)
-    return function_named("if_else")(condition.level >= 0, *branches)
+    return functions.if_then_else(condition.level >= 0, *branches)
 
 
 def _folded(combine: Callable[[Any, Any], Any]) -> _Operator:
@@ -40,17 +40,17 @@ _FUNCTIONS = {
     45: "cosh", 46: "cos", 47: "atanh", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos",
 }  # fmt: skip
 _NUMERIC = {
-    **{code: _Operator(function_named(name), 1) for code, name in _FUNCTIONS.items()},
+    **{code: _Operator(getattr(functions, name), 1) for code, name in _FUNCTIONS.items()},
     0: _Operator(operator.add, 2),
     1: _Operator(operator.sub, 2),
     2: _Operator(operator.mul, 2),
     3: _Operator(operator.truediv, 2),
     5: _Operator(operator.pow, 2),
-    6: _Operator(lambda a, b: function_named("maximum")(a - b, 0.0), 2),  # a less b
-    11: _folded(function_named("minimum")),
-    12: _folded(function_named("maximum")),
+    6: _Operator(lambda a, b: functions.maximum(a - b, 0.0), 2),  # a less b
+    11: _folded(functions.minimum),
+    12: _folded(functions.maximum),
     16: _Operator(operator.neg, 1),
-    _IF: _Operator(_if_else, 3),
+    _IF: _Operator(_if_then_else, 3),
     54: _folded(operator.add),
     76: _Operator(operator.pow, 2),  # with a constant exponent
     77: _Operator(lambda a: a**2, 1),
