@@ -16,7 +16,7 @@ struct Support {
   Index root = 0;
   std::vector<Index> variables;  // ascending
   std::vector<Index> entries;  // the others, descending; left empty where the list would take too much memory
-  std::int64_t cost = 0;       // of one gradient, in units of about a nanosecond
+  std::int64_t cost = 0;       // of one gradient, in scalar operations
 };
 
 class TapeDerivatives {

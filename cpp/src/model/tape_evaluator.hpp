@@ -25,7 +25,7 @@ class TapeEvaluator {
   // True for a long linear entry whose arguments are adjacent entries, in order.
   bool is_dense(Index entry) const { return is_dense_[entry] != 0; }
 
-  // The work of one evaluation, in units of about a nanosecond.
+  // The work of one evaluation, in scalar operations.
   std::int64_t cost() const { return cost_; }
 
  private:

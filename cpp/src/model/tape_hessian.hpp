@@ -31,7 +31,7 @@ class TapeHessian {
   void evaluate(TapeEvaluator& point, const TapeDerivatives& derivatives, std::span<const double> adjoints,
                 std::span<double> result);
 
-  // In units of about a nanosecond.
+  // In scalar operations.
   std::int64_t cost() const { return cost_; }
 
  private:

@@ -11,7 +11,7 @@ class Effort {
  public:
   explicit Effort(std::function<bool()> should_stop) : should_stop_(std::move(should_stop)) {}
 
-  // A unit is about a nanosecond.
+  // A unit is about one scalar operation with its loads.
   void spend(std::int64_t units) { work_ += units; }
   void spend(std::size_t units) { work_ += static_cast<std::int64_t>(units); }
   std::int64_t work() const { return work_; }

@@ -12,8 +12,9 @@
 namespace maingo::detail {
 namespace {
 
-// Exact Hessians save iterations, and are used unless one costs this many times the rest of an iteration.
-constexpr double kHessianWorth = 3;
+// BFGS needs more iterations the more variables it has to learn of. So the exact Hessian is used unless it
+// costs, per variable, this many times the rest of an iteration.
+constexpr double kHessianWorth = 0.7;
 // Per cube of the number of variables, the work of a subproblem whose Hessian is dense.
 constexpr double kDenseStepCost = 0.5;
 constexpr double kIterationCost = 1000;
@@ -21,8 +22,11 @@ constexpr double kIterationCost = 1000;
 constexpr double kMostHessianCost = 5e7;
 
 // An outside solver's own work is unknown. This is about what one called through Python takes.
-constexpr std::int64_t kOutsideSolveCost = 2'000'000;
+constexpr std::int64_t kOutsideSolveCost = 1'000'000;
 constexpr std::int64_t kOutsideEvaluationFactor = 10;
+
+// Measured over models of all sizes.
+constexpr std::int64_t kNanosecondsPerOperation = 2;
 
 void clear(NlpSolution& solution) {
   solution.converged = false;
@@ -83,7 +87,7 @@ class LocalSolver::Workspace {
   bool hessian_pays() {
     const auto size = static_cast<double>(start_.x.size());
     const double rest = program_.first_order_cost() + kDenseStepCost * size * size * size + kIterationCost;
-    return program_.hessian_cost() <= std::min(kHessianWorth * rest, kMostHessianCost);
+    return program_.hessian_cost() <= std::min(kHessianWorth * size * rest, kMostHessianCost);
   }
 
   Effort& effort_;
@@ -109,6 +113,8 @@ LocalSolver::LocalSolver(const Tape& tape, const Options& options, std::function
 }
 
 LocalSolver::~LocalSolver() = default;
+
+std::int64_t LocalSolver::work() const { return kNanosecondsPerOperation * effort_.work(); }
 
 const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<const double> start,
                                       std::int64_t iterations) {

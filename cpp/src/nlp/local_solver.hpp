@@ -26,7 +26,7 @@ class LocalSolver {
                            std::int64_t iterations);
 
   // Effort so far, repeatably counted in units of about a nanosecond.
-  std::int64_t work() const { return effort_.work(); }
+  std::int64_t work() const;
 
  private:
   class Workspace;

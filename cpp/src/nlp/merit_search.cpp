@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace maingo::detail {
 namespace {
 
-constexpr double kLeastUnit = 1e-2;
+constexpr double kLeastUnit = 0.1;
 
 // A weight exceeds its multiplier by this factor, and is at least this share of the objective's scale per
 // unit, so that no row is violated for free.
@@ -22,7 +23,7 @@ constexpr double kSufficientDecrease = 1e-5;
 constexpr double kMeritRounding = 1e-15;
 
 // In scaled variables.
-constexpr double kLongestStep = 100;
+constexpr double kLongestStep = 30;
 constexpr double kShortestStep = 1e-12;
 
 // Each retreat keeps between these shares of the length.
@@ -30,7 +31,23 @@ constexpr double kLeastKept = 0.1;
 constexpr double kMostKept = 0.5;
 constexpr int kMostRetreats = 16;
 
-constexpr int kMostCorrections = 3;
+constexpr int kMostCorrections = 4;
+
+// A Newton step on a quadratic gains half of what the linearisation predicts. One that gains this share is
+// doubled, up to so many times.
+constexpr double kPromisingShare = 0.59;
+constexpr int kMostDoublings = 6;
+
+// In absolute terms, a violation that is only rounding.
+constexpr double kRowRounding = 1e-10;
+
+bool is_less_feasible(const NonlinearProgram& nlp, const NlpPoint& point, const NlpPoint& other) {
+  for (std::size_t i = 0; i < point.violations.size(); ++i) {
+    if (point.violations[i] > (nlp.is_linear(i) ? other.violations[i] : other.worst_violation) + kRowRounding)
+      return true;
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -73,7 +90,7 @@ double MeritSearch::search(NonlinearProgram& nlp, StepModel& model, const NlpPoi
     for (std::size_t j = 0; j < step.size(); ++j) arc_[j] = step[j] + length * bend_[j];
     double kept = kMostKept / 2;
     if (trial.evaluate_at(nlp, point.x, length, arc_)) {
-      if (accepts(trial, length)) return length;
+      if (accepts(trial, length)) return length == 1 ? extend(nlp, step, point, trial) : length;
       // The minimiser of the parabola through the start, its slope and this trial.
       const double expected = length * predicted_;
       kept = std::clamp(expected / (2 * (merit(trial) - start_merit_ + expected)), kLeastKept, kMostKept);
@@ -83,6 +100,20 @@ double MeritSearch::search(NonlinearProgram& nlp, StepModel& model, const NlpPoi
     if (!(length * model.scaled_length() >= kShortestStep)) break;
   }
   return 0;
+}
+
+// Far up an exponential or a high power, or along negative curvature, Newton steps are much too short.
+double MeritSearch::extend(NonlinearProgram& nlp, std::span<const double> step, const NlpPoint& point,
+                           NlpPoint& trial) {
+  double length = 1;
+  if (start_merit_ - merit(trial) < kPromisingShare * predicted_) return length;
+  for (int doubling = 0; doubling < kMostDoublings; ++doubling) {
+    if (!further_.evaluate_at(nlp, point.x, 2 * length, step) || !(merit(further_) < merit(trial))) break;
+    if (is_less_feasible(nlp, further_, trial)) break;
+    std::swap(trial, further_);
+    length *= 2;
+  }
+  return length;
 }
 
 // A good step along curved rows may be refused for the violation that their curvature causes: the Maratos

@@ -24,12 +24,13 @@ class MeritSearch {
   double prepare(const NonlinearProgram& nlp, const StepModel& model, const NlpPoint& point,
                  std::span<const double> prices);
 
-  // The share of the step that is accepted, and the new point in `trial`; zero if none is.
+  // The multiple of the step that is accepted, and the new point in `trial`; zero if none is.
   double search(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial);
 
   double merit(const NlpPoint& point) const;
 
  private:
+  double extend(NonlinearProgram& nlp, std::span<const double> step, const NlpPoint& point, NlpPoint& trial);
   bool try_corrections(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial);
   bool accepts(const NlpPoint& trial, double length) const;
 
@@ -38,6 +39,7 @@ class MeritSearch {
   std::vector<double> correction_;
   std::vector<double> bend_;  // the first correction, for the search along an arc
   std::vector<double> arc_;
+  NlpPoint further_;
   double start_merit_ = 0;
   double predicted_ = 0;
 };

@@ -16,9 +16,9 @@ constexpr double kStalledGain = 1e-8;
 constexpr int kMostStalledSteps = 3;
 
 // The inverse of the damping is about the longest scaled step that a flat model takes.
-constexpr double kFirstDamping = 1e-2;
+constexpr double kFirstDamping = 1e-3;
 constexpr double kLeastDamping = 1e-8;
-constexpr double kMostDamping = 1e3;
+constexpr double kMostDamping = 10;
 constexpr double kDampingRelief = 0.1;
 constexpr double kMostDampingRise = 10;
 // After a short step the damping is at least this over the length taken.
@@ -29,26 +29,29 @@ constexpr double kDampingPerLength = 0.01;
 constexpr double kLargestMultiplier = 1e6;
 constexpr double kFirstPrice = 1e3;
 constexpr double kPriceRise = 1e3;
-constexpr int kMostPriceRises = 1;
+// A higher price cannot help unless the violation is this small in its units.
+constexpr double kSmallViolation = 1e-2;
 
 // A step is troubled if it is elastic or cut below this share. The search gives up after this many of them
 // during which the violation does not fall to that share of its least value.
 constexpr double kShortStep = 0.1;
-constexpr int kMostFutileSteps = 8;
-constexpr double kViolationProgress = 0.9;
+constexpr int kMostFutileSteps = 10;
+constexpr double kViolationProgress = 0.95;
 
-// A step cut below this share shows that the linearised rows mislead.
-constexpr double kMisledStep = 1e-2;
-
-// In scaled variables: a step lost in rounding, and the push off a saddle point.
+// In scaled variables: a step lost in rounding, and the pushes off a saddle point of the objective and of
+// the violation. The second is for searches that come to rest early, as the others are seldom saved by it.
 constexpr double kNegligibleStep = 1e-11;
 constexpr double kNudge = 1e-2;
+constexpr double kShove = 0.3;
+constexpr int kEarlySteps = 10;
 
 // An elastic step that promises less than this share of the penalty leads nowhere.
 constexpr double kHopelessGain = 1e-4;
 
 // An iterate is worth falling back on if it is feasible to this share of the tolerance.
 constexpr double kKeptShare = 1e-2;
+// Relative to the objective's size, what it must gain over a converged point to be preferred.
+constexpr double kClearGain = 1e-5;
 
 // An iterate this large is on its way to infinity.
 constexpr double kDiverged = 1e20;
@@ -94,7 +97,7 @@ Sqp::Verdict Sqp::iterate() {
     progress_.damping = kLeastDamping;
     return Verdict::go_on;
   }
-  if (is_elastic() && !is_feasible && predicted <= kHopelessGain * (line_.merit(point_) - point_.objective)) {
+  if (is_elastic() && !is_feasible && predicted <= kHopelessGain * penalty()) {
     return at_stationary_point();
   }
   const double length = line_.search(*nlp_, model_, point_, trial_);
@@ -103,9 +106,10 @@ Sqp::Verdict Sqp::iterate() {
 
 bool Sqp::find_step() {
   const double scale = std::max(model_.objective_scale(), model_.largest_curvature());
-  if (!std::exchange(progress_.wants_elastic, false)) {
-    const bool was_elastic = is_elastic();
-    if (was_elastic) {
+  const bool wanted_elastic = std::exchange(progress_.wants_elastic, false);
+  progress_.leaves_elastic = false;
+  if (!wanted_elastic) {
+    if (is_elastic()) {
       prices_.clear();
       line_.forget_weights(multipliers_.size());
     }
@@ -115,13 +119,15 @@ bool Sqp::find_step() {
         if (!nlp_->is_linear(i))
           largest = std::max(largest, std::abs(model_.multipliers()[i]) * model_.row_scale(i));
       }
-      if (largest <= std::max(kLargestMultiplier * scale, progress_.price_level)) return true;
+      if (largest <= kLargestMultiplier * scale) return true;
     }
     if (effort_.should_stop()) return false;
   }
-  if (!is_elastic()) set_prices(std::max(progress_.price_level, kFirstPrice * model_.objective_scale()));
+  if (!is_elastic())
+    set_prices(kFirstPrice * (progress_.has_raised_price ? kPriceRise : 1) * model_.objective_scale());
   if (!model_.find_step(damping(), prices_)) return false;
   progress_.wants_elastic = step_leaves_violation();
+  progress_.leaves_elastic = wanted_elastic && !progress_.wants_elastic;
   return true;
 }
 
@@ -150,13 +156,12 @@ double Sqp::objective_size() const {
 
 Sqp::Verdict Sqp::at_stationary_point() {
   if (is_elastic() && step_leaves_violation()) {
-    if (progress_.price_rises < kMostPriceRises &&
-        progress_.price_level < kFirstPrice * kPriceRise * model_.objective_scale()) {
-      ++progress_.price_rises;
+    if (penalty() <= kSmallViolation * progress_.price_level &&
+        !std::exchange(progress_.has_raised_price, true)) {
       set_prices(progress_.price_level * kPriceRise);
       return Verdict::go_on;
     }
-    return nudge() ? Verdict::go_on : Verdict::stuck;
+    return at_infeasible_rest();
   }
   // The last step gains little in value, but many digits in the point.
   if (trial_.evaluate_at(*nlp_, point_.x, 1, model_.step()) &&
@@ -164,13 +169,17 @@ Sqp::Verdict Sqp::at_stationary_point() {
     std::swap(point_, trial_);
   }
   multipliers_.assign(model_.multipliers().begin(), model_.multipliers().end());
-  return !model_.null_space_is_convex() && nudge() ? Verdict::go_on : Verdict::converged;
+  return !model_.null_space_is_convex() && nudge(kNudge) ? Verdict::go_on : Verdict::converged;
+}
+
+Sqp::Verdict Sqp::at_infeasible_rest() {
+  return progress_.steps <= kEarlySteps && nudge(kShove) ? Verdict::go_on : Verdict::stuck;
 }
 
 Sqp::Verdict Sqp::after_failed_search() {
   if (point_.worst_violation <= tolerance_)
     return effort_.should_stop() ? Verdict::stuck : Verdict::converged;
-  if (is_elastic()) return nudge() ? Verdict::go_on : Verdict::stuck;
+  if (is_elastic()) return at_infeasible_rest();
   progress_.wants_elastic = true;
   return Verdict::go_on;
 }
@@ -178,14 +187,17 @@ Sqp::Verdict Sqp::after_failed_search() {
 Sqp::Verdict Sqp::accept(double length) {
   const double gain = line_.merit(point_) - line_.merit(trial_);
   for (std::size_t i = 0; i < multipliers_.size(); ++i) {
-    multipliers_[i] = std::lerp(multipliers_[i], model_.multipliers()[i], length);
+    multipliers_[i] = std::lerp(multipliers_[i], model_.multipliers()[i], std::min(length, 1.0));
   }
+  // Multipliers of the size of the prices would stiffen the Hessian for many steps to come.
+  if (progress_.leaves_elastic) std::ranges::fill(multipliers_, 0);
+  ++progress_.steps;
   curvature_.leave(model_, point_.x, trial_.x, multipliers_);
   std::swap(point_, trial_);
   if (largest_magnitude(point_.x) > kDiverged) return Verdict::stuck;
 
   double& damping = progress_.damping;
-  if (length == 1) {
+  if (length >= 1) {
     damping *= kDampingRelief;
   } else if (curvature_.is_exact()) {
     damping = damping * std::min(1 / length, kMostDampingRise);
@@ -199,7 +211,7 @@ Sqp::Verdict Sqp::accept(double length) {
     progress_.stalled_steps = gain <= kStalledGain * objective_size() ? progress_.stalled_steps + 1 : 0;
     return progress_.stalled_steps < kMostStalledSteps ? Verdict::go_on : Verdict::converged;
   }
-  if (length < kMisledStep) progress_.wants_elastic = true;
+
   double total = 0;
   for (const double amount : point_.violations) total += amount;
   if (total < kViolationProgress * progress_.least_violation) {
@@ -212,20 +224,21 @@ Sqp::Verdict Sqp::accept(double length) {
 }
 
 // Symmetric starts, such as the origin, are often saddle points of the objective or of the violation.
-bool Sqp::nudge() {
+bool Sqp::nudge(double size) {
   if (std::exchange(progress_.was_nudged, true)) return false;
   keep_if_best();
   StartPoints random(1);
   trial_.x.resize(point_.x.size());
   for (std::size_t j = 0; j < point_.x.size(); ++j) {
-    const double reach = kNudge * model_.variable_scales()[j];
+    const double reach = size * model_.variable_scales()[j];
     const Interval near =
         intersect({point_.x[j] - reach, point_.x[j] + reach}, {nlp_->lower()[j], nlp_->upper()[j]});
     random.draw({&near, 1}, {&trial_.x[j], 1});
   }
   if (!projector_.repair_start(*nlp_, tolerance_, trial_)) return false;
   std::swap(point_, trial_);
-  progress_.wants_elastic = false;
+  progress_ = {.damping = kFirstDamping, .first_scale = progress_.first_scale, .was_nudged = true};
+  std::ranges::fill(multipliers_, 0);
   return true;
 }
 
@@ -235,9 +248,9 @@ void Sqp::keep_if_best() {
 
 void Sqp::report(bool converged, NlpSolution& solution) {
   const bool is_feasible = point_.worst_violation <= tolerance_;
-  solution.converged = converged && is_feasible;
-  const bool prefers_best =
-      !solution.converged && best_.objective < (is_feasible ? point_.objective : kInfinity);
+  const double to_beat = point_.objective - (converged ? kClearGain * objective_size() : 0);
+  const bool prefers_best = best_.objective < (is_feasible ? to_beat : kInfinity);
+  solution.converged = converged && is_feasible && !prefers_best;
   solution.x = prefers_best ? best_.x : point_.x;
   if (solution.converged) solution.multipliers = multipliers_;
 }

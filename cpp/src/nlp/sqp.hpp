@@ -37,8 +37,10 @@ class Sqp {
     double least_violation = kInfinity;
     int futile_steps = 0;   // troubled steps since the violation last fell
     int stalled_steps = 0;  // feasible steps in a row that gained next to nothing
-    int price_rises = 0;
+    int steps = 0;
+    bool has_raised_price = false;
     bool wants_elastic = false;
+    bool leaves_elastic = false;  // the step in hand ends a run of elastic ones
     bool was_nudged = false;
   };
 
@@ -48,11 +50,13 @@ class Sqp {
   bool is_elastic() const { return !prices_.empty(); }
   bool step_leaves_violation() const;
   double damping() const;
+  double penalty() const { return line_.merit(point_) - point_.objective; }
   double objective_size() const;
   Verdict at_stationary_point();
+  Verdict at_infeasible_rest();
   Verdict after_failed_search();
   Verdict accept(double length);
-  bool nudge();
+  bool nudge(double size);
   void keep_if_best();
   void report(bool converged, NlpSolution& solution);
 

@@ -16,7 +16,7 @@ constexpr double kRowRounding = 1e-14;
 constexpr double kDependentRounding = 1e-11;
 
 // A variable's curvature is held to this many times the objective's scale.
-constexpr double kLargestCurvature = 1e4;
+constexpr double kLargestCurvature = 1e6;
 
 // A variable's scale is widened, by at most this factor, until it makes up this share of some row.
 constexpr double kMostWidening = 1e6;

@@ -1,0 +1,155 @@
+import importlib.util
+import signal
+import sys
+
+import numpy as np
+import pytest
+
+import maingo as mg
+from maingo.nlp import NlpSolution
+
+
+def needing(solver, package):
+    missing = importlib.util.find_spec(package) is None
+    return pytest.param(solver, marks=pytest.mark.skipif(missing, reason=f"needs {package}"))
+
+
+OUTSIDE = [needing("ipopt", "cyipopt"), needing("slsqp", "nlopt")]
+ALL = ["builtin", *OUTSIDE]
+OPTIMUM = 17.0140173
+
+
+def hock_schittkowski_71():
+    m = mg.Model()
+    x = m.continuous("x", 1, 5, shape=4, start=[1, 5, 5, 1])
+    m.constrain(x[0] * x[1] * x[2] * x[3] >= 25, "product")
+    m.constrain(sum(x**2) == 40, "sphere")
+    m.minimize(x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2])
+    return m
+
+
+def two_wells():
+    m = mg.Model()
+    x, n = m.continuous("x", -2, 2), m.integer("n", 0, 3)
+    m.constrain(x**2 + n >= 1.5)
+    m.minimize((x**2 - 1) ** 2 + 0.3 * x + 0.1 * n)
+    return m
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_each_solver_silently_finds_the_same_point_and_multipliers(solver, capfd):
+    r = hock_schittkowski_71().solve_local(nlp_solver=solver)
+    assert r.converged
+    assert r.objective == pytest.approx(OPTIMUM, abs=1e-6)
+    assert r.multipliers == pytest.approx({"product": 0.552294, "sphere": 0.161469}, abs=1e-4)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", [*ALL, "none"])
+def test_each_choice_gives_the_same_global_optimum(solver):
+    r = two_wells().solve(nlp_solver=solver)
+    assert r.status == "optimal"
+    assert r.objective == pytest.approx(two_wells().solve().objective, abs=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("solver", ALL)
+def test_each_solver_retreats_from_outside_the_domain(solver):
+    m = mg.Model()
+    x = m.continuous("x", start=0.1)
+    m.minimize(-100 * x - mg.log(1 - x**2))
+    assert m.solve_local(nlp_solver=solver)[x] == pytest.approx((10001**0.5 - 1) / 100, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_each_solver_simulates_a_model_without_curvature(solver):
+    m = mg.Model()
+    x, y = m.continuous("x"), m.continuous("y")
+    m.constrain([x + y == 3, x - y == 1])
+    assert m.simulate(nlp_solver=solver).x == pytest.approx([2, 1])
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_each_solver_honours_the_time_limit(solver):
+    assert (
+        hock_schittkowski_71().solve_local(starts=10**15, time_limit=0.1, nlp_solver=solver).status
+        == "time_limit"
+    )
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+@pytest.mark.parametrize("solver", ALL)
+def test_ctrl_c_stops_each_solver_and_keeps_the_best_point(solver):
+    m = hock_schittkowski_71()
+    m.solve_local(nlp_solver=solver)  # so that the signal finds the imports done
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)
+    try:
+        with pytest.raises(mg.Interrupted) as caught:
+            m.solve_local(starts=10**15, time_limit=30, nlp_solver=solver)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+    assert caught.value.result.status == "interrupted"
+    assert caught.value.result.objective == pytest.approx(OPTIMUM, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("solver", "package", "extra"), [("ipopt", "cyipopt", "ipopt"), ("slsqp", "nlopt", "nlopt")]
+)
+def test_a_missing_extra_gives_the_install_command(solver, package, extra, monkeypatch):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(ImportError, match=rf'pip install "\.\[{extra}\]"'):
+        two_wells().solve(nlp_solver=solver)
+
+
+class Newton:
+    def solve(self, nlp, start, limits):
+        self.program = nlp
+        hessian = np.zeros((len(start), len(start)))
+        rows, columns = nlp.hessian_pattern
+        hessian[rows, columns] = hessian[columns, rows] = nlp.hessian(start, 1, [])
+        return NlpSolution(start - np.linalg.solve(hessian, nlp.derivatives(start)[0]), converged=True)
+
+
+def test_a_solver_of_ones_own_sees_the_free_variables_and_only_during_its_call():
+    m = mg.Model()
+    x, fixed, y = m.continuous("x"), m.continuous("fixed", 3, 3), m.continuous("y")
+    m.minimize((x - fixed) ** 2 + (x + 2 * y) ** 2)
+    solver = Newton()
+    assert m.solve_local(nlp_solver=solver).x == pytest.approx([3, 3, -1.5])
+    with pytest.raises(ValueError, match="only within solve"):
+        solver.program.values([0, 0])
+
+
+def answering(answer):
+    class Solver:
+        def solve(self, nlp, start, limits):
+            return answer(nlp, start)
+
+    return Solver
+
+
+@pytest.mark.parametrize("lie", [0.0, 1e9, np.nan])
+def test_a_lying_solver_changes_no_answer(lie):
+    r = two_wells().solve(
+        nlp_solver=answering(lambda nlp, start: NlpSolution(0 * start + lie, converged=True))
+    )
+    assert r.status == "optimal"
+    assert r.objective == pytest.approx(two_wells().solve().objective, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [
+        lambda *_: 1 / 0,
+        lambda *_: "done",
+        lambda *_: NlpSolution([0] * 9),
+        lambda nlp, _: nlp.values([0] * 9),
+    ],
+)
+def test_a_failing_solver_warns_once_and_changes_no_answer(failure):
+    with pytest.warns(RuntimeWarning, match="the local solver failed") as warned:
+        r = two_wells().solve(nlp_solver=answering(failure))
+    assert (r.status, len(warned)) == ("optimal", 1)
+    assert r.objective == pytest.approx(two_wells().solve().objective, abs=1e-4)
