@@ -38,6 +38,10 @@ constexpr int kMostCorrections = 4;
 constexpr double kPromisingShare = 0.59;
 constexpr int kMostDoublings = 6;
 
+// A shortened step that gains this share of the prediction has met no curvature yet.
+constexpr double kStraightShare = 0.9;
+constexpr int kMostBisections = 8;
+
 // In absolute terms, a violation that is only rounding.
 constexpr double kRowRounding = 1e-10;
 
@@ -83,32 +87,59 @@ bool MeritSearch::accepts(const NlpPoint& trial, double length) const {
 
 double MeritSearch::search(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial) {
   const auto step = model.step();
+  step_ = step;
   bend_.assign(step.size(), 0);
   arc_.resize(step.size());
   double length = std::min(1.0, kLongestStep / model.scaled_length());
+  double refused = length;
   for (int retreat = 0; retreat <= kMostRetreats && !effort_.should_stop(); ++retreat) {
-    for (std::size_t j = 0; j < step.size(); ++j) arc_[j] = step[j] + length * bend_[j];
     double kept = kMostKept / 2;
-    if (trial.evaluate_at(nlp, point.x, length, arc_)) {
-      if (accepts(trial, length)) return length == 1 ? extend(nlp, step, point, trial) : length;
+    if (evaluate_on_arc(nlp, point, length, trial)) {
+      if (accepts(trial, length)) {
+        if (length == 1) return extend(nlp, point, trial);
+        return retreat == 0 ? length : pass_turn(nlp, point, {length, refused}, trial);
+      }
       // The minimiser of the parabola through the start, its slope and this trial.
       const double expected = length * predicted_;
       kept = std::clamp(expected / (2 * (merit(trial) - start_merit_ + expected)), kLeastKept, kMostKept);
       if (length == 1 && try_corrections(nlp, model, point, trial)) return length;
     }
+    refused = length;
     length *= kept;
     if (!(length * model.scaled_length() >= kShortestStep)) break;
   }
   return 0;
 }
 
+bool MeritSearch::evaluate_on_arc(NonlinearProgram& nlp, const NlpPoint& point, double length,
+                                  NlpPoint& trial) {
+  for (std::size_t j = 0; j < arc_.size(); ++j) arc_[j] = step_[j] + length * bend_[j];
+  return trial.evaluate_at(nlp, point.x, length, arc_);
+}
+
+// Bisects between an accepted length and a refused one until the merit has turned, as in Goldstein's rule.
+// Steps that end short of a kink teach BFGS nothing, and would pile up against it.
+double MeritSearch::pass_turn(NonlinearProgram& nlp, const NlpPoint& point, Interval lengths,
+                              NlpPoint& trial) {
+  for (int bisection = 0; bisection < kMostBisections; ++bisection) {
+    if (start_merit_ - merit(trial) < kStraightShare * lengths.lower * predicted_) break;
+    const double middle = lengths.midpoint();
+    if (evaluate_on_arc(nlp, point, middle, further_) && accepts(further_, middle)) {
+      std::swap(trial, further_);
+      lengths.lower = middle;
+    } else {
+      lengths.upper = middle;
+    }
+  }
+  return lengths.lower;
+}
+
 // Far up an exponential or a high power, or along negative curvature, Newton steps are much too short.
-double MeritSearch::extend(NonlinearProgram& nlp, std::span<const double> step, const NlpPoint& point,
-                           NlpPoint& trial) {
+double MeritSearch::extend(NonlinearProgram& nlp, const NlpPoint& point, NlpPoint& trial) {
   double length = 1;
   if (start_merit_ - merit(trial) < kPromisingShare * predicted_) return length;
   for (int doubling = 0; doubling < kMostDoublings; ++doubling) {
-    if (!further_.evaluate_at(nlp, point.x, 2 * length, step) || !(merit(further_) < merit(trial))) break;
+    if (!further_.evaluate_at(nlp, point.x, 2 * length, step_) || !(merit(further_) < merit(trial))) break;
     if (is_less_feasible(nlp, further_, trial)) break;
     std::swap(trial, further_);
     length *= 2;

@@ -30,12 +30,15 @@ class MeritSearch {
   double merit(const NlpPoint& point) const;
 
  private:
-  double extend(NonlinearProgram& nlp, std::span<const double> step, const NlpPoint& point, NlpPoint& trial);
+  bool evaluate_on_arc(NonlinearProgram& nlp, const NlpPoint& point, double length, NlpPoint& trial);
+  double pass_turn(NonlinearProgram& nlp, const NlpPoint& point, Interval lengths, NlpPoint& trial);
+  double extend(NonlinearProgram& nlp, const NlpPoint& point, NlpPoint& trial);
   bool try_corrections(NonlinearProgram& nlp, StepModel& model, const NlpPoint& point, NlpPoint& trial);
   bool accepts(const NlpPoint& trial, double length) const;
 
   Effort& effort_;
   std::vector<double> weights_;
+  std::span<const double> step_;
   std::vector<double> correction_;
   std::vector<double> bend_;  // the first correction, for the search along an arc
   std::vector<double> arc_;

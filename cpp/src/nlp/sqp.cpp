@@ -50,8 +50,12 @@ constexpr double kHopelessGain = 1e-4;
 
 // An iterate is worth falling back on if it is feasible to this share of the tolerance.
 constexpr double kKeptShare = 1e-2;
-// Relative to the objective's size, what it must gain over a converged point to be preferred.
-constexpr double kClearGain = 1e-5;
+
+// Relative to the objective's size, a gain that is surely more than rounding.
+constexpr double kClearGain = 1e-6;
+
+// A costlier iteration counts as several, so that the limit bounds the time on large dense models too.
+constexpr std::int64_t kMostWorkPerIteration = 10'000'000;
 
 // An iterate this large is on its way to infinity.
 constexpr double kDiverged = 1e20;
@@ -64,15 +68,20 @@ void Sqp::solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& l
   tolerance_ = limits.feasibility_tolerance;
   point_ = start;
   progress_ = {.damping = kFirstDamping};
-  best_.objective = kInfinity;
+  best_.objective = rest_.objective = kInfinity;
   multipliers_.assign(point_.constraints.size(), 0);
   prices_.clear();
   line_.forget_weights(multipliers_.size());
   curvature_.restart(exact_hessian);
   keep_if_best();
 
+  const std::int64_t work_before = effort_.work();
+  const auto is_within_limits = [&] {
+    return std::max(solution.iterations, (effort_.work() - work_before) / kMostWorkPerIteration) <
+           limits.iterations;
+  };
   Verdict verdict = Verdict::go_on;
-  while (verdict == Verdict::go_on && solution.iterations < limits.iterations && !effort_.should_stop()) {
+  while (verdict == Verdict::go_on && is_within_limits() && !effort_.should_stop()) {
     ++solution.iterations;
     verdict = iterate();
     keep_if_best();
@@ -101,7 +110,7 @@ Sqp::Verdict Sqp::iterate() {
     return at_stationary_point();
   }
   const double length = line_.search(*nlp_, model_, point_, trial_);
-  return length > 0 ? accept(length) : after_failed_search();
+  return length > 0 ? accept(length) : after_failed_search(predicted);
 }
 
 bool Sqp::find_step() {
@@ -169,16 +178,21 @@ Sqp::Verdict Sqp::at_stationary_point() {
     std::swap(point_, trial_);
   }
   multipliers_.assign(model_.multipliers().begin(), model_.multipliers().end());
-  return !model_.null_space_is_convex() && nudge(kNudge) ? Verdict::go_on : Verdict::converged;
+  return !model_.null_space_is_convex() && leave_rest() ? Verdict::go_on : Verdict::converged;
 }
 
 Sqp::Verdict Sqp::at_infeasible_rest() {
   return progress_.steps <= kEarlySteps && nudge(kShove) ? Verdict::go_on : Verdict::stuck;
 }
 
-Sqp::Verdict Sqp::after_failed_search() {
-  if (point_.worst_violation <= tolerance_)
-    return effort_.should_stop() ? Verdict::stuck : Verdict::converged;
+Sqp::Verdict Sqp::after_failed_search(double predicted) {
+  if (effort_.should_stop()) return Verdict::stuck;
+  if (point_.worst_violation <= tolerance_) {
+    // A clear descent that no step delivers: the point lies on a kink, which BFGS can follow from nearby.
+    if (predicted <= kClearGain * objective_size() || !leave_rest()) return Verdict::converged;
+    curvature_.restart(false);
+    return Verdict::go_on;
+  }
   if (is_elastic()) return at_infeasible_rest();
   progress_.wants_elastic = true;
   return Verdict::go_on;
@@ -223,6 +237,17 @@ Sqp::Verdict Sqp::accept(double length) {
   return progress_.futile_steps < kMostFutileSteps ? Verdict::go_on : Verdict::stuck;
 }
 
+// Tries whether a point of convergence is a true minimum, and keeps it in case it is.
+bool Sqp::leave_rest() {
+  if (progress_.was_nudged) return false;
+  projector_.polish(*nlp_, tolerance_, point_);
+  if (point_.worst_violation <= tolerance_) {
+    rest_ = point_;
+    rest_multipliers_ = multipliers_;
+  }
+  return nudge(kNudge);
+}
+
 // Symmetric starts, such as the origin, are often saddle points of the objective or of the violation.
 bool Sqp::nudge(double size) {
   if (std::exchange(progress_.was_nudged, true)) return false;
@@ -247,10 +272,15 @@ void Sqp::keep_if_best() {
 }
 
 void Sqp::report(bool converged, NlpSolution& solution) {
+  const double objective = point_.worst_violation <= tolerance_ ? point_.objective : kInfinity;
+  if (rest_.objective < kInfinity && rest_.objective <= objective + kClearGain * objective_size()) {
+    std::swap(point_, rest_);
+    std::swap(multipliers_, rest_multipliers_);
+    converged = true;
+  }
   const bool is_feasible = point_.worst_violation <= tolerance_;
-  const double to_beat = point_.objective - (converged ? kClearGain * objective_size() : 0);
-  const bool prefers_best = best_.objective < (is_feasible ? to_beat : kInfinity);
-  solution.converged = converged && is_feasible && !prefers_best;
+  solution.converged = converged && is_feasible;
+  const bool prefers_best = !solution.converged && best_.objective < objective;
   solution.x = prefers_best ? best_.x : point_.x;
   if (solution.converged) solution.multipliers = multipliers_;
 }

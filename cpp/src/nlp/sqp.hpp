@@ -54,8 +54,9 @@ class Sqp {
   double objective_size() const;
   Verdict at_stationary_point();
   Verdict at_infeasible_rest();
-  Verdict after_failed_search();
+  Verdict after_failed_search(double predicted);
   Verdict accept(double length);
+  bool leave_rest();
   bool nudge(double size);
   void keep_if_best();
   void report(bool converged, NlpSolution& solution);
@@ -71,6 +72,8 @@ class Sqp {
   NlpPoint point_;
   NlpPoint trial_;
   NlpPoint best_;  // among the feasible iterates; its objective is infinite until there is one
+  NlpPoint rest_;  // where the search converged before a nudge; likewise
+  std::vector<double> rest_multipliers_;
   std::vector<double> multipliers_;
   std::vector<double> prices_;  // per row while they are elastic, else empty
 };
