@@ -76,7 +76,10 @@ HARD_CASES = {
     "start at a saddle": (lambda x, y: ((x * y - 1) ** 2 + (x - y) ** 2, []), 0),
     "vanishing constraint gradient": (lambda x, y: (x + y, [x**2 + y**2 == 2]), -2),
     "redundant equalities": (lambda x, y: (x**2 + y**2, [x * y == 1, 2 * x * y == 2, x**2 * y**2 == 1]), 2),
-    "bad scaling": (lambda x, y: (1e-8 * x + 1e4 * (y - 1e-3) ** 2, [1e-4 * x * y >= 10, y <= 1e-3, y >= 0]), 1),
+    "bad scaling": (
+        lambda x, y: (1e-8 * x + 1e4 * (y - 1e-3) ** 2, [1e-4 * x * y >= 10, y <= 1e-3, y >= 0]),
+        1,
+    ),
     "kinks": (lambda x, y: (abs(x - 1) + 2 * abs(x + y) + mg.maximum(y, -3), []), -1),
     "curved valley": (lambda x, y: (100 * (y - x**2) ** 2 + (1 - x) ** 2, []), 0),
     "distant optimum": (lambda x, y: (1e-6 * (x - 1e7) ** 2 + mg.exp(y) - y, []), 1),

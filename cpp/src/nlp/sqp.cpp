@@ -84,9 +84,11 @@ void Sqp::solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& l
   while (verdict == Verdict::go_on && is_within_limits() && !effort_.should_stop()) {
     ++solution.iterations;
     verdict = iterate();
+    if (verdict == Verdict::stuck && rescue()) verdict = Verdict::go_on;
     keep_if_best();
   }
-  projector_.polish(nlp, tolerance_, point_);
+  if (verdict != Verdict::stuck || point_.worst_violation <= tolerance_)
+    projector_.polish(nlp, tolerance_, point_);
   report(verdict == Verdict::converged, solution);
 }
 
@@ -262,9 +264,22 @@ bool Sqp::nudge(double size) {
   }
   if (!projector_.repair_start(*nlp_, tolerance_, trial_)) return false;
   std::swap(point_, trial_);
-  progress_ = {.damping = kFirstDamping, .first_scale = progress_.first_scale, .was_nudged = true};
-  std::ranges::fill(multipliers_, 0);
+  start_afresh();
   return true;
+}
+
+// Plain Newton steps can reach rows whose slope is too slight for the elastic steps to notice.
+bool Sqp::rescue() {
+  if (point_.worst_violation <= tolerance_) return false;
+  projector_.polish(*nlp_, tolerance_, point_);
+  start_afresh();
+  return point_.worst_violation <= tolerance_;
+}
+
+void Sqp::start_afresh() {
+  progress_ = {
+      .damping = kFirstDamping, .first_scale = progress_.first_scale, .was_nudged = progress_.was_nudged};
+  std::ranges::fill(multipliers_, 0);
 }
 
 void Sqp::keep_if_best() {

@@ -58,6 +58,8 @@ class Sqp {
   Verdict accept(double length);
   bool leave_rest();
   bool nudge(double size);
+  bool rescue();
+  void start_afresh();
   void keep_if_best();
   void report(bool converged, NlpSolution& solution);
 
