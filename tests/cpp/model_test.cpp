@@ -87,7 +87,7 @@ TEST(callers_lp_solver_is_used) {
       simplex.solve(lp, limits, solution);
     }
     int& calls;
-    detail::DenseSimplex simplex;
+    detail::DenseSimplex simplex{detail::kernels()};
   };
   int calls = 0;
   Options options;
