@@ -122,6 +122,13 @@ def test_a_solver_of_ones_own_sees_the_free_variables_and_only_during_its_call()
         solver.program.values([0, 0])
 
 
+def test_an_undefined_branch_that_is_not_taken_leaks_into_no_derivative():
+    m = mg.Model()
+    x = m.continuous("x", start=-1)
+    m.minimize(mg.if_then_else(x >= 1, x * mg.log(x) * mg.sqrt(x), (x + 3) ** 2))
+    assert m.solve_local(nlp_solver=Newton)[x] == pytest.approx(-3)
+
+
 def answering(answer):
     class Solver:
         def solve(self, nlp, start, limits):
