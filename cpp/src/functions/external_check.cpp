@@ -109,7 +109,7 @@ class Check {
   [[noreturn]] void fail(const std::string& what, const std::vector<double>& x,
                          std::span<const Range> box) const {
     std::string message = function_.name() + ": " + what + " at " + text(x) + ", on the box";
-    for (const Range& range : box) message += " " + text({range.lower, range.upper});
+    for (const Range& range : box) message.append(" ").append(text({range.lower, range.upper}));
     throw ModelError(message);
   }
 

@@ -42,6 +42,13 @@ CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, StopWatch&
 void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
   solution.work = 0;
   solver_->solve(lp, limits_, solution);
+  tune_stat("lps", 1);
+  tune_stat("iters", solution.iterations);
+  tune_stat("rows", lp.rows());
+  tune_stat("cols", lp.columns());
+  tune_stat("nnz", lp.value.size());
+  tune_stat("lpfail", solution.status == LpStatus::failed);
+  tune_stat("lpwork", solution.work);
   discard_unless_sound(solution.x, lp.columns());
   discard_unless_sound(solution.multipliers, lp.rows());
   const std::int64_t size = std::ssize(lp.value) + 10 * std::ssize(lp.cost);
@@ -56,6 +63,7 @@ double CertifiedLp::solve(LinearProgram& lp, double cutoff, std::int64_t iterati
   run(lp, solution_);
   if (solution_.status == LpStatus::infeasible) {
     if (safe_bound_.proves_infeasible(lp, solution_.multipliers)) return kInfinity;
+    tune_stat("badray", 1);
     solution_.multipliers.clear();
   }
   double bound = safe_bound_.bound(lp, solution_.multipliers);

@@ -6,25 +6,16 @@
 namespace maingo::detail {
 namespace {
 
-// Tolerances only steer the solver: every bound is proven afterwards. They apply to scaled quantities.
 constexpr double kPrimalTolerance = 1e-9;
 constexpr double kRelativePrimalTolerance = 1e-12;
-constexpr double kDualTolerance = 1e-10;
-constexpr double kPivotTolerance = 1e-9;
-constexpr double kResidue = 1e-13;
 constexpr double kLargestResidual = 1e-7;  // beyond it, the inverse is rebuilt
 
 // A range this many tolerances wide is an equality.
 constexpr double kFixedWidth = 4;
 
-// Stands in for a missing bound during the solve. An optimum that rests on it is reported as unbounded.
-constexpr double kFarBound = 1e9;
-
 constexpr Interval kScaleRange{1e-3, 1e5};
 constexpr double kUnboundedScale = 10;
 
-constexpr int kStallingIterations = 25;
-constexpr double kPerturbation = 2e-9;
 constexpr int kMostPasses = 5;
 constexpr std::int64_t kWorkBetweenPolls = 1'000'000;
 
@@ -39,11 +30,13 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
   const std::int64_t work_before = work_ + basis_.work();
   load(lp);
   basis_.adopt(lp, scales_);
-  LpStatus status = LpStatus::failed;
+  LpStatus status = solve_from_last_vertex(limits, solution.iterations);
   // Each pass starts from recomputed values, so one that needs no pivot confirms the one before.
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  for (int pass = 0;
+       pass < kMostPasses && !is_confirmed_ && (status == LpStatus::optimal || status == LpStatus::failed);
+       ++pass) {
     compute_duals();
-    const bool moved = rest_on_dual_feasible_bounds();
+    const bool moved = rest_on_bounds(Repair::far_bounds);
     if (!compute_primals()) {
       basis_.refactor(lp, scales_);
       std::fill_n(values_.begin(), columns_, 0.0);
@@ -52,7 +45,7 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
     }
     if (status == LpStatus::optimal && !moved && most_violated() == Basis::kInactive) break;
     const std::int64_t before = solution.iterations;
-    status = iterate(limits, solution.iterations);
+    status = run_dual(limits, solution.iterations);
     if (status == LpStatus::failed) {
       basis_.refactor(lp, scales_);
     } else if (status != LpStatus::optimal || solution.iterations == before) {
@@ -64,15 +57,47 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
   solution.work = work_ + basis_.work() - work_before;
 }
 
+// Shifts the costs that the last vertex does not suit, lets the dual simplex restore feasibility and the
+// primal simplex undo the shifts. `failed` hands over to the sturdier passes.
+LpStatus DenseSimplex::solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations) {
+  const bool has_new_costs = !last_costs_.empty() && last_costs_ != costs_;
+  last_costs_ = costs_;
+  compute_duals();
+  rest_on_bounds(has_new_costs ? Repair::shift_all : Repair::shift_unbounded);
+  LpStatus status = compute_primals() ? run_dual(limits, iterations) : LpStatus::failed;
+  is_confirmed_ = status == LpStatus::optimal && iterations == 0 && !has_shifted_costs_;
+  if (has_shifted_costs_) {
+    has_shifted_costs_ = false;
+    costs_ = last_costs_;
+    if (status != LpStatus::optimal) return status;
+    compute_duals();
+    status = run_primal(limits, iterations);
+  }
+  return status;
+}
+
+void DenseSimplex::shift_cost(int position, double shift) {
+  const int c = basis_.constraint_at(position);
+  duals_[position] += shift;
+  if (c < columns_) {
+    costs_[c] += shift;
+    return;
+  }
+  for (int k = lp_->row_start[c - columns_]; k < lp_->row_start[c - columns_ + 1]; ++k) {
+    costs_[lp_->column_index[k]] += shift * lp_->value[k];
+  }
+}
+
 void DenseSimplex::load(const LinearProgram& lp) {
   lp_ = &lp;
   columns_ = static_cast<int>(lp.columns());
   const std::size_t constraints = lp.columns() + lp.rows();
   bounds_.resize(constraints);
-  for (auto* list : {&values_, &scales_, &tolerances_, &weights_}) list->resize(constraints);
-  for (auto* list : {&targets_, &duals_, &expression_, &changes_, &response_}) list->resize(columns_);
+  for (auto* list : {&values_, &scales_, &tolerances_, &weights_, &response_}) list->resize(constraints);
+  for (auto* list : {&targets_, &duals_, &expression_, &changes_}) list->resize(columns_);
   rest_.resize(columns_);
   costs_ = lp.cost;
+  next_poll_ = work_ + basis_.work() + kWorkBetweenPolls;
   for (int j = 0; j < columns_; ++j) {
     bounds_[j] = {lp.column_lower[j], lp.column_upper[j]};
     // A width is often a loose bound and not a unit, so it counts only half.
@@ -95,13 +120,6 @@ void DenseSimplex::load(const LinearProgram& lp) {
     weights_[c] = scales_[c] * scales_[c];
   }
   work_ += 150 + 8 * static_cast<std::int64_t>(constraints) + 3 * std::ssize(lp.value);
-}
-
-double DenseSimplex::row_product(int row, std::span<const double> x) const {
-  double sum = 0;
-  for (int k = lp_->row_start[row]; k < lp_->row_start[row + 1]; ++k)
-    sum += lp_->value[k] * x[lp_->column_index[k]];
-  return sum;
 }
 
 double DenseSimplex::objective() const {
@@ -130,7 +148,7 @@ void DenseSimplex::compute_duals() {
   std::ranges::fill(duals_, 0);
   basis_.add_expression(costs_, duals_);
   std::vector<double>& residual = response_;
-  residual = costs_;
+  std::ranges::copy(costs_, residual.begin());
   double largest = 0;
   for (int p = 0; p < columns_; ++p) {
     if (duals_[p] == 0) continue;
@@ -151,27 +169,37 @@ void DenseSimplex::compute_duals() {
   work_ += 8 * std::int64_t{columns_};
 }
 
-// Any basis is dual feasible once each active constraint rests on the bound that its dual asks for.
-bool DenseSimplex::rest_on_dual_feasible_bounds() {
+// Any basis is dual feasible once each active constraint rests on the bound that its dual asks for, or has
+// that dual shifted to zero.
+bool DenseSimplex::rest_on_bounds(Repair repair) {
   bool moved = false;
   for (int p = 0; p < columns_; ++p) {
     const int c = basis_.constraint_at(p);
     Interval& bounds = bounds_[c];
     const double before = targets_[p];
-    if (bounds.width() <= kFixedWidth * tolerances_[c]) {
+    if (is_fixed(c)) {
       rest_[p] = Rest::fixed;
       targets_[p] = bounds.midpoint();
       continue;
     }
-    if (std::abs(duals_[p]) * scales_[c] > 2 * kDualTolerance) {
-      rest_[p] = duals_[p] > 0 ? Rest::lower : Rest::upper;
-      if (rest_[p] == Rest::lower && bounds.lower == -kInfinity) bounds.lower = far_bound(c, -1);
-      if (rest_[p] == Rest::upper && bounds.upper == kInfinity) bounds.upper = far_bound(c, 1);
-    } else if (bounds == Interval::entire()) {
-      rest_[p] = Rest::between;
+    const bool has_dual = std::abs(duals_[p]) * scales_[c] > 2 * kDualTolerance;
+    const Rest wanted = duals_[p] > 0 ? Rest::lower : Rest::upper;
+    double& wanted_bound = duals_[p] > 0 ? bounds.lower : bounds.upper;
+    if (has_dual && repair == Repair::far_bounds && std::isinf(wanted_bound))
+      wanted_bound = far_bound(c, wanted_bound > 0 ? 1 : -1);
+    if (has_dual && repair != Repair::shift_all && std::isfinite(wanted_bound)) {
+      rest_[p] = wanted;
+    } else if (!bounds.is_bounded()) {
+      rest_[p] = bounds.lower > -kInfinity  ? Rest::lower
+                 : bounds.upper < kInfinity ? Rest::upper
+                                            : Rest::between;
     } else {
       const double value = c < columns_ ? values_[c] : row_product(c - columns_, values_);
       rest_[p] = value - bounds.lower <= bounds.upper - value ? Rest::lower : Rest::upper;
+    }
+    if (has_dual && rest_[p] != wanted) {
+      shift_cost(p, -duals_[p]);
+      has_shifted_costs_ = true;
     }
     targets_[p] = rest_[p] == Rest::lower ? bounds.lower : rest_[p] == Rest::upper ? bounds.upper : 0;
     moved = moved || targets_[p] != before;
@@ -220,176 +248,27 @@ void DenseSimplex::update_row_values() {
   work_ += std::ssize(lp_->value) + 2 * std::ssize(lp_->row_lower);
 }
 
-int DenseSimplex::most_violated() const {
-  int best = Basis::kInactive;
-  double best_score = 0;
-  for (int c = 0; c < std::ssize(values_); ++c) {
-    const double violation = std::max(bounds_[c].lower - values_[c], values_[c] - bounds_[c].upper);
-    if (violation > tolerances_[c] && basis_.position_of(c) == Basis::kInactive &&
-        violation * violation > best_score * weights_[c]) {
-      best_score = violation * violation / weights_[c];
-      best = c;
-    }
-  }
-  return best;
+bool DenseSimplex::is_fixed(int constraint) const {
+  return bounds_[constraint].width() <= kFixedWidth * tolerances_[constraint];
 }
 
-LpStatus DenseSimplex::iterate(const LpLimits& limits, std::int64_t& iterations) {
-  const std::int64_t most = std::min(limits.iterations, 1000 + 20 * std::ssize(values_));
-  std::int64_t next_poll = work_ + basis_.work() + kWorkBetweenPolls;
-  int stalled = 0;
-  for (int c = most_violated(); c != Basis::kInactive; c = most_violated()) {
-    if (iterations >= most) return LpStatus::stopped;
-    if (limits.cutoff < kInfinity && objective() > limits.cutoff && !rests_on_far_bound())
-      return LpStatus::stopped;
-    if (work_ + basis_.work() > next_poll) {
-      if (limits.should_stop && limits.should_stop()) return LpStatus::stopped;
-      next_poll += kWorkBetweenPolls;
-    }
-    const double sign = values_[c] < bounds_[c].lower ? 1 : -1;
-    const double target = sign > 0 ? bounds_[c].lower : bounds_[c].upper;
-    const double violation = std::abs(target - values_[c]);
-    if (!std::isfinite(violation)) return LpStatus::failed;
-    collect_breakpoints(c, sign);
-    const int position = ratio_test(c, violation);
-    ++iterations;
-    if (position == Basis::kInactive) {
-      ray_constraint_ = c;
-      ray_sign_ = sign;
-      if (violation > tolerances_[c] + 2 * fixed_slack_) return LpStatus::infeasible;
-      tolerances_[c] = 2 * violation;  // too slight to prove
-      continue;
-    }
-    const bool is_degenerate =
-        std::abs(duals_[position]) * scales_[basis_.constraint_at(position)] <= kDualTolerance;
-    step(c, position, target);
-    stalled = is_degenerate ? stalled + 1 : 0;
-    if (stalled == kStallingIterations) {
-      perturb_costs();
-      stalled = 0;
-    }
-  }
-  return LpStatus::optimal;
+bool DenseSimplex::must_stop(const LpLimits& limits, std::int64_t iterations) {
+  if (iterations >= std::min(limits.iterations, 1000 + 20 * std::ssize(values_))) return true;
+  if (work_ + basis_.work() < next_poll_) return false;
+  next_poll_ += kWorkBetweenPolls;
+  return limits.should_stop && limits.should_stop();
 }
 
-// The positions that can move the constraint towards its violated bound, and the dual step at which each
-// does.
-void DenseSimplex::collect_breakpoints(int constraint, double sign) {
-  basis_.express(*lp_, constraint, expression_);
-  breakpoints_.clear();
-  fixed_slack_ = 0;
-  const double unit = 1 / scales_[constraint];
-  for (int p = 0; p < columns_; ++p) {
-    if (expression_[p] == 0) continue;
-    const int c = basis_.constraint_at(p);
-    const double size = std::abs(expression_[p]) * scales_[c] * unit;
-    if (size < kResidue) {
-      expression_[p] = 0;
-    } else if (rest_[p] == Rest::fixed) {
-      fixed_slack_ += std::abs(expression_[p]) * 0.5 * bounds_[c].width();
-    } else if (rest_[p] == Rest::between || (rest_[p] == Rest::lower) == (sign * expression_[p] > 0)) {
-      if (size > kPivotTolerance)
-        breakpoints_.push_back({std::max(duals_[p] / (sign * expression_[p]), 0.0), size, p});
-    }
-  }
-  work_ += 3 * std::int64_t{columns_} + 8 * std::ssize(breakpoints_);
-}
-
-// Passes groups of breakpoints, whose constraints flip to their other bound, while the violation lasts. A
-// group is as wide as the dual tolerance allows (Harris), and its largest pivot wins.
-int DenseSimplex::ratio_test(int constraint, double violation) {
-  const double slack = kDualTolerance / scales_[constraint];
-  auto first = breakpoints_.begin();
-  while (first != breakpoints_.end()) {
-    double limit = kInfinity;
-    for (auto point = first; point != breakpoints_.end(); ++point) {
-      if (point->step < limit) limit = std::min(limit, point->step + slack / point->size);
-    }
-    const auto last = std::partition(first, breakpoints_.end(),
-                                     [&](const Breakpoint& point) { return point.step <= limit; });
-    if (last == first) break;
-    for (auto point = first; point != last; ++point) {
-      violation -=
-          std::abs(expression_[point->position]) * bounds_[basis_.constraint_at(point->position)].width();
-    }
-    work_ += 2 * (breakpoints_.end() - first);
-    if (violation <= tolerances_[constraint] + (last == breakpoints_.end() ? 2 * fixed_slack_ : 0)) {
-      flips_ = first - breakpoints_.begin();
-      return std::ranges::max_element(first, last, {}, &Breakpoint::size)->position;
-    }
-    first = last;
-  }
-  return Basis::kInactive;
-}
-
-void DenseSimplex::step(int constraint, int position, double target) {
-  double value = values_[constraint];
-  if (flips_ > 0) {
-    std::ranges::fill(changes_, 0);
-    for (const Breakpoint& point : std::span(breakpoints_).first(flips_)) {
-      const int p = point.position;
-      const Interval bounds = bounds_[basis_.constraint_at(p)];
-      rest_[p] = rest_[p] == Rest::lower ? Rest::upper : Rest::lower;
-      const double flipped = rest_[p] == Rest::lower ? bounds.lower : bounds.upper;
-      changes_[p] = flipped - targets_[p];
-      targets_[p] = flipped;
-      value += expression_[p] * changes_[p];
-    }
-    basis_.move(changes_, values_);
-  }
-  const bool is_fixed = bounds_[constraint].width() <= kFixedWidth * tolerances_[constraint];
-  rest_[position] = is_fixed ? Rest::fixed : target == bounds_[constraint].lower ? Rest::lower : Rest::upper;
-  targets_[position] = is_fixed ? bounds_[constraint].midpoint() : target;
-
-  const double pivot = expression_[position];
-  const double dual_step = duals_[position] / pivot;
-  for (int p = 0; p < columns_; ++p) duals_[p] -= dual_step * expression_[p];
-  duals_[position] = dual_step;
-
-  basis_.direction(position, response_);
-  const int released = basis_.constraint_at(position);
+// The constraint, whose expression is at hand, takes the position, whose direction is at hand.
+void DenseSimplex::exchange(int constraint, int position, double target) {
+  rest_[position] = is_fixed(constraint)                  ? Rest::fixed
+                    : target == bounds_[constraint].lower ? Rest::lower
+                                                          : Rest::upper;
+  targets_[position] = is_fixed(constraint) ? bounds_[constraint].midpoint() : target;
+  const double dual = duals_[position] / expression_[position];
+  for (int p = 0; p < columns_; ++p) duals_[p] -= dual * expression_[p];
+  duals_[position] = dual;
   basis_.pivot(*lp_, constraint, position, expression_, response_, scales_);
-
-  const double primal_step = (targets_[position] - value) / pivot;
-  const double weight = weights_[constraint] / (pivot * pivot);
-  weights_[released] = scales_[released] * scales_[released];
-  for (int j = 0; j < columns_; ++j) {
-    values_[j] += primal_step * response_[j];
-    weights_[j] = std::max(weights_[j], response_[j] * response_[j] * weight);
-  }
-  for (int row = 0; row < std::ssize(lp_->row_lower); ++row) {
-    if (basis_.position_of(columns_ + row) != Basis::kInactive) continue;
-    double sum = 0;
-    double response = 0;
-    for (int k = lp_->row_start[row]; k < lp_->row_start[row + 1]; ++k) {
-      sum += lp_->value[k] * values_[lp_->column_index[k]];
-      response += lp_->value[k] * response_[lp_->column_index[k]];
-    }
-    values_[columns_ + row] = sum;
-    weights_[columns_ + row] = std::max(weights_[columns_ + row], response * response * weight);
-  }
-  work_ += 60 + std::ssize(lp_->value) + 4 * std::ssize(values_);
-}
-
-// Breaks dual ties. Each shift can cost the bound about kPerturbation of the objective's size.
-void DenseSimplex::perturb_costs() {
-  const double budget = kPerturbation * (1 + std::min(std::abs(objective()), kFarBound));
-  for (int p = 0; p < columns_; ++p) {
-    const int c = basis_.constraint_at(p);
-    if (rest_[p] != Rest::lower && rest_[p] != Rest::upper) continue;
-    random_ = random_ * 6364136223846793005U + 1442695040888963407U;  // Knuth's linear congruence
-    const double share = 1 + static_cast<double>(random_ >> 11U) * 0x1p-53;
-    const double shift = (rest_[p] == Rest::lower ? budget : -budget) * share / scales_[c];
-    if (std::abs(duals_[p]) > std::abs(shift)) continue;
-    duals_[p] += shift;
-    if (c < columns_) {
-      costs_[c] += shift;
-      continue;
-    }
-    for (int k = lp_->row_start[c - columns_]; k < lp_->row_start[c - columns_ + 1]; ++k) {
-      costs_[lp_->column_index[k]] += shift * lp_->value[k];
-    }
-  }
 }
 
 bool DenseSimplex::rests_on_far_bound() const {

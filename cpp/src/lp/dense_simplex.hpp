@@ -1,5 +1,4 @@
-// The built-in LP solver: a bounded dual simplex with Devex pricing and a bound-flipping ratio test
-// (Koberstein, The dual simplex method, 2005), warm-started from whatever it solved last.
+// The built-in LP solver: a bounded simplex, mostly dual, warm-started from whatever it solved last.
 #pragma once
 
 #include <cstdint>
@@ -27,24 +26,50 @@ class DenseSimplex final : public LpSolver {
 
   struct Breakpoint {
     double step;
-    double size;  // of the scaled pivot
-    int position;
+    double size;   // of the scaled pivot
+    int position;  // for the primal simplex, a constraint
   };
 
+  // What to do about a dual whose sign does not suit the bound that its constraint rests on.
+  enum class Repair : std::uint8_t { shift_all, shift_unbounded, far_bounds };
+
+  // Tolerances only steer the solver: every bound is proven afterwards. They apply to scaled quantities.
+  static constexpr double kDualTolerance = 1e-10;
+  static constexpr double kPivotTolerance = 1e-9;
+  static constexpr double kResidue = 1e-13;
+
+  // Stands in for a missing bound during the solve. An optimum that rests on it is reported as unbounded.
+  static constexpr double kFarBound = 1e9;
+
   void load(const LinearProgram& lp);
-  double row_product(int row, std::span<const double> x) const;
+  LpStatus solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations);
+  double row_product(int row, std::span<const double> x) const {
+    double sum = 0;
+    for (int k = lp_->row_start[row]; k < lp_->row_start[row + 1]; ++k)
+      sum += lp_->value[k] * x[lp_->column_index[k]];
+    return sum;
+  }
   double far_bound(int constraint, double sign);
+  bool is_fixed(int constraint) const;
   void compute_duals();
-  bool rest_on_dual_feasible_bounds();
+  void shift_cost(int position, double shift);
+  bool rest_on_bounds(Repair repair);
   bool compute_primals();
   void update_row_values();
+  bool must_stop(const LpLimits& limits, std::int64_t iterations);
+  void exchange(int constraint, int position, double target);
 
-  LpStatus iterate(const LpLimits& limits, std::int64_t& iterations);
+  LpStatus run_dual(const LpLimits& limits, std::int64_t& iterations);
   int most_violated() const;
   void collect_breakpoints(int constraint, double sign);
   int ratio_test(int constraint, double violation);
-  void step(int constraint, int position, double target);
+  void dual_step(int constraint, int position, double target);
   void perturb_costs();
+
+  LpStatus run_primal(const LpLimits& limits, std::int64_t& iterations);
+  int most_improving(std::span<const double> weights) const;
+  int first_blocking(int position, double sign, double& length);
+
   double objective() const;
   bool rests_on_far_bound() const;
   void report(LpStatus status, LpSolution& solution);
@@ -53,7 +78,10 @@ class DenseSimplex final : public LpSolver {
   const LinearProgram* lp_ = nullptr;
   int columns_ = 0;
   std::int64_t work_ = 0;
+  std::int64_t next_poll_ = 0;
   std::uint64_t random_ = 0;
+  bool has_shifted_costs_ = false;
+  bool is_confirmed_ = false;
 
   // Per constraint, columns first.
   std::vector<Interval> bounds_;
@@ -61,6 +89,7 @@ class DenseSimplex final : public LpSolver {
   std::vector<double> scales_;
   std::vector<double> tolerances_;
   std::vector<double> weights_;
+  std::vector<double> response_;
 
   // Per position.
   std::vector<Rest> rest_;
@@ -70,8 +99,8 @@ class DenseSimplex final : public LpSolver {
   std::vector<double> changes_;
 
   // Per column.
-  std::vector<double> costs_;
-  std::vector<double> response_;
+  std::vector<double> costs_;  // shifted and perturbed
+  std::vector<double> last_costs_;
 
   std::vector<Breakpoint> breakpoints_;
   std::size_t flips_ = 0;   // the breakpoints that the last ratio test passed

@@ -14,7 +14,7 @@ constexpr Index kShortestLiftedSum = 3;
 bool lifting_pays(const Tape& tape) {
   const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
   return tape.variable_count > tune("LV", 12) ||
-         nonlinear <= tune("LN", 4) * std::int64_t{tape.variable_count};
+         nonlinear <= tune("LN", 1.5) * std::int64_t{tape.variable_count};
 }
 
 }  // namespace

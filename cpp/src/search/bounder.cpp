@@ -106,7 +106,7 @@ int Bounder::separate(int round) {
                              ? round + 1 < options_.linearization_points
                              : options_.linearization == Linearization::automatic &&
                                    (!frontier_.is_reduced() || (round == 0 && kelley_.is_due()) ||
-                                    (round > 0 && round < tune("KR", 3)));
+                                    (round > 0 && round < tune("KR", 8)));
   if (is_kelley) added += linearizer_.separate(solver_.point());
   return added;
 }
@@ -128,7 +128,7 @@ double Bounder::solve_in_rounds(double bound, bool is_root) {
     if (frontier_.is_reduced() && options_.linearization == Linearization::automatic) {
       const bool paid = next - last > tune("KGAIN", 0.3) * gap;
       if (round == 0) kelley_.record(paid);
-      if (!paid && !is_root && next <= cutoff) return std::max(bound, next);
+      if (!paid && next <= cutoff) return std::max(bound, next);
     }
     stalls = gains ? 0 : stalls + 1;
     last = next;

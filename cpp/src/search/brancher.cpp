@@ -87,9 +87,14 @@ std::optional<Split> Brancher::choose(std::span<const Interval> box, const Taylo
   point_ = finding.point;
   if (options_.branching != Branching::automatic)
     return choose_widest(options_.branching == Branching::relative_diameter);
+  double widths = kTiny;
+  for (std::uint32_t j = 0; j < tape_.variable_count; ++j) widths += is_nonlinear_[j] ? relative_width(j) : 0;
   Candidate best{0, 0};
   for (std::uint32_t j = 0; j < tape_.variable_count; ++j) {
-    double score = priority(j) * finding.blame[j] * std::pow(relative_width(j), tune("TRW", 0.0));
+    const double diffuse =
+        is_nonlinear_[j] ? tune("DIF", 1) * finding.blame[tape_.variable_count] / widths : 0;
+    double score = priority(j) * (finding.blame[j] + diffuse * relative_width(j)) *
+                   std::sqrt(std::sqrt(relative_width(j)));
     if (tape_.entries[j].is_integer) {  // the models know nothing of integrality
       score += priority(j) * std::abs(point_[j] - std::round(point_[j])) * tune("TI", 1) *
                std::max(std::min(incumbent_.cutoff() - finding.bound, 1 + std::abs(finding.bound)), 0.0);
@@ -195,7 +200,7 @@ double Brancher::relative_width(std::uint32_t coordinate) const {
   const Interval root = root_ranges_[coordinates_[coordinate]];
   // Among infinite ranges, the one that has been followed least far comes first.
   if (!range.is_bounded()) return 1 + 1 / std::log2(2 + std::abs(range.midpoint()));
-  return range.width() / (root.is_bounded() ? root.width() : 1 + 2 * range.magnitude());
+  return range.width() / (root.is_bounded() ? root.width() + kTiny : 1 + 2 * range.magnitude());
 }
 
 // A continuous variable that the model is linear in is split only when nothing else can be: the LP is exact
@@ -239,6 +244,8 @@ double Brancher::split_point(std::uint32_t coordinate, double pull) const {
                           : kOutwardGrowth * reach);
   }
   double point = range.midpoint();
+  if (rule == BranchingPoint::automatic && range.lower > 0 && range.upper > 3 * range.lower)
+    point += tune("GEO", 0) * (std::sqrt(range.lower * range.upper) - point);
   if (rule == BranchingPoint::relaxation) point = relaxed_value(coordinate);
   if (rule == BranchingPoint::incumbent && coordinate < incumbent_.point().size() &&
       range.contains(incumbent_.point()[coordinate])) {

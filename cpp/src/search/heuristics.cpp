@@ -116,6 +116,10 @@ void Heuristics::at_root(std::span<const double> relaxed) {
   }
 }
 
+void Heuristics::insist(std::span<const double> relaxed) {
+  if (!try_point(relaxed)) search_from(relaxed, options_.tree_nlp_iterations);
+}
+
 void Heuristics::at_node(std::span<const double> relaxed, std::int64_t search_work) {
   const bool integral = is_integral(relaxed);
   const double before = incumbent_.cutoff();

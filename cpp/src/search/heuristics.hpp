@@ -30,6 +30,9 @@ class Heuristics {
   // Tries the solution of a node's relaxation, and searches locally from it if the budget allows.
   void at_node(std::span<const double> relaxed, std::int64_t search_work);
 
+  // The same whatever the budget.
+  void insist(std::span<const double> relaxed);
+
   std::int64_t work() const { return local_.work() + rounder_.work() + trial_work_; }
 
  private:

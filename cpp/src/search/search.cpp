@@ -30,7 +30,7 @@ Search::Search(const Problem& problem, const Tape& tape, const Tape& widened, co
       brancher_(widened, problem.variables, options, root_.ranges, bounder_, incumbent),
       heuristics_(tape, widened, problem.variables, options, root_, incumbent, monitor.watch()),
       pool_(options.node_selection, brancher_.coordinates().size()),
-      obbt_(tune("OBE", 0.5)),
+
       probing_(0.5),
       screening_(tune("SCR", 0.1)),
       promises_(0.1, 50),
@@ -40,6 +40,7 @@ Search::Search(const Problem& problem, const Tape& tape, const Tape& widened, co
 std::optional<Status> Search::run() {
   if (const auto reason = check_limits()) return reason;
   branch(process_root(), false);
+  root_work_ = work();
   if (options_.taylor_models != Switch::off && (current_ || !pool_.empty())) {
     if (auto plan = TaylorPlan::of(tape_)) screen_.emplace(tape_, *std::move(plan), options_, root_.ranges);
   }
@@ -47,7 +48,10 @@ std::optional<Status> Search::run() {
     if (const auto reason = check_limits()) return reason;
     if (current_) {
       branch(process(true), true);
-    } else if (screen_ && (options_.taylor_models == Switch::on || screening_.is_due())) {
+    } else if (screen_ &&
+               (options_.taylor_models == Switch::on || bounder_.frontier().is_reduced() ||
+                static_cast<double>(screen_->work()) < tune("SCS", 0.2) * static_cast<double>(work()) ||
+                screening_.is_due())) {
       screen_batch();
     } else if (Lineage lineage; pop(lineage, box_) && load(lineage)) {
       branch(process(false), true);
@@ -72,6 +76,12 @@ bool Search::finds_ray() {
 }
 
 double Search::lower_bound() const {
+  tune_stat("w_all", work());
+  tune_stat("w_heur", heuristics_.work());
+  tune_stat("w_obbt", obbt_work_);
+  tune_stat("w_prop", ranges_.work());
+  tune_stat("w_screen", screen_ ? screen_->work() : 0);
+  tune_stat("lpnodes", lp_nodes_);
   double bound = std::min(pool_.lowest_bound(), stuck_.bound);
   if (current_) bound = std::min(bound, current_->bound);
   return std::max(std::min(bound, incumbent_.bound_beyond_cutoff()), root_bound_);
@@ -98,9 +108,14 @@ double Search::process_root() {
   heuristics_.try_start();
   heuristics_.at_root(root_point_);
   if (is_pruned(bound) || monitor_.is_satisfied()) return bound;
-  if (incumbent_.exists()) bound = apply_cutoff() ? std::max(bound, bounder_.bound(true, true)) : kInfinity;
+  if (!apply_cutoff()) return kInfinity;
+  if (incumbent_.exists() && !bounder_.frontier().is_reduced())
+    bound = std::max(bound, bounder_.bound(true, true));
+  tune_stat("w_root0", work());
   bound = tighten_root(bound);
-  if (is_pruned(bound) || !ranges_.propagate()) return kInfinity;
+  tune_stat("w_root1", work());
+  if (is_pruned(bound) || !witness_.check(ranges_.propagate(), ranges_.ranges(), "root propagation"))
+    return kInfinity;
   root_bound_ = std::max(root_bound_, std::min(bound, incumbent_.bound_beyond_cutoff()));
   std::ranges::copy(ranges_.ranges(), root_.ranges.begin());
   root_cutoff_ = incumbent_.cutoff();
@@ -110,9 +125,10 @@ double Search::process_root() {
 
 double Search::tighten_root(double bound) {
   for (std::int64_t round = 0; round < options_.obbt_root_rounds && !is_pruned(bound); ++round) {
-    const auto budget = static_cast<std::int64_t>(tune("ROB", 3e7)) + 5 * work() / (round + 1);
+    const auto budget = static_cast<std::int64_t>(tune("ROB", 3e6) + tune("ROBF", 5) * work() / (round + 1));
     if (!bounder_.run_obbt(budget)) return kInfinity;
     const bool paid = bounder_.obbt_halvings() > tune("RHALV", 0.5);
+    if (bounder_.obbt_halvings() == 0) break;
     bound = std::max(bound, bounder_.bound(true, true));
     if (is_pruned(bound) || !paid) break;
     heuristics_.at_node(bounder_.point(), work());
@@ -214,19 +230,23 @@ double Search::process(bool is_nested) {
   return is_pruned(bound) ? bound : tighten(bound);
 }
 
-// The tightening that needs many LPs. It pays if it gains more than branching would for the same work.
+// The tightening that needs many LPs. It gets the larger a share of the work, the more it gains for it.
 double Search::tighten(double bound) {
   const std::int64_t before = work();
-  const double node_work = static_cast<double>(before - obbt_work_) / static_cast<double>(monitor_.nodes());
+  const auto tree_work = static_cast<double>(before - root_work_ - obbt_work_);
   const bool is_automatic = options_.obbt == Switch::automatic;
-  if (options_.obbt == Switch::on || (is_automatic && obbt_.is_due())) {
+  if (options_.obbt == Switch::on ||
+      (is_automatic && static_cast<double>(obbt_work_) < obbt_share_ * tree_work &&
+       monitor_.nodes() > tune("OBN", 20))) {
+    const double node_work = tree_work / static_cast<double>(monitor_.nodes());
     const bool survives =
         apply_cutoff() &&
         bounder_.run_obbt(is_automatic ? static_cast<std::int64_t>(100 * node_work) : kUnlimitedWork);
     bound = survives ? std::max(bound, bounder_.bound(true, false)) : kInfinity;
     const double halvings = bounder_.obbt_halvings() + (is_pruned(bound) ? 3 : 0);
     obbt_work_ += work() - before;
-    obbt_.record(halvings * node_work * tune("OBV", 1) > static_cast<double>(work() - before));
+    const double yield = halvings * node_work * tune("OBV", 1) / static_cast<double>(work() - before + 1);
+    obbt_share_ = std::clamp(0.8 * obbt_share_ + 0.2 * yield * yield, 0.02, tune("OBMAX", 3));
   }
   if (!is_pruned(bound) && incumbent_.exists() &&
       (options_.probing == Switch::on ||
@@ -259,7 +279,14 @@ void Search::branch(double bound, bool may_plunge) {
   if (is_pruned(bound)) return;
   read_box(ranges_.ranges(), box_);
   if (root_box_.empty()) root_box_.assign(box_.size(), Interval::entire());
-  const std::optional<Split> split = brancher_.choose(ranges_.ranges(), bound);
+  std::optional<Split> split = brancher_.choose(ranges_.ranges(), bound);
+  if (!split) {  // the node may have shrunk since its LP, and its last point must not go untried
+    bound = std::max(bound, bounder_.bound(true, false));
+    if (!is_pruned(bound)) heuristics_.insist(bounder_.point());
+    if (is_pruned(bound)) return;
+    read_box(ranges_.ranges(), box_);
+    split = brancher_.choose(ranges_.ranges(), bound);
+  }
   if (!split) {
     if (is_pruned(stuck_.bound)) give_up_at_ = 2 * monitor_.nodes() + kNodesAfterStuck;
     if (bound < stuck_.bound) stuck_ = {bound, {ranges_.box().begin(), ranges_.box().end()}};

@@ -66,7 +66,7 @@ class Search {
   Brancher brancher_;
   Heuristics heuristics_;
   NodePool pool_;
-  Throttle obbt_;
+
   Throttle probing_;
   std::optional<Screen> screen_;
   Throttle screening_;
@@ -85,7 +85,9 @@ class Search {
   std::uint64_t give_up_at_ = 0;
   std::uint64_t next_ray_check_ = 1;
   std::vector<double> root_point_;
+  std::int64_t root_work_ = 0;
   std::int64_t obbt_work_ = 0;
+  double obbt_share_ = 0.3;
 };
 
 }  // namespace maingo::detail

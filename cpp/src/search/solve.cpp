@@ -7,6 +7,7 @@
 #include "model/compile.hpp"
 #include "model/structure.hpp"
 #include "search/search.hpp"
+#include "search/tune.hpp"
 #include "search/whole_model.hpp"
 
 namespace maingo::detail {
@@ -106,6 +107,7 @@ Outcome solve(const Problem& problem, const Options& options) {
   std::optional<Outcome> outcome =
       solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
   if (!outcome) outcome = Solve(problem, tape, options, watch).run(start);
+  tune_dump();
   outcome->structure = structure;
   return *std::move(outcome);
 }

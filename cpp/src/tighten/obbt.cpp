@@ -11,10 +11,14 @@ namespace {
 // Fixing a range, or bounding an infinite one, counts as this many halvings.
 constexpr double kMostHalvings = 4;
 
+// Later LPs profit from the narrowed ranges, and shed the cuts that earlier ones needed.
+constexpr int kSolvesBetweenRefits = 4;
+
 }  // namespace
 
 Obbt::Obbt(const Tape& tape, const Frontier& frontier, double least_improvement)
-    : frontier_(frontier),
+    : tape_(tape),
+      frontier_(frontier),
       objective_column_(frontier.column_of(tape.objective)),
       least_improvement_(least_improvement) {
   std::vector<bool> matters(tape.size());
@@ -46,11 +50,17 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
                std::int64_t work_limit) {
   LinearProgram& lp = relaxation.rows().lp();
   targets_.clear();
-  for (const int column : candidates_) targets_.insert(targets_.end(), {{column, 1, 1}, {column, -1, 1}});
+  for (const int column : candidates_) {
+    const Index entry = frontier_.columns()[column];
+    const bool is_binary =
+        tape_.entries[entry].is_integer && ranges[entry].width() <= 1;  // branching does better
+    if (!is_binary) targets_.insert(targets_.end(), {{column, 1, 1}, {column, -1, 1}});
+  }
   filter(lp, solver.point());
   halvings_ = 0;
   lp.cost[objective_column_] = 0;
   bool survives = true;
+  int solved = 0;
   while (survives && !targets_.empty() && solver.work() < work_limit && !solver.is_stopped()) {
     const auto nearest = std::ranges::min_element(targets_, {}, &Target::distance);
     const auto [column, sign, distance] = *nearest;
@@ -67,6 +77,9 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
     const Interval before = ranges[entry];
     survives = bound < kInfinity && ranges.narrow(entry, sign * Interval(bound, kInfinity));
     if (!survives) break;
+    if (!solver.point().empty()) relaxation.rows().age(solver.point(), solver.multipliers());
+    if (++solved % kSolvesBetweenRefits == 0 && !relaxation.has_hidden_nonlinearity())
+      relaxation.enter(ranges.ranges(), true);
     if (ranges[entry] != before) {
       halvings_ += before.is_bounded()
                        ? std::min(std::log2(before.width() / ranges[entry].width()), kMostHalvings)

@@ -36,6 +36,7 @@ class Obbt {
 
   void filter(const LinearProgram& lp, std::span<const double> x);
 
+  const Tape& tape_;
   const Frontier& frontier_;
   int objective_column_;
   double least_improvement_;

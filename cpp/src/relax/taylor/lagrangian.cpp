@@ -198,18 +198,20 @@ void Lagrangian::assign_blame(const TaylorModel& objective, const Point& t, Tayl
   for (std::size_t j = 0; j < n; ++j) couplings += quadratic_.coupling(j);
   for (std::size_t j = 0; j < n; ++j)
     finding.blame[j] = objective.blame[j] + looseness * quadratic_.coupling(j) / couplings;
+  finding.blame[n] = objective.blame[n];
   for (const Active& active : active_) {
     const TaylorModel& model = *active.model;
     const double excess = std::abs(violation(active, t));
     const double weight = std::abs(active.multiplier) +
                           (excess > 0 ? tune("VW", 1) * shortfall / (nonlinear_reach(model) + excess) : 0);
+    finding.blame[n] += weight * model.blame[n];
     for (std::size_t j = 0; j < n; ++j) {
       finding.blame[j] +=
           weight * (model.blame[j] +
                     (excess > 0 ? tune("VG", 0.1) * std::min(std::abs(model.coefficients[j]), excess) : 0));
     }
   }
-  for (std::size_t j = 0; j < n; ++j) finding.blame[j] *= std::pow(unit_box_[j].width(), tune("UW", 1));
+  for (std::size_t j = 0; j < n; ++j) finding.blame[j] *= 0.5 * unit_box_[j].width();
 }
 
 }  // namespace maingo::detail

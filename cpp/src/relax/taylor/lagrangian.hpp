@@ -17,7 +17,7 @@ struct TaylorFinding {
   double estimate = 0;        // of the least objective in the box; not proven
   bool seems_feasible = true;
   std::array<double, kMostTaylorVariables> point{};  // where that estimate is reached
-  std::array<double, kMostTaylorVariables> blame{};  // for the distance between bound and estimate
+  Blames blame{};                                    // for the distance between bound and estimate
 };
 
 class Lagrangian {

@@ -175,8 +175,8 @@ double Quadratic::factor(const Point& t, const Point& slopes, const Order& order
 
 // With d = x - t, the quadratic is value + sum of (slope_i d_i + diagonal_i d_i^2) + a sum of squares.
 double Quadratic::lower_bound(const Point& t, double level, std::span<Interval> box) const {
-  Point slopes;
-  Order order;
+  Point slopes{};
+  Order order{};
   double at_t = constant_;
   for (std::size_t i = 0, first = 0, last = n_; i < n_; ++i) {
     slopes[i] = slope(t, i);

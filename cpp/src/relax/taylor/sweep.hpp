@@ -15,13 +15,16 @@
 
 namespace maingo::detail {
 
+// A share per variable, and after those the share that no one variable causes.
+using Blames = std::array<double, kMostTaylorVariables + 1>;
+
 // At the feasible points of the box, the output lies in `range` and within `remainder` of the polynomial.
 struct TaylorModel {
   double constant = 0;
   double remainder = 0;
   Interval range;
   std::array<double, quadratic_coefficients(kMostTaylorVariables)> coefficients{};
-  std::array<double, kMostTaylorVariables> blame{};  // splits the remainder among the variables
+  Blames blame{};  // for the remainder
 };
 
 struct TaylorBox {

@@ -140,6 +140,34 @@ class Lanes : TaylorFields {
   static Vec deviation(const Vec* in) { return max(in[kUpper] - in[kConstant], in[kConstant] - in[kLower]); }
   static Vec beyond_linear(const Vec* in) { return in[kQuadraticNorm] + in[kRemainder]; }
 
+  // Half of each term t_i (2 t_i^2 - 1) or t_i^2 t_j in (linear part of a) (quadratic part of b) is linear,
+  // in the basis of Chebyshev. Adds that half to `folded`, and returns what it takes off the bound by norms.
+  static Vec fold_cubic(const Vec* a, const Vec* b, std::size_t n, Vec* folded) {
+    Vec saved{};
+    for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+      const Vec half = 0.5 * a[i];
+      Vec own = half * b[n + i];
+      saved += abs(own);
+      for (std::size_t j = i + 1; j < n; ++j, ++c) {
+        const Vec to_i = 0.5 * a[j] * b[c];
+        const Vec to_j = half * b[c];
+        own += to_i;
+        folded[j] += to_j;
+        saved += abs(to_i) + abs(to_j);
+      }
+      folded[i] += own;
+    }
+    return saved * (1 - 4 * kNormRounding);
+  }
+
+  // Takes the folded terms where their bound is below `loss`, that on all that the model drops. Returns the
+  // smaller of the two.
+  static Vec take_folded(const Vec* folded, std::size_t n, Vec factor, Vec folded_loss, Vec loss, Vec* to) {
+    const Bits takes = folded_loss < loss;
+    for (std::size_t i = 0; i < n; ++i) to[i] = takes ? mul_add(factor, folded[i], to[i]) : to[i];
+    return takes ? folded_loss : loss;
+  }
+
   void product(const Step& step, Vec* out) {
     const auto terms = plan_.terms_of(step);
     const Vec* x = store_ + terms[0].offset;
@@ -166,8 +194,17 @@ class Lanes : TaylorFields {
     out[kConstant] = constant;
     out[kLower] = min(min(corners[0], corners[1]), min(corners[2], corners[3])) - rounding;
     out[kUpper] = max(max(corners[0], corners[1]), max(corners[2], corners[3])) + rounding;
-    out[kOwnError] = rounding + min(deviation(x) * beyond_linear(y) + y[kLinearNorm] * beyond_linear(x),
-                                    deviation(y) * beyond_linear(x) + x[kLinearNorm] * beyond_linear(y));
+    Vec loss = min(deviation(x) * beyond_linear(y) + y[kLinearNorm] * beyond_linear(x),
+                   deviation(y) * beyond_linear(x) + x[kLinearNorm] * beyond_linear(y));
+    if ((plan_.steps[terms[0].step].support & plan_.steps[terms[1].step].support) != 0) {
+      Vec folded[kMostTaylorVariables];
+      for (std::size_t i = 0; i < n; ++i) folded[i] = Vec{};
+      const Vec saved = fold_cubic(a, b, n, folded) + fold_cubic(b, a, n, folded);
+      const Vec by_norms =
+          (x[kLinearNorm] + beyond_linear(x)) * beyond_linear(y) + y[kLinearNorm] * beyond_linear(x);
+      loss = take_folded(folded, n, splat(1), by_norms - saved, loss, to);
+    }
+    out[kOwnError] = rounding + loss;
     out[kRemainder] = out[kOwnError] + abs(y0) * x[kRemainder] + abs(x0) * y[kRemainder];
     to[step.count] = y0;
     to[step.count + 1] = x0;
@@ -176,7 +213,7 @@ class Lanes : TaylorFields {
   // What is lost when the square of the argument's deviation is replaced by that of its linear part.
   static Vec truncation(const Vec* in) { return (deviation(in) + in[kLinearNorm]) * beyond_linear(in); }
 
-  // out = level + slope d + bend d^2, where d is the argument less its constant.
+  // out = level + slope d + bend d^2 within `error`, where d is the argument less its constant.
   void compose(const Step& step, Vec level, Vec slope, Vec bend, Vec error, Vec* out) const {
     const Term& term = plan_.terms[step.first_term];
     const Vec* in = store_ + term.offset;
@@ -193,6 +230,15 @@ class Lanes : TaylorFields {
       for (std::size_t j = i + 1; j < n; ++j, ++c)
         to[c] = is_affine ? twice * a[j] : mul_add(slope, a[c], twice * a[j]);
     }
+    Vec loss = truncation(in);
+    if (!is_affine) {
+      Vec folded[kMostTaylorVariables];
+      for (std::size_t i = 0; i < n; ++i) folded[i] = Vec{};
+      const Vec saved = 2 * fold_cubic(a, a, n, folded);
+      loss = take_folded(folded, n, 2 * bend,
+                         (2 * in[kLinearNorm] + beyond_linear(in)) * beyond_linear(in) - saved, loss, to);
+    }
+    error = mul_add(abs(bend), loss, error);
     out[kConstant] = level;
     out[kOwnError] = error;
     out[kRemainder] = mul_add(abs(slope), in[kRemainder], error);
@@ -206,7 +252,7 @@ class Lanes : TaylorFields {
     const Vec rounding = mul_add(in[kSize] * in[kSize], splat(2 * kRounding), splat(kTiny));
     out[kLower] = max(nearest * nearest - rounding, Vec{});
     out[kUpper] = farthest * farthest + rounding;
-    compose(step, in[kConstant] * in[kConstant], 2 * in[kConstant], splat(1), truncation(in) + rounding, out);
+    compose(step, in[kConstant] * in[kConstant], 2 * in[kConstant], splat(1), rounding, out);
   }
 
   void curve(const Step& step, Vec* out) const {
@@ -239,8 +285,10 @@ class Lanes : TaylorFields {
     const Vec size = abs(fit.first) + abs(fit.middle) + abs(fit.last) + abs(cubic) +
                      (abs(rise) + abs(bend) * reach) * reach;
     const Vec parabola_error = 0.25 * abs(cubic) + 0.5 * kCubicPeak * (fit.most_cubic - fit.least_cubic) +
-                               4 * fit.noise + abs(bend) * truncation(in) + 2 * kRounding * size;
-    const Bits takes_parabola = mul_add(abs(parabola_slope), in[kRemainder], parabola_error) < total;
+                               4 * fit.noise + 2 * kRounding * size;
+    const Bits takes_parabola =
+        mul_add(abs(parabola_slope), in[kRemainder], parabola_error) + 0.7 * abs(bend) * truncation(in) <
+        total;  // some will be folded
     level = takes_parabola ? mul_add(mul_add(bend, offset, rise), offset, fit.middle) : level;
     slope = takes_parabola ? parabola_slope : slope;
     compose(step, level, slope, takes_parabola ? bend : Vec{},
@@ -339,7 +387,7 @@ class Lanes : TaylorFields {
     return min(mul_add(forward, splat(allowance), remainder + kTiny), forward);
   }
 
-  // Among the variables, by how much each moves the argument. One that is all remainder blames them alike.
+  // Among the variables, by how much each moves the argument; what its remainder moves has no one cause.
   void spread_blame(const Step& argument, Vec error, Vec* blame) const {
     const Vec* in = store_ + argument.offset;
     const std::size_t n = argument.variables;
@@ -348,12 +396,11 @@ class Lanes : TaylorFields {
       blame[std::countr_zero(argument.support)] += error;
       return;
     }
-    const Vec even = in[kRemainder] * (0.01 / kMostTaylorVariables) + kTiny;
-    const Vec unit = error / (in[kLinearNorm] + in[kQuadraticNorm] + static_cast<double>(n) * even);
+    const Vec unit = error / (in[kLinearNorm] + beyond_linear(in) + kTiny);
+    blame[plan_.variable_count] = mul_add(unit, in[kRemainder], blame[plan_.variable_count]);
     std::size_t i = 0;
     for (std::uint32_t rest = argument.support; rest != 0; rest &= rest - 1, ++i) {
-      const Vec share =
-          abs(in[kFields + i]) + (argument.count > n ? 2 * abs(in[kFields + n + i]) + even : even);
+      const Vec share = abs(in[kFields + i]) + (argument.count > n ? 2 * abs(in[kFields + n + i]) : Vec{});
       Vec& target = blame[std::countr_zero(rest)];
       target = mul_add(unit, share, target);
     }
@@ -365,7 +412,7 @@ class Lanes : TaylorFields {
     const Vec* in = store_ + output.offset;
     const std::size_t count = quadratic_coefficients(plan_.variable_count);
     const Vec* coefficients = aligned(output, count, scratch_[0]);
-    Vec blame[kMostTaylorVariables] = {};
+    Vec blame[kMostTaylorVariables + 1] = {};
     const Interval known = step.entry ? known_ranges_[*step.entry] : Interval::entire();
     const bool may_bind = k == 0 || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
     const Vec remainder =
@@ -376,7 +423,7 @@ class Lanes : TaylorFields {
       model.remainder = remainder[lane];
       model.range = {in[kLower][lane], in[kUpper][lane]};
       for (std::size_t c = 0; c < count; ++c) model.coefficients[c] = coefficients[c][lane];
-      for (std::size_t j = 0; j < plan_.variable_count; ++j) model.blame[j] = blame[j][lane];
+      for (std::size_t j = 0; j <= plan_.variable_count; ++j) model.blame[j] = blame[j][lane];
     }
   }
 

@@ -1,0 +1,174 @@
+#include <functional>
+#include <vector>
+
+#include "harness.hpp"
+#include "model/compile.hpp"
+#include "model/witness.hpp"
+#include "random_model.hpp"
+#include "search/node_pool.hpp"
+
+using namespace maingo;
+
+namespace {
+
+void plant_minlp(RandomModel& built, Random& random) {
+  for (int j = 1 + random.below(5); j > 0; --j) {
+    const double lower = random.chance(0.4) ? 0 : -random.below(4);
+    built.add_variable(lower, lower + 1 + (random.chance(0.3) ? 0 : random.below(5)), random.chance(0.35));
+  }
+  const auto any_expression = [&] {
+    return random.chance(0.25)  ? built.linear()
+           : random.chance(0.3) ? built.quadratic()
+                                : built.sum(1 + random.below(2), 3);
+  };
+  const auto objective = any_expression();
+  Expr goal = objective.expr;
+  double goal_value = objective.value;
+  if (random.chance(0.3)) {  // as modelling systems write it
+    goal = built.model.continuous("level");
+    built.model.constrain(random.chance(0.5) ? goal == objective.expr : 2 * goal >= 2 * objective.expr);
+  }
+  for (int k = random.below(4); k > 0; --k) {
+    const auto [body, value] = any_expression();
+    const double slack = random.chance(0.3) ? 0 : random.uniform(0, 1);
+    built.model.constrain(random.chance(0.2)   ? body == value
+                          : random.chance(0.5) ? body <= value + slack
+                                               : body >= value - slack);
+  }
+  if (built.problem().variables.size() > built.point.size()) built.point.push_back(goal_value);
+  built.model.minimize(goal);
+}
+
+using Variant = std::function<void(Options&)>;
+
+const std::vector<Variant>& variants() {
+  static const std::vector<Variant> all{
+      [](Options& o) { o.lifting = Switch::on; },
+      [](Options& o) { o.lifting = Switch::off; },
+      [](Options& o) { o.taylor_models = Switch::on; },
+      [](Options& o) { o.taylor_models = Switch::off; },
+      [](Options& o) { o.propagation = false; },
+      [](Options& o) { o.presolve = false; },
+      [](Options& o) { o.integer_cuts = false; },
+      [](Options& o) { o.subgradient_tightening = false; },
+      [](Options& o) { o.dbbt = false; },
+      [](Options& o) { o.obbt = Switch::on; },
+      [](Options& o) { o.obbt = Switch::off, o.obbt_root_rounds = 0; },
+      [](Options& o) { o.probing = Switch::on; },
+      [](Options& o) { o.node_selection = NodeSelection::depth_first; },
+      [](Options& o) { o.node_selection = NodeSelection::breadth_first; },
+      [](Options& o) { o.branching = Branching::relative_diameter; },
+      [](Options& o) { o.branching = Branching::absolute_diameter; },
+      [](Options& o) { o.branching_point = BranchingPoint::midpoint; },
+      [](Options& o) { o.branching_point = BranchingPoint::relaxation; },
+      [](Options& o) { o.branching_point = BranchingPoint::incumbent; },
+      [](Options& o) { o.linearization = Linearization::midpoint; },
+      [](Options& o) { o.linearization = Linearization::incumbent; },
+      [](Options& o) { o.linearization = Linearization::kelley; },
+      [](Options& o) { o.linearization = Linearization::simplex; },
+      [](Options& o) { o.linearization = Linearization::random; },
+      [](Options& o) { o.nlp_solver = NlpSolverChoice::none; },
+      [](Options& o) { o.root_starts = 0; },
+      [](Options& o) { o.instruction_set = InstructionSet::portable; },
+  };
+  return all;
+}
+
+// A point that leans on the tolerance cannot serve as the debug point.
+Result solve_watching(const Model& model, Options options, const std::vector<double>& best,
+                      const std::vector<double>& planted) {
+  for (const auto& point : {best, planted}) {
+    options.debug_point = point;
+    try {
+      return model.solve(options);
+    } catch (const OptionError&) {
+      continue;
+    }
+  }
+  options.debug_point.clear();
+  return model.solve(options);
+}
+
+}  // namespace
+
+TEST(every_technique_keeps_the_planted_point_and_agrees_on_the_optimum) {
+  int proven = 0;
+  const int count = trials(300);
+  for (int trial = 0; trial < count; ++trial) {
+    Random random(trial);
+    RandomModel built(random, true);
+    plant_minlp(built, random);
+    Options base;
+    base.node_limit = 400;
+    base.abs_gap = 1e-5;
+    try {
+      const Result first = solve_watching(built.model, base, built.point, built.point);
+      const double planted = built.model.evaluate(built.point).objective;
+      CHECK(first.bound <= planted + 1e-9, first.bound, planted);
+      proven += static_cast<int>(first.status == Status::optimal);
+      for (int run = 0; run < 6; ++run) {
+        Options options = base;
+        variants()[(6 * trial + run) % variants().size()](options);
+        for (int extra = 0; extra < run / 2; ++extra)
+          variants()[random.below(static_cast<int>(variants().size()))](options);
+        if (run % 2 == 1)
+          options.nlp_solver = NlpSolverChoice::none;  // keeps the optimum in the tree for longer
+        const Result other = solve_watching(built.model, options, first.x.value_or(built.point), built.point);
+        CHECK(other.bound <= planted + 1e-9, other.bound, planted);
+        // Bounds hold for exactly feasible points, and a point that uses the tolerance may beat them.
+        for (const auto& [a, b] : {std::pair(&first, &other), std::pair(&other, &first)}) {
+          const bool is_exact = a->x && built.model.evaluate(*a->x).violation <= 1e-10;
+          CHECK(!is_exact || b->bound <= a->objective + 1e-9 * (1 + std::abs(a->objective)), b->bound,
+                a->objective);
+        }
+      }
+    } catch (const std::logic_error& error) {
+      CHECK(false, "trial", trial, error.what());
+    }
+  }
+  CHECK(proven > 0.85 * count, proven);
+}
+
+TEST(the_debug_check_names_the_step_that_loses_the_point) {
+  Model model;
+  const Variable x = model.continuous("x", 0, 2);
+  model.minimize(x * x);
+  const detail::Tape tape = detail::compile(detail::ModelAccess::state(model)->problem(), 1e-6);
+  detail::Witness witness(tape, std::vector{1.5});
+  witness.enter({}, {}, infinity);
+  const auto loses = [](const std::function<void()>& step) {
+    try {
+      step();
+    } catch (const std::logic_error& error) {
+      return std::string(error.what());
+    }
+    return std::string();
+  };
+  LinearProgram lp;
+  lp.column_index = {0};
+  lp.value = {1};
+  lp.end_row(-infinity, 1, 0, 0, 0);
+  CHECK(loses([&] { witness.check(true, std::vector<detail::Interval>{{0, 2}}, "good"); }).empty());
+  CHECK(loses([&] {
+          witness.check(true, std::vector<detail::Interval>{{0, 1}}, "bad");
+        }).find("bad narrowed") != std::string::npos);
+  CHECK(loses([&] { witness.check(false, {}, "bad"); }).find("bad pruned") != std::string::npos);
+  CHECK(loses([&] { witness.check_bound(3, "bad"); }).find("bad gave the bound") != std::string::npos);
+  CHECK(loses([&] { witness.check_rows(lp, std::vector<detail::Index>{0}); }).find("cut 0") !=
+        std::string::npos);
+}
+
+TEST(an_open_node_takes_under_100_bytes_and_16_per_variable) {
+  for (const std::size_t variables : {1, 2, 6, 12, 17, 40}) {
+    detail::NodePool pool(NodeSelection::best_first, variables);
+    const std::vector<detail::Interval> root(variables, {0, 1e6});
+    std::vector<detail::Interval> box(variables);
+    const int count = 100'000;
+    for (int k = count; k > 0; --k) {
+      box.assign(variables, {0.5, static_cast<double>(k)});
+      pool.push({.bound = static_cast<double>(k)}, box, root);
+    }
+    CHECK(pool.bytes() < count * (100 + 16 * variables), variables, pool.bytes());
+    for (int k = 1; k <= count; ++k) CHECK(pool.pop(box).bound == k && box.back().upper == k);
+  }
+}
