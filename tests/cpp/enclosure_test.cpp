@@ -87,7 +87,7 @@ TEST(tightened_ranges_and_cuts_enclose_the_function) {
     Propagator propagator(tape, true);
     CHECK(propagator.reset() && propagator.propagate());
     std::vector<Interval> ranges = propagator.state().ranges;
-    const Frontier frontier(tape, Switch::off);
+    const Frontier frontier(tape, false);
     Planes planes(tape);
     McCormick mccormick(tape, frontier,
                         kernels(random.chance(0.5) ? InstructionSet::portable : InstructionSet::automatic),

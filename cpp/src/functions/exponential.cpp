@@ -169,6 +169,7 @@ struct ErrorFunction final : ClosedForm<ErrorFunction<Direction>> {
 
 FunctionPtr exp_function() { return instance<Exp>(); }
 FunctionPtr log_function() { return instance<Log>(); }
+FunctionPtr xlogx_function() { return instance<XLogX>(); }
 
 }  // namespace detail
 

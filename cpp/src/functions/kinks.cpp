@@ -1,6 +1,7 @@
 // The piecewise linear functions: absolute value, maximum and minimum.
 #include "functions/build.hpp"
 #include "functions/elementary.hpp"
+#include "functions/operators.hpp"
 #include "functions/planes.hpp"
 #include "maingo/functions.hpp"
 
@@ -174,14 +175,15 @@ Expr extremum(const Expr& x, const Expr& y) {
 }
 
 }  // namespace
-}  // namespace detail
 
-Expr abs(const Expr& x) {
-  static const detail::FunctionPtr function =
-      std::make_shared<const detail::Hinge>("abs", std::vector<double>{}, 0, -1, 1);
-  return detail::call_with(function, x);
+FunctionPtr abs_function() {
+  static const FunctionPtr function = std::make_shared<const Hinge>("abs", std::vector<double>{}, 0, -1, 1);
+  return function;
 }
 
+}  // namespace detail
+
+Expr abs(const Expr& x) { return detail::call_with(detail::abs_function(), x); }
 Expr maximum(const Expr& x, const Expr& y) { return detail::extremum<1>(x, y); }
 Expr minimum(const Expr& x, const Expr& y) { return detail::extremum<-1>(x, y); }
 Expr relu(const Expr& x) { return maximum(x, 0); }

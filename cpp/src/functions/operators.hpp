@@ -15,4 +15,9 @@ FunctionPtr power_function(double exponent);
 FunctionPtr exp_function();
 FunctionPtr log_function();
 
+// Presolve fuses x log(x) and x |x|.
+FunctionPtr xlogx_function();
+FunctionPtr abs_function();
+FunctionPtr signed_square_function();
+
 }  // namespace maingo::detail

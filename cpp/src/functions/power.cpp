@@ -158,6 +158,11 @@ FunctionPtr power_function(double exponent) {
   return std::make_shared<const Power>(exponent == 0.5 ? "sqrt" : "power", exponent, symmetry_of(exponent));
 }
 
+FunctionPtr signed_square_function() {
+  static const FunctionPtr function = std::make_shared<const Power>("signed_square", 2, Symmetry::odd);
+  return function;
+}
+
 }  // namespace detail
 
 Expr sqrt(const Expr& x) {
@@ -165,10 +170,6 @@ Expr sqrt(const Expr& x) {
   return detail::call_with(function, x);
 }
 
-Expr signed_square(const Expr& x) {
-  static const detail::FunctionPtr function =
-      std::make_shared<const detail::Power>("signed_square", 2, detail::Symmetry::odd);
-  return detail::call_with(function, x);
-}
+Expr signed_square(const Expr& x) { return detail::call_with(detail::signed_square_function(), x); }
 
 }  // namespace maingo

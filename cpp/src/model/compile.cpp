@@ -132,8 +132,7 @@ class Compiler {
 
   static AffineForm sum(AffineForm a, AffineForm b) {
     if (a.terms.size() < b.terms.size()) std::swap(a, b);
-    a.terms.insert(a.terms.end(), b.terms.begin(), b.terms.end());
-    a.offset += b.offset;
+    a.add(b);
     return a;
   }
 

@@ -70,6 +70,11 @@ void AffineForm::scale(Interval factor) {
   offset = tight_product(offset, factor);
 }
 
+void AffineForm::add(const AffineForm& other) {
+  terms.insert(terms.end(), other.terms.begin(), other.terms.end());
+  offset += other.offset;
+}
+
 void AffineForm::merge_terms() {
   if (!std::ranges::is_sorted(terms, {}, &Term::entry)) std::ranges::stable_sort(terms, {}, &Term::entry);
   std::size_t kept = 0;
@@ -169,9 +174,11 @@ Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::sp
   return slot;
 }
 
-Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints) const {
+Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints,
+                         std::span<Index> outputs) const {
   std::vector<Index> roots = required_;
   roots.push_back(objective);
+  roots.insert(roots.end(), outputs.begin(), outputs.end());
   for (const TapeConstraint& constraint : constraints) roots.push_back(constraint.entry);
   const std::vector<Need> need = needs(tape_, roots);
 
@@ -192,6 +199,7 @@ Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraint
                   entry.is_optional ? Interval::entire() : tape_.known_ranges[i]);
   }
   result.objective = renumbered[objective];
+  for (Index& output : outputs) output = renumbered[output];
   for (TapeConstraint& constraint : constraints) constraint.entry = renumbered[constraint.entry];
   result.constraints = std::move(constraints);
   return result;

@@ -22,6 +22,7 @@ struct AffineForm {
   static AffineForm constant(Interval value) { return {{}, value}; }
 
   void scale(Interval factor);
+  void add(const AffineForm& other);
 
   // Sorts the terms, and leaves one per entry and none with weight zero.
   void merge_terms();
@@ -41,8 +42,8 @@ class TapeBuilder {
 
   const Tape& tape() const { return tape_; }
 
-  // Drops the entries that nothing needs and renumbers the rest.
-  Tape finish(Index objective, std::vector<TapeConstraint> constraints) const;
+  // Drops the entries that nothing needs and renumbers the rest, `outputs` among them.
+  Tape finish(Index objective, std::vector<TapeConstraint> constraints, std::span<Index> outputs = {}) const;
 
  private:
   Index intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights);

@@ -24,17 +24,19 @@ template <class... Parts>
 
 Witness::Witness(const Tape& tape, std::span<const double> point) : tape_(tape) {
   if (point.empty()) return;
-  if (point.size() != tape.variable_count ||
-      !std::ranges::all_of(point, [](double x) { return std::isfinite(x); })) {
-    throw OptionError("debug_point needs one finite value per variable");
+  if (!std::ranges::all_of(point, [](double x) { return std::isfinite(x); })) {
+    throw OptionError("debug_point must be finite");
   }
   const std::vector<Interval> box(point.begin(), point.end());
-  const bool is_feasible = evaluate_ranges(tape, box, values_) &&
-                           std::ranges::all_of(tape.constraints, [&](const TapeConstraint& constraint) {
-                             return constraint.bounds.contains(values_[constraint.entry]);
-                           });
+  const bool is_feasible =
+      evaluate_ranges(tape, box, values_) &&
+      std::ranges::all_of(tape.constraints, [&](const TapeConstraint& constraint) {
+        const Interval value = values_[constraint.entry];  // clipped to the bounds, so it must not touch them
+        return constraint.bounds.lower < value.lower && value.upper < constraint.bounds.upper;
+      });
   if (!is_feasible)
     throw OptionError("debug_point must meet every constraint within a thousandth of its tolerance");
+  is_watching_ = true;
 }
 
 void Witness::enter(std::span<const Interval> box, std::span<const Index> coordinates, double cutoff) {

@@ -13,7 +13,7 @@ namespace maingo::detail {
 
 class Witness {
  public:
-  // Throws OptionError unless the point is empty, or fits the tape and meets its constraints.
+  // Throws OptionError unless the point is empty, or meets the tape's constraints.
   Witness(const Tape& tape, std::span<const double> point);
 
   // Watches the following steps if the box, a range per coordinate, holds the point and the cut-off spares

@@ -2,26 +2,16 @@
 
 #include <algorithm>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
 // A shorter sum is cheaper to spell out in each cut than to carry as a column and a row.
 constexpr Index kShortestLiftedSum = 3;
 
-// Lifting pays while the terms are not too many for the degrees of freedom.
-bool lifting_pays(const Tape& tape) {
-  const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
-  return tape.variable_count > tune("LV", 12) ||
-         nonlinear <= tune("LN", 1.5) * std::int64_t{tape.variable_count};
-}
-
 }  // namespace
 
-Frontier::Frontier(const Tape& tape, Switch lifting)
-    : column_of_(tape.size(), kNoColumn), hides_nonlinearity_(tape.size()) {
-  is_reduced_ = lifting == Switch::off || (lifting == Switch::automatic && !lifting_pays(tape));
+Frontier::Frontier(const Tape& tape, bool lifts)
+    : column_of_(tape.size(), kNoColumn), hides_nonlinearity_(tape.size()), is_reduced_(!lifts) {
   std::vector<bool> is_lifted(tape.size());
   is_lifted[tape.objective] = true;
   for (Index i = 0; i < tape.size() && !is_reduced_; ++i) {

@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "maingo/options.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -15,7 +14,7 @@ class Frontier {
  public:
   static constexpr int kNoColumn = -1;
 
-  Frontier(const Tape& tape, Switch lifting);
+  Frontier(const Tape& tape, bool lifts);
 
   // Column j is variable j for j below the variable count.
   std::span<const Index> columns() const { return columns_; }
@@ -31,7 +30,7 @@ class Frontier {
   std::vector<Index> columns_;
   std::vector<int> column_of_;
   std::vector<char> hides_nonlinearity_;
-  bool is_reduced_ = false;
+  bool is_reduced_;
 };
 
 }  // namespace maingo::detail

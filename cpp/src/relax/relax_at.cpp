@@ -43,7 +43,7 @@ RelaxationAtPoint relax_at(const Problem& problem, NodeId expression, std::span<
     const std::vector<double> unknown(box.size(), kNaN);
     return {Interval::empty(), kNaN, kNaN, unknown, unknown};
   }
-  const Frontier frontier(tape, Switch::off);
+  const Frontier frontier(tape, false);
   Planes planes(tape);
   McCormick mccormick(tape, frontier, kernels(), planes);
   mccormick.linearize(ranges, point);

@@ -17,14 +17,14 @@ constexpr int kMostRootRounds = 300;
 
 }  // namespace
 
-Bounder::Bounder(const Tape& tape, const Options& options, std::span<const Interval> root_ranges,
+Bounder::Bounder(const Tape& tape, const Options& options, bool lifts, std::span<const Interval> root_ranges,
                  Propagator& ranges, const Incumbent& incumbent, const Witness& witness, StopWatch& watch)
     : tape_(tape),
       options_(options),
       ranges_(ranges),
       incumbent_(incumbent),
       witness_(witness),
-      frontier_(tape, options.lifting),
+      frontier_(tape, lifts),
       planes_(tape),
       relaxation_(tape, frontier_, planes_, root_ranges),
       linearizer_(tape, frontier_, options, planes_, relaxation_),

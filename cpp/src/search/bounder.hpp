@@ -19,8 +19,8 @@ namespace maingo::detail {
 class Bounder {
  public:
   // The root ranges must outlive this; they may shrink.
-  Bounder(const Tape& tape, const Options& options, std::span<const Interval> root_ranges, Propagator& ranges,
-          const Incumbent& incumbent, const Witness& witness, StopWatch& watch);
+  Bounder(const Tape& tape, const Options& options, bool lifts, std::span<const Interval> root_ranges,
+          Propagator& ranges, const Incumbent& incumbent, const Witness& witness, StopWatch& watch);
 
   // A proven bound on the node, +inf if it holds no point that beats the cut-off. May narrow the node.
   // `is_nested` says that it lies within the last one.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/hash.hpp"
 #include "search/tune.hpp"
@@ -103,6 +104,8 @@ void Heuristics::try_start() {
 
 void Heuristics::at_root(std::span<const double> relaxed) {
   try_point(relaxed);
+  if (std::exchange(has_started_, true)) return;
+  try_start();
   const std::int64_t starts = options_.root_starts.value_or(tune("STARTS", 10));
   for (std::int64_t k = 0; k < starts && !watch_.should_stop(); ++k) {
     if (!options_.root_starts && k > 0 &&

@@ -21,10 +21,7 @@ class Heuristics {
   Heuristics(const Tape& tape, const Tape& widened, std::span<const VariableInfo> variables,
              const Options& options, const Propagator::State& root, Incumbent& incumbent, StopWatch& watch);
 
-  // From the user's starting values, if there are any.
-  void try_start();
-
-  // The multistart. Its first start is the solution of the root's relaxation.
+  // The multistart. It begins with the user's starting values and the solution of the root's relaxation.
   void at_root(std::span<const double> relaxed);
 
   // Tries the solution of a node's relaxation, and searches locally from it if the budget allows.
@@ -36,6 +33,7 @@ class Heuristics {
   std::int64_t work() const { return local_.work() + rounder_.work() + trial_work_; }
 
  private:
+  void try_start();
   bool try_point(std::span<const double> x);
   bool is_integral(std::span<const double> x) const;
   bool is_new_assignment(std::span<const Interval> box);
@@ -49,6 +47,7 @@ class Heuristics {
   StopWatch& watch_;
   std::vector<Interval> root_box_;
   bool has_integers_;
+  bool has_started_ = false;
   TapeEvaluator values_;
   LocalSolver local_;
   Rounder rounder_;

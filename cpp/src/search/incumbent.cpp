@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace maingo::detail {
 namespace {
@@ -9,25 +10,64 @@ namespace {
 // Leaves room for the rounding in a user's own test of the gap.
 constexpr double kUsableGap = 0.999;
 
+// Below this, whole numbers and their sums are exact with digits to spare.
+constexpr double kLargestWhole = 1e12;
+
+// The cut-off stays this far clear of the next better whole value.
+constexpr double kStepMargin = 0x1p-8;
+
+double objective_step(const Tape& tape) {
+  const Entry& objective = tape.entries[tape.objective];
+  if (!objective.is_integer || objective.offset.magnitude() > kLargestWhole) return 0;
+  if (objective.kind != Kind::linear) return 1;
+  std::int64_t divisor = 0;
+  for (const double weight : tape.weights(objective)) {
+    divisor = std::gcd(divisor, std::abs(weight) < kLargestWhole ? static_cast<std::int64_t>(weight) : 1);
+  }
+  return static_cast<double>(divisor);
+}
+
 }  // namespace
 
-Incumbent::Incumbent(const Problem& problem, const Options& options, bool has_whole_objective)
-    : checker_(problem, options.feasibility_tol),
+Incumbent::Incumbent(const Problem& problem, const Substitution& presolved, const Options& options)
+    : problem_(problem),
+      presolved_(presolved),
       options_(options),
-      sense_(problem.maximize ? -1 : 1),
-      has_whole_objective_(has_whole_objective) {}
+      checker_(problem, options.feasibility_tol),
+      values_(presolved.tape),
+      objective_step_(objective_step(presolved.tape)),
+      candidate_(problem.variables.size()) {}
 
 bool Incumbent::offer(std::span<const double> point) {
-  const double objective = sense_ * checker_.objective_if_feasible(point);
+  const bool has_removed = point.size() < candidate_.size();
+  if (has_removed) values_.evaluate(point);
+  for (std::size_t j = 0; j < candidate_.size(); ++j) {
+    candidate_[j] =
+        problem_.variables[j].bounds.clamp(has_removed ? values_.values()[presolved_.sources[j]] : point[j]) +
+        0.0;
+  }
+  const double objective = (problem_.maximize ? -1 : 1) * checker_.objective_if_feasible(candidate_);
   if (!(objective < objective_)) return false;
   objective_ = objective;
   point_.assign(point.begin(), point.end());
+  model_point_ = candidate_;
   ++improvements_;
-  const double gap = kUsableGap * std::max(options_.abs_gap, options_.rel_gap * std::abs(objective));
-  double cutoff = sub_up(objective, gap);
-  if (has_whole_objective_) cutoff = std::ceil(cutoff) - 0.5;
-  cutoff_ = std::min(cutoff_, cutoff);
+  lower_cutoff();
   return true;
+}
+
+void Incumbent::lower_cutoff() {
+  const double gap = kUsableGap * std::max(options_.abs_gap, options_.rel_gap * std::abs(objective_));
+  double cutoff = sub_up(objective_, gap);
+  double beyond = cutoff;
+  if (objective_step_ > 0 && std::abs(cutoff) < kLargestWhole) {
+    const double offset = presolved_.tape.entries[presolved_.tape.objective].offset.lower;
+    beyond = offset + objective_step_ * std::ceil((std::ceil(cutoff) - offset) / objective_step_);
+    cutoff = beyond - objective_step_ + kStepMargin;
+  }
+  if (cutoff >= cutoff_) return;
+  cutoff_ = cutoff;
+  bound_beyond_cutoff_ = beyond;
 }
 
 }  // namespace maingo::detail

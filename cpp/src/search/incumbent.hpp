@@ -6,19 +6,23 @@
 #include <vector>
 
 #include "maingo/options.hpp"
+#include "model/tape_evaluator.hpp"
+#include "presolve/substitution.hpp"
 #include "search/checker.hpp"
 
 namespace maingo::detail {
 
 class Incumbent {
  public:
-  Incumbent(const Problem& problem, const Options& options, bool has_whole_objective);
+  Incumbent(const Problem& problem, const Substitution& presolved, const Options& options);
 
-  // Keeps the point if the checker accepts it and it is better.
+  // Takes a point in the presolved variables. Keeps it if the checker accepts it on the model as written, and
+  // it is better.
   bool offer(std::span<const double> point);
 
   bool exists() const { return improvements_ > 0; }
   std::span<const double> point() const { return point_; }
+  const std::vector<double>& model_point() const { return model_point_; }
   double objective() const { return objective_; }
   std::uint64_t improvements() const { return improvements_; }
 
@@ -26,16 +30,23 @@ class Incumbent {
   double cutoff() const { return cutoff_; }
 
   // The bound that holds for all those points. It closes the gap.
-  double bound_beyond_cutoff() const { return has_whole_objective_ ? std::floor(cutoff_) + 1 : cutoff_; }
+  double bound_beyond_cutoff() const { return bound_beyond_cutoff_; }
 
  private:
-  Checker checker_;
+  void lower_cutoff();
+
+  const Problem& problem_;
+  const Substitution& presolved_;
   const Options& options_;
-  double sense_;
-  bool has_whole_objective_;
+  Checker checker_;
+  TapeEvaluator values_;
+  double objective_step_;  // the objective is its offset plus a multiple of this, unless it is zero
+  std::vector<double> candidate_;
   std::vector<double> point_;
+  std::vector<double> model_point_;
   double objective_ = kInfinity;
   double cutoff_ = kInfinity;
+  double bound_beyond_cutoff_ = kInfinity;
   std::uint64_t improvements_ = 0;
 };
 

@@ -12,8 +12,9 @@ namespace maingo::detail {
 class Monitor {
  public:
   // `sense` is -1 for a model that maximises.
-  Monitor(const Options& options, const Incumbent& incumbent, StopWatch& watch, double sense)
-      : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense) {}
+  Monitor(const Options& options, const Incumbent& incumbent, StopWatch& watch, double sense,
+          std::uint64_t nodes)
+      : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense), nodes_(nodes) {}
 
   StopWatch& watch() { return watch_; }
   std::uint64_t nodes() const { return nodes_; }
@@ -54,8 +55,9 @@ class Monitor {
     const bool improved = incumbent_.improvements() > reported_improvements_;
     reported_improvements_ = incumbent_.improvements();
     next_report_ = watch_.last_reading() + kReportInterval;
+    reported_bound_ = std::max(reported_bound_, lower_bound);
     options_.on_progress({nodes_, open_nodes, sense_ * incumbent_.objective(),
-                          sense_ * std::min(lower_bound, incumbent_.objective()), watch_.seconds(),
+                          sense_ * std::min(reported_bound_, incumbent_.objective()), watch_.seconds(),
                           improved});
   }
 
@@ -67,7 +69,8 @@ class Monitor {
   const Incumbent& incumbent_;
   StopWatch& watch_;
   double sense_;
-  std::uint64_t nodes_ = 0;
+  std::uint64_t nodes_;
+  double reported_bound_ = -kInfinity;
   std::uint64_t reported_improvements_ = 0;
   double next_report_ = kReportInterval;
 };

@@ -13,40 +13,49 @@ namespace {
 constexpr std::uint64_t kNodesAfterStuck = 5000;
 
 constexpr double kBytesPerMegabyte = 1e6;
-constexpr std::int64_t kUnlimitedWork = std::int64_t{1} << 60U;
 
 }  // namespace
 
-Search::Search(const Problem& problem, const Tape& tape, const Tape& widened, const Options& options,
-               Propagator& ranges, Incumbent& incumbent, Witness& witness, Monitor& monitor)
-    : tape_(widened),
-      options_(options),
-      ranges_(ranges),
-      incumbent_(incumbent),
-      witness_(witness),
-      monitor_(monitor),
-      root_(ranges.state()),
-      bounder_(widened, options, root_.ranges, ranges, incumbent, witness, monitor.watch()),
-      brancher_(widened, problem.variables, options, root_.ranges, bounder_, incumbent),
-      heuristics_(tape, widened, problem.variables, options, root_, incumbent, monitor.watch()),
-      pool_(options.node_selection, brancher_.coordinates().size()),
-
+Search::Search(const SearchContext& context, bool lifts)
+    : model_tape_(context.tape),
+      tape_(context.relaxed),
+      options_(context.options),
+      ranges_(context.root),
+      incumbent_(context.incumbent),
+      witness_(context.witness),
+      monitor_(context.monitor),
+      root_(ranges_.state()),
+      bounder_(tape_, options_, lifts, root_.ranges, ranges_, incumbent_, witness_, monitor_.watch()),
+      brancher_(tape_, context.variables, options_, root_.ranges, bounder_, incumbent_),
+      heuristics_(context.heuristics),
+      pool_(options_.node_selection, brancher_.coordinates().size()),
       probing_(0.5),
       screening_(tune("SCR", 0.1)),
       promises_(0.1, 50),
       current_(Lineage{}),
-      root_bound_(ranges[widened.objective].lower) {}
+      root_bound_(ranges_[tape_.objective].lower) {}
 
-std::optional<Status> Search::run() {
-  if (const auto reason = check_limits()) return reason;
+void Search::start() {
+  has_started_ = true;
   branch(process_root(), false);
   root_work_ = work();
-  if (options_.taylor_models != Switch::off && (current_ || !pool_.empty())) {
-    if (auto plan = TaylorPlan::of(tape_)) screen_.emplace(tape_, *std::move(plan), options_, root_.ranges);
-  }
-  while (current_ || !pool_.empty()) {
+  if (options_.taylor_models == Switch::off || is_finished()) return;
+  if (auto plan = TaylorPlan::of(tape_)) screen_.emplace(tape_, *std::move(plan), options_, root_.ranges);
+}
+
+void Search::count_node() {
+  ++nodes_;
+  monitor_.count_node();
+}
+
+std::optional<Status> Search::run(std::int64_t work_budget) {
+  const std::int64_t work_limit = work() + work_budget;
+  while (!is_finished()) {
+    if (work() > work_limit) return std::nullopt;
     if (const auto reason = check_limits()) return reason;
-    if (current_) {
+    if (!has_started_) {
+      start();
+    } else if (current_) {
       branch(process(true), true);
     } else if (screen_ &&
                (options_.taylor_models == Switch::on || bounder_.frontier().is_reduced() ||
@@ -65,14 +74,14 @@ std::optional<Status> Search::check_limits() {
   if (static_cast<double>(pool_.bytes()) > kBytesPerMegabyte * options_.memory_limit)
     return Status::memory_limit;
   if (finds_ray()) return Status::unbounded;
-  if (!is_pruned(stuck_.bound) && monitor_.nodes() >= give_up_at_) return Status::unproven;
+  if (is_stuck() && nodes_ >= give_up_at_) return Status::unproven;
   return std::nullopt;
 }
 
 bool Search::finds_ray() {
   if (root_bound_ > -kInfinity || incumbent_.improvements() < next_ray_check_) return false;
   next_ray_check_ = 2 * incumbent_.improvements();
-  return proves_unbounded(tape_, incumbent_.point(), root_point_);
+  return proves_unbounded(model_tape_, incumbent_.point(), root_point_);
 }
 
 double Search::lower_bound() const {
@@ -84,7 +93,8 @@ double Search::lower_bound() const {
   tune_stat("lpnodes", lp_nodes_);
   double bound = std::min(pool_.lowest_bound(), stuck_.bound);
   if (current_) bound = std::min(bound, current_->bound);
-  return std::max(std::min(bound, incumbent_.bound_beyond_cutoff()), root_bound_);
+  bound = std::max(bound, root_bound_);
+  return is_pruned(bound) ? std::max(incumbent_.bound_beyond_cutoff(), root_bound_) : bound;
 }
 
 void Search::read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const {
@@ -99,13 +109,12 @@ bool Search::apply_cutoff() {
 
 // The first bound comes before any cut-off, so that it can be reported however close it is.
 double Search::process_root() {
-  monitor_.count_node();
+  count_node();
   witness_.enter({}, {}, incumbent_.cutoff());
-  double bound = bounder_.bound(false, true);
+  double bound = apply_cutoff() ? bounder_.bound(false, true) : kInfinity;
   root_bound_ = std::max(root_bound_, std::min(bound, incumbent_.bound_beyond_cutoff()));
   if (is_pruned(bound)) return bound;
   root_point_.assign(bounder_.point().begin(), bounder_.point().end());
-  heuristics_.try_start();
   heuristics_.at_root(root_point_);
   if (is_pruned(bound) || monitor_.is_satisfied()) return bound;
   if (!apply_cutoff()) return kInfinity;
@@ -159,7 +168,7 @@ bool Search::pop(Lineage& lineage, std::vector<Interval>& box) {
     box[c] = intersect(box[c], root_box_[c]);
     if (box[c].is_empty()) return false;
   }
-  monitor_.count_node();
+  count_node();
   return true;
 }
 
@@ -218,7 +227,7 @@ void Search::follow_up(Lineage lineage, std::size_t slot) {
 
 double Search::process(bool is_nested) {
   const Lineage lineage = current_.value_or(Lineage{});
-  if (is_nested) monitor_.count_node();
+  if (is_nested) count_node();
   read_box(ranges_.ranges(), box_);
   witness_.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
   double bound = apply_cutoff() ? std::max(witness_.check_bound(lineage.bound, "the parent"),
@@ -237,8 +246,8 @@ double Search::tighten(double bound) {
   const bool is_automatic = options_.obbt == Switch::automatic;
   if (options_.obbt == Switch::on ||
       (is_automatic && static_cast<double>(obbt_work_) < obbt_share_ * tree_work &&
-       monitor_.nodes() > tune("OBN", 20))) {
-    const double node_work = tree_work / static_cast<double>(monitor_.nodes());
+       nodes_ > tune("OBN", 20))) {
+    const double node_work = tree_work / static_cast<double>(nodes_);
     const bool survives =
         apply_cutoff() &&
         bounder_.run_obbt(is_automatic ? static_cast<std::int64_t>(100 * node_work) : kUnlimitedWork);
@@ -288,7 +297,7 @@ void Search::branch(double bound, bool may_plunge) {
     split = brancher_.choose(ranges_.ranges(), bound);
   }
   if (!split) {
-    if (is_pruned(stuck_.bound)) give_up_at_ = 2 * monitor_.nodes() + kNodesAfterStuck;
+    if (is_pruned(stuck_.bound)) give_up_at_ = 2 * nodes_ + kNodesAfterStuck;
     if (bound < stuck_.bound) stuck_ = {bound, {ranges_.box().begin(), ranges_.box().end()}};
     return;
   }

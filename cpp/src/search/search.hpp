@@ -21,22 +21,38 @@ struct StuckNode {
   std::vector<Interval> box;
 };
 
+// What the searches of one attempt share.
+struct SearchContext {
+  const Tape& tape;
+  const Tape& relaxed;     // reformulated and widened, over the same variables
+  const Propagator& root;  // on the relaxed tape
+  std::span<const VariableInfo> variables;
+  const Options& options;
+  Incumbent& incumbent;
+  Heuristics& heuristics;
+  Witness& witness;
+  Monitor& monitor;
+};
+
 class Search {
  public:
-  // `widened` is the tape with the constraint bounds that the relaxations use, and `ranges` holds its
-  // propagated root.
-  Search(const Problem& problem, const Tape& tape, const Tape& widened, const Options& options,
-         Propagator& ranges, Incumbent& incumbent, Witness& witness, Monitor& monitor);
+  static constexpr std::int64_t kUnlimitedWork = std::int64_t{1} << 60U;
 
-  // The reason to stop, or nothing once no open node is left.
-  std::optional<Status> run();
+  Search(const SearchContext& context, bool lifts);
 
+  // Goes on for about this much work. Returns the reason to stop for good, if one came up.
+  std::optional<Status> run(std::int64_t work_budget);
+
+  bool is_finished() const { return has_started_ && !current_ && pool_.empty(); }
+  bool is_stuck() const { return !is_pruned(stuck_.bound); }
   double lower_bound() const;
   const StuckNode& stuck() const { return stuck_; }
 
  private:
   std::optional<Status> check_limits();
+  void start();
   double process_root();
+  void count_node();
   double tighten_root(double bound);
   void update_root();
   bool pop(Lineage& lineage, std::vector<Interval>& box);
@@ -55,16 +71,17 @@ class Search {
   void read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const;
   std::int64_t work() const { return bounder_.work() + ranges_.work() + (screen_ ? screen_->work() : 0); }
 
+  const Tape& model_tape_;
   const Tape& tape_;
   const Options& options_;
-  Propagator& ranges_;
+  Propagator ranges_;
   Incumbent& incumbent_;
   Witness& witness_;
   Monitor& monitor_;
   Propagator::State root_;
   Bounder bounder_;
   Brancher brancher_;
-  Heuristics heuristics_;
+  Heuristics& heuristics_;
   NodePool pool_;
 
   Throttle probing_;
@@ -80,7 +97,9 @@ class Search {
   std::vector<Interval> root_box_;
   double root_bound_ = -kInfinity;  // holds whatever the cut-off
   double root_cutoff_ = kInfinity;  // the one that root_ reflects
+  bool has_started_ = false;
   bool is_root_empty_ = false;
+  std::uint64_t nodes_ = 0;
   StuckNode stuck_;
   std::uint64_t give_up_at_ = 0;
   std::uint64_t next_ray_check_ = 1;

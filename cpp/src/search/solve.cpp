@@ -4,109 +4,126 @@
 #include <cmath>
 
 #include "interval/target.hpp"
+#include "maingo/errors.hpp"
 #include "model/compile.hpp"
 #include "model/structure.hpp"
-#include "search/search.hpp"
+#include "presolve/reformulate.hpp"
+#include "search/race.hpp"
 #include "search/tune.hpp"
 #include "search/whole_model.hpp"
+#include "search/widening.hpp"
 
 namespace maingo::detail {
 namespace {
 
-// Rounded data makes honest models exactly infeasible, so constraints are always widened a little. The
-// whole tolerance is needed only to prove infeasibility; with it the gap might never close.
-constexpr double kThinWidening = 1e-3;
-
-Tape widen(Tape tape, double share) {
-  for (TapeConstraint& constraint : tape.constraints) {
-    const double margin = mul_up(share, constraint.tolerance);
-    constraint.bounds = {sub_down(constraint.bounds.lower, margin), add_up(constraint.bounds.upper, margin)};
-    tape.known_ranges[constraint.entry] = intersect(tape.known_ranges[constraint.entry], constraint.bounds);
-  }
-  return tape;
+template <class Value>
+std::vector<Value> select(const std::vector<Value>& values, std::span<const Index> kept) {
+  std::vector<Value> result;
+  for (std::size_t k = 0; k < kept.size() && !values.empty(); ++k) result.push_back(values[kept[k]]);
+  return result;
 }
 
-class Solve {
+// One complete search, with the constraints widened by a share of their tolerance.
+class Attempt {
  public:
-  Solve(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch)
+  Attempt(const Problem& problem, const Substitution& presolved, const Options& options, StopWatch& watch,
+          std::uint64_t nodes)
       : problem_(problem),
-        tape_(tape),
+        presolved_(presolved),
         options_(options),
         sense_(problem.maximize ? -1 : 1),
-        incumbent_(problem, options, tape.entries[tape.objective].is_integer),
-        monitor_(options, incumbent_, watch, sense_) {}
+        incumbent_(problem, presolved, options),
+        monitor_(options, incumbent_, watch, sense_, nodes) {}
 
-  Outcome run(std::span<const double> start) {
-    if (!start.empty()) incumbent_.offer(start);
-    search(kThinWidening);
-    if (!reason_ && !incumbent_.exists() && bound_ == kInfinity && !tape_.constraints.empty()) search(1);
-    if (monitor_.is_report_due()) monitor_.report(0, bound_);
-    return outcome();
+  Outcome run(double widening, bool reformulates, const std::vector<double>& start) {
+    if (!start.empty()) incumbent_.offer(select(start, presolved_.kept));
+    const SearchResult result = search(widening, reformulates);
+    if (monitor_.is_report_due()) monitor_.report(0, result.bound);
+    return outcome(result);
   }
 
  private:
-  void search(double widening) {
-    const Tape widened = widen(tape_, widening);
-    Witness witness(widened, options_.debug_point);
-    witness.enter({}, {}, kInfinity);
-    Propagator ranges(widened, options_.propagation);
-    if (!witness.check(ranges.reset() && ranges.propagate(), ranges.ranges(), "root propagation")) {
-      bound_ = kInfinity;
-      return;
-    }
-    Search search(problem_, tape_, widened, options_, ranges, incumbent_, witness, monitor_);
-    reason_ = search.run();
-    bound_ = search.lower_bound();
-    stuck_ = search.stuck();
+  SearchResult search(double widening, bool reformulates) {
+    const Tape& tape = presolved_.tape;
+    const std::vector<double> debug_point = select(options_.debug_point, presolved_.kept);
+    const Tape widened = widen(tape, widening);
+    Witness first_witness(widened, debug_point);
+    Propagator first(widened, options_.propagation);
+    if (!first_witness.check(first.reset() && first.propagate(), first.ranges(), "root propagation"))
+      return {};
+
+    const Tape relaxed = reformulates ? widen(reformulate(tape, first.box()), widening) : widened;
+    Witness witness(relaxed, debug_point);
+    Propagator ranges(relaxed, options_.propagation);
+    if (!witness.check(ranges.reset() && ranges.propagate(), ranges.ranges(), "root propagation")) return {};
+
+    const std::vector<VariableInfo> variables = select(problem_.variables, presolved_.kept);
+    Heuristics heuristics(tape, widened, variables, options_, first.state(), incumbent_, monitor_.watch());
+    return race({tape, relaxed, ranges, variables, options_, incumbent_, heuristics, witness, monitor_});
   }
 
-  Status status(double bound) const {
-    if (reason_ == Status::unbounded) return Status::unbounded;
-    if (incumbent_.exists() && bound >= incumbent_.cutoff()) return Status::optimal;
-    if (reason_) return *reason_;
-    return bound == kInfinity ? Status::infeasible : Status::unproven;
+  Status status(const SearchResult& result) const {
+    if (result.reason == Status::unbounded) return Status::unbounded;
+    if (incumbent_.exists() && result.bound >= incumbent_.bound_beyond_cutoff()) return Status::optimal;
+    if (result.reason) return *result.reason;
+    return result.bound == kInfinity ? Status::infeasible : Status::unproven;
   }
 
-  Outcome outcome() const {
-    double bound = std::min(bound_, incumbent_.objective());
-    if (tape_.entries[tape_.objective].is_integer) bound = std::min(std::ceil(bound), incumbent_.objective());
+  Outcome outcome(const SearchResult& result) const {
     Outcome outcome;
-    outcome.status = status(bound);
-    if (incumbent_.exists()) outcome.point.emplace(incumbent_.point().begin(), incumbent_.point().end());
-    outcome.objective = sense_ * incumbent_.objective();
-    outcome.bound = sense_ * bound + 0.0;
+    outcome.status = status(result);
+    if (incumbent_.exists()) outcome.point = incumbent_.model_point();
+    outcome.objective = sense_ * incumbent_.objective() + 0.0;
+    outcome.bound = sense_ * std::min(result.bound, incumbent_.objective()) + 0.0;
     outcome.nodes = monitor_.nodes();
-    if (outcome.status != Status::unproven) return outcome;
-    outcome.open_box = stuck_.box;
-    for (std::uint32_t j = 0; j < stuck_.box.size(); ++j) {
-      const bool is_used = j == tape_.objective || std::ranges::count(tape_.argument_pool, j) > 0;
-      if (!stuck_.box[j].is_bounded() && is_used) outcome.unbounded_variables.push_back(j);
+    const std::vector<Interval>& box = result.stuck.box;
+    if (outcome.status != Status::unproven || result.stuck.bound == kInfinity) return outcome;
+    std::vector<Interval> ranges;
+    evaluate_ranges(presolved_.tape, box, ranges);
+    ranges.resize(presolved_.tape.size(), Interval::entire());
+    for (const Index source : presolved_.sources) outcome.open_box.push_back(ranges[source]);
+    for (std::size_t j = 0; j < box.size(); ++j) {
+      if (!box[j].is_bounded()) outcome.unbounded_variables.push_back(presolved_.kept[j]);
     }
     return outcome;
   }
 
   const Problem& problem_;
-  const Tape& tape_;
+  const Substitution& presolved_;
   const Options& options_;
   double sense_;
   Incumbent incumbent_;
   Monitor monitor_;
-  std::optional<Status> reason_;
-  double bound_ = -kInfinity;
-  StuckNode stuck_;
 };
+
+// Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
+// Presolve is exact but does not preserve a tolerance, so the repeat goes without.
+Outcome search(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
+               const std::vector<double>& start) {
+  const Substitution presolved = options.presolve
+                                     ? substitute_variables(tape, tune("FEW", kMostTaylorVariables))
+                                     : keep_all_variables(tape);
+  const Outcome outcome =
+      Attempt(problem, presolved, options, watch, 0).run(kThinWidening, options.presolve, start);
+  if (outcome.status != Status::infeasible) return outcome;
+  const Substitution plain = keep_all_variables(tape);
+  return Attempt(problem, plain, options, watch, outcome.nodes).run(1, false, {});
+}
 
 }  // namespace
 
 Outcome solve(const Problem& problem, const Options& options) {
   StopWatch watch(options);
   resolve(options.instruction_set);
+  if (!options.debug_point.empty() && options.debug_point.size() != problem.variables.size()) {
+    throw OptionError("debug_point needs one value per variable");
+  }
   const Tape tape = compile(problem, options.feasibility_tol);
   const Structure structure = detect_structure(tape);
   std::vector<double> start;
   std::optional<Outcome> outcome =
       solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
-  if (!outcome) outcome = Solve(problem, tape, options, watch).run(start);
+  if (!outcome) outcome = search(problem, tape, options, watch, start);
   tune_dump();
   outcome->structure = structure;
   return *std::move(outcome);

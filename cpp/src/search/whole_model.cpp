@@ -9,6 +9,7 @@
 #include "search/checker.hpp"
 #include "search/whole_bound.hpp"
 #include "search/whole_form.hpp"
+#include "search/widening.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -16,9 +17,9 @@ namespace {
 // Up to this many variables, the search is usually done before highspy has been imported.
 constexpr std::size_t kMostVariablesForSearch = 30;
 
-// Shares of a row's tolerance. A bound holds for rows widened by the first. The second leaves room for
+// The share of its tolerance by which a row is widened. It leaves room for
 // HiGHS's own tolerance, in looking for a point of a model that is not exactly feasible.
-constexpr double kBoundWidening = 1e-3;
+
 constexpr double kPointWidening = 0.8;
 
 // Shares for shift_costs. The first costs the bound least; the second covers a less accurate solve; and any
@@ -139,7 +140,7 @@ class WholeSolve {
       }
       if (answer_.status == LpStatus::failed) return std::nullopt;
       if (!answer_.x.empty()) {
-        bound_ = std::max(bound_, whole_bound(form_, widened(form_, kBoundWidening), curvature, answer_.x,
+        bound_ = std::max(bound_, whole_bound(form_, widened(form_, kThinWidening), curvature, answer_.x,
                                               answer_.multipliers));
       }
       if (is_closed_by(bound_)) return Status::optimal;

@@ -1,0 +1,144 @@
+#include "presolve/monomials.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "functions/operators.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Keeps the work on a long chain of products linear.
+constexpr std::size_t kMostFactors = 100;
+
+struct Factor {
+  Index base;
+  Interval exponent;
+};
+
+bool is_call_of(const Entry& entry, const FunctionPtr& function) {
+  return entry.kind == Kind::call && entry.function->same_as(*function);
+}
+bool is_power(const Entry& entry) {
+  return entry.kind == Kind::call && (entry.function->name() == "power" || entry.function->name() == "sqrt");
+}
+bool is_whole(Interval x) { return x.is_point() && x.lower == std::floor(x.lower); }
+
+// The factors of a product, looking through the products and powers that nothing else uses.
+std::vector<Factor> factors_of(const Tape& tape, Index root, std::span<const Interval> ranges,
+                               std::span<const Index> uses) {
+  std::vector<Factor> factors;
+  std::vector<Factor> open{{root, 1}};
+  while (!open.empty()) {
+    const auto [i, exponent] = open.back();
+    open.pop_back();
+    const Entry& entry = tape.entries[i];
+    const auto arguments = tape.arguments(entry);
+    const bool may_open =
+        tape.known_ranges[i] == Interval::entire() && factors.size() + open.size() < kMostFactors;
+    if (i == root || (may_open && entry.kind == Kind::product && uses[i] == 1 && is_whole(exponent))) {
+      open.insert(open.end(), {{arguments[0], exponent}, {arguments[1], exponent}});
+    } else if (may_open && entry.kind == Kind::square) {
+      factors.push_back({arguments[0], tight_product(exponent, 2)});
+    } else if (may_open && is_power(entry) &&
+               (ranges[arguments[0]].lower > 0 ||
+                (is_whole(entry.function->parameters()[0]) && entry.function->parameters()[0] > 0))) {
+      factors.push_back({arguments[0], tight_product(exponent, entry.function->parameters()[0])});
+    } else {
+      factors.push_back({i, exponent});
+    }
+  }
+  std::ranges::stable_sort(factors, {}, &Factor::base);
+  return factors;
+}
+
+// True if a base occurred twice.
+bool merge_factors(std::vector<Factor>& factors) {
+  std::size_t kept = 0;
+  for (const Factor& factor : factors) {
+    if (kept > 0 && factors[kept - 1].base == factor.base) {
+      factors[kept - 1].exponent += factor.exponent;
+    } else {
+      factors[kept++] = factor;
+    }
+  }
+  const bool merged = kept < factors.size();
+  factors.resize(kept);
+  return merged;
+}
+
+Index call(TapeCopy& copy, const FunctionPtr& function, Index argument) {
+  return copy.builder().call(function, std::array{argument});
+}
+
+// Convex if all exponents are negative, and otherwise nonconvex in a single sum.
+std::optional<AffineForm> as_exponential(const Tape& tape, std::span<const Factor> factors,
+                                         std::span<const Interval> ranges, TapeCopy& copy) {
+  const auto is_exponential = [&](const Factor& factor) {
+    return is_call_of(tape.entries[factor.base], exp_function());
+  };
+  if (factors.size() < 2 || !std::ranges::all_of(factors, [&](const Factor& factor) {
+        return is_exponential(factor) || ranges[factor.base].lower > 0;
+      }))
+    return std::nullopt;
+  const bool is_convex = std::ranges::all_of(
+      factors, [&](const Factor& factor) { return is_exponential(factor) || factor.exponent.upper < 0; });
+  const auto fractional =
+      std::ranges::count_if(factors, [](const Factor& factor) { return !is_whole(factor.exponent); });
+  if (!is_convex && fractional < 3) return std::nullopt;
+  AffineForm sum;
+  for (const Factor& factor : factors) {
+    const Index logarithm = is_exponential(factor) ? copy.entry(tape.arguments(tape.entries[factor.base])[0])
+                                                   : call(copy, log_function(), copy.entry(factor.base));
+    copy.add_built(sum, logarithm, factor.exponent);
+  }
+  return AffineForm::of(call(copy, exp_function(), copy.builder().linear(std::move(sum))));
+}
+
+// Replaces x and f(x) by one factor, if both occur. The copy of f(x) keeps its domain in force.
+bool fuse(const Tape& tape, std::vector<Factor>& factors, const FunctionPtr& partner,
+          const FunctionPtr& fused, TapeCopy& copy, std::vector<Index>& built) {
+  for (Factor& outer : factors) {
+    if (outer.exponent != Interval(1) || !is_call_of(tape.entries[outer.base], partner)) continue;
+    const auto inner = std::ranges::find(factors, tape.arguments(tape.entries[outer.base])[0], &Factor::base);
+    if (inner == factors.end() || inner->exponent != Interval(1)) continue;
+    built.push_back(call(copy, fused, copy.entry(inner->base)));
+    inner->exponent = outer.exponent = 0;
+    return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::optional<AffineForm> rewrite_monomial(const Tape& tape, Index i, std::span<const Interval> ranges,
+                                           std::span<const Index> uses, TapeCopy& copy) {
+  std::vector<Factor> factors = factors_of(tape, i, ranges, uses);
+  bool gains = merge_factors(factors);
+  if (auto exponential = as_exponential(tape, factors, ranges, copy)) return exponential;
+  if (!std::ranges::all_of(factors, [](const Factor& factor) { return factor.exponent.is_point(); }))
+    return std::nullopt;
+  std::vector<Index> built;
+  gains = fuse(tape, factors, log_function(), xlogx_function(), copy, built) || gains;
+  gains = fuse(tape, factors, abs_function(), signed_square_function(), copy, built) || gains;
+  const auto is_binary = [&](const Factor& factor) {
+    return tape.entries[factor.base].is_integer && Interval(0, 1).contains(ranges[factor.base]);
+  };
+  // Products of binaries share more in a fixed order.
+  if (!gains && !(factors.size() > 2 && std::ranges::all_of(factors, is_binary))) return std::nullopt;
+  for (const Factor& factor : factors) {
+    const Index base = copy.entry(factor.base);
+    const double exponent = factor.exponent.lower;
+    if (exponent == 0) continue;
+    built.push_back(exponent == 1 || (is_binary(factor) && exponent > 0) ? base
+                    : exponent == 2 ? copy.builder().product(base, base)
+                                    : call(copy, power_function(exponent), base));
+  }
+  if (built.empty()) return AffineForm::constant(1);
+  for (std::size_t k = 1; k < built.size(); ++k) built[0] = copy.builder().product(built[0], built[k]);
+  return AffineForm::of(built[0]);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,150 @@
+#include "presolve/quadratics.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace maingo::detail {
+namespace {
+
+// The factorisation is dense and cubic, and so are the rows that it gives the LP.
+constexpr std::size_t kLargestBlock = 200;
+constexpr std::size_t kMostWork = 30'000'000;
+
+// Up to this many squares are left as the user wrote them.
+constexpr std::ptrdiff_t kFewSquares = 12;
+
+}  // namespace
+
+QuadraticRewriter::QuadraticRewriter(const Tape& tape, std::span<const Interval> ranges, TapeCopy& copy)
+    : tape_(tape),
+      ranges_(ranges),
+      copy_(copy),
+      parents_(tape.variable_count),
+      linear_weights_(tape.variable_count),
+      is_absorbed_(tape.size()) {}
+
+// Over the variables of the source, if the entry is affine in them and small.
+std::optional<AffineForm> QuadraticRewriter::expand(Index i) const {
+  AffineForm form;
+  std::vector<AffineForm::Term> open{{i, 1}};
+  for (std::size_t steps = 0; !open.empty(); ++steps) {
+    const auto [next, weight] = open.back();
+    open.pop_back();
+    const Entry& entry = tape_.entries[next];
+    if (entry.is_nonlinear() || steps > 4 * kLargestBlock) return std::nullopt;
+    if (entry.kind == Kind::variable) form.terms.push_back({next, weight});
+    form.offset += tight_product(weight, entry.offset);
+    for (std::size_t k = 0; k < entry.argument_count; ++k) {
+      if (tape_.entries[tape_.arguments(entry)[k]].is_nonlinear()) return std::nullopt;
+      open.push_back(
+          {tape_.arguments(entry)[k], tight_product(weight, weight_range(entry, tape_.weights(entry)[k]))});
+    }
+  }
+  form.merge_terms();
+  if (form.terms.empty()) return std::nullopt;
+  return form;
+}
+
+Index QuadraticRewriter::group_of(Index variable) {
+  while (parents_[variable] != variable) variable = parents_[variable] = parents_[parents_[variable]];
+  return variable;
+}
+
+std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
+  const auto arguments = tape_.arguments(sum);
+  const auto count_of = [&](Kind kind) {
+    return std::ranges::count(arguments, kind, [&](Index a) { return tape_.entries[a].kind; });
+  };
+  const bool may_gain = count_of(Kind::product) > 0 ||
+                        count_of(Kind::square) > (count_of(Kind::variable) > 0 ? 0 : kFewSquares);
+  if (!may_gain || work_ > kMostWork) return std::nullopt;
+  std::vector<Term> terms;
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
+    const Entry& entry = tape_.entries[arguments[k]];
+    const Interval weight = weight_range(sum, tape_.weights(sum)[k]);
+    if (entry.kind == Kind::variable) linear_weights_[arguments[k]] = weight;
+    if (entry.kind != Kind::product && entry.kind != Kind::square) continue;
+    auto first = expand(tape_.arguments(entry).front());
+    auto second = entry.kind == Kind::square || !first ? first : expand(tape_.arguments(entry).back());
+    if (first && second) terms.push_back({arguments[k], weight, *std::move(first), *std::move(second)});
+  }
+  const auto each_variable = [&](auto visit) {
+    for (const Term& term : terms) {
+      for (const AffineForm* factor : {&term.first, &term.second}) {
+        for (const AffineForm::Term& part : factor->terms) visit(term, part.entry);
+      }
+    }
+  };
+  each_variable([&](const Term&, Index j) { parents_[j] = j; });
+  each_variable(
+      [&](const Term& term, Index j) { parents_[group_of(j)] = group_of(term.first.terms[0].entry); });
+  for (Term& term : terms) term.group = group_of(term.first.terms[0].entry);
+  std::ranges::stable_sort(terms, {}, &Term::group);
+
+  std::optional<AffineForm> result;
+  for (auto first = terms.begin(); first != terms.end();) {
+    const auto last =
+        std::find_if(first, terms.end(), [&](const Term& term) { return term.group != first->group; });
+    if (const auto squares = rewrite_group({first, last}))
+      (result ? *result : result.emplace()).add(*squares);
+    first = last;
+  }
+  if (result) result->add(copy_.sum(sum, [&](Index argument) { return !is_absorbed_[argument]; }));
+  for (const Index argument : arguments) {
+    is_absorbed_[argument] = false;
+    if (argument < tape_.variable_count) linear_weights_[argument] = 0;
+  }
+  return result;
+}
+
+std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term> terms) {
+  QuadraticBlock block;
+  std::vector<Index>& variables = block.variables;
+  for (const Term& term : terms) {
+    for (const AffineForm* factor : {&term.first, &term.second}) {
+      for (const AffineForm::Term& part : factor->terms) variables.push_back(part.entry);
+    }
+  }
+  std::ranges::sort(variables);
+  variables.erase(std::ranges::unique(variables).begin(), variables.end());
+  const std::size_t n = variables.size();
+  const auto is_binary = [&](Index j) { return tape_.entries[j].is_integer && ranges_[j].width() <= 1; };
+  const bool has_product = std::ranges::any_of(
+      terms, [&](const Term& term) { return tape_.entries[term.entry].kind == Kind::product; });
+  const bool completes =
+      n == 1 && linear_weights_[variables[0]] != Interval(0) && !tape_.entries[variables[0]].is_integer;
+  const bool compresses = terms.size() > std::max<std::size_t>(2 * n, kFewSquares);
+  // Products of binaries are exact as they are.
+  if (!(has_product || completes || compresses) || n > kLargestBlock ||
+      std::ranges::all_of(variables, is_binary))
+    return std::nullopt;
+
+  block.matrix.assign(block.order() * block.order(), 0);
+  const auto add = [&](std::size_t i, std::size_t j, Interval weight) {
+    block.at(j, i) = block.at(i, j) += i == j ? weight : tight_product(0.5, weight);
+  };
+  const auto positions = [&](const AffineForm& form) {
+    std::vector<std::pair<std::size_t, Interval>> found{{n, form.offset}};
+    for (const auto& [j, weight] : form.terms)
+      found.emplace_back(std::ranges::lower_bound(variables, j) - variables.begin(), weight);
+    return found;
+  };
+  for (const Term& term : terms) {
+    const auto second = positions(term.second);
+    for (const auto& [i, weight] : positions(term.first)) {
+      const Interval scaled = tight_product(term.weight, weight);
+      for (const auto& [j, other] : second) add(i, j, tight_product(scaled, other));
+      work_ += second.size();
+    }
+    if (work_ > kMostWork) return std::nullopt;
+  }
+  for (std::size_t i = 0; i < n; ++i) add(i, n, linear_weights_[variables[i]]);
+  work_ += n * n * n / 8;
+  auto squares = as_squares(block, ranges_, copy_);
+  if (!squares) return std::nullopt;
+  for (const Term& term : terms) is_absorbed_[term.entry] = true;
+  for (const Index j : variables) is_absorbed_[j] = true;
+  return squares;
+}
+
+}  // namespace maingo::detail

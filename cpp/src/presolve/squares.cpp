@@ -1,0 +1,146 @@
+#include "presolve/squares.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace maingo::detail {
+namespace {
+
+// Relative to its own diagonal element, a smaller pivot is a zero.
+constexpr double kSmallestPivot = 1e-11;
+
+// What is left after the last pivot may be this large, relative to the diagonal.
+constexpr double kLargestLeftover = 1e-10;
+
+// The most that may go into an uncertain constant, since no branching removes it.
+constexpr double kLargestUncertainty = 1e-10;
+
+// Taken off the diagonal, in units of the rounding, to leave a semidefinite error on unbounded variables.
+constexpr double kShiftRoundings = 1000;
+
+// A square is not completed if the constant that this cancels is larger.
+constexpr double kLargestCompletion = 1e5;
+
+struct Square {
+  double weight;
+  std::vector<double> row;
+};
+
+// L D L' with diagonal pivoting. The constant's row is carried along, but is never a pivot.
+std::optional<std::vector<Square>> factor(QuadraticBlock& block, double shift) {
+  const std::size_t order = block.order();
+  const std::size_t n = order - 1;
+  std::vector<double> rest(block.matrix.size());
+  std::ranges::transform(block.matrix, rest.begin(), &Interval::midpoint);
+  for (std::size_t i = 0; i < n; ++i) rest[i * order + i] *= 1 - shift;
+  const auto diagonal = [&](std::size_t i) { return block.at(i, i).lower; };
+  std::vector<Square> squares;
+  while (squares.size() < n) {
+    std::size_t pivot = n;
+    for (std::size_t i = 0; i < n; ++i) {
+      if (rest[i * order + i] > kSmallestPivot * diagonal(i) &&
+          (pivot == n || rest[i * order + i] > rest[pivot * order + pivot]))
+        pivot = i;
+    }
+    if (pivot == n) break;
+    Square& square = squares.emplace_back(Square{rest[pivot * order + pivot], std::vector<double>(order)});
+    for (std::size_t j = 0; j < order; ++j) square.row[j] = rest[pivot * order + j] / square.weight;
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t j = 0; j < order && square.row[i] != 0; ++j) {
+        rest[i * order + j] = i == pivot || j == pivot
+                                  ? 0
+                                  : rest[i * order + j] - square.weight * square.row[i] * square.row[j];
+      }
+    }
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) {
+      if (!(std::abs(rest[i * order + j]) <=
+            (kLargestLeftover + 10 * shift) * std::sqrt(diagonal(i) * diagonal(j))))
+        return std::nullopt;
+    }
+  }
+  return squares;
+}
+
+void subtract(QuadraticBlock& block, const Square& square) {
+  for (std::size_t i = 0; i < block.order(); ++i) {
+    if (square.row[i] == 0) continue;
+    const Interval scaled = tight_product(square.weight, square.row[i]);
+    for (std::size_t j = i; j < block.order(); ++j) {
+      if (square.row[j] != 0) block.at(j, i) = block.at(i, j) -= tight_product(scaled, square.row[j]);
+    }
+  }
+}
+
+// Adds the block, which is all but zero by now. With s the root of the original diagonal, an element e is
+// covered by 2 |e x y| <= |e| (x^2 s_x / s_y + y^2 s_y / s_x).
+void add_error(QuadraticBlock& block, std::span<const double> scales, std::span<const Interval> ranges,
+               TapeCopy& copy, AffineForm& form) {
+  const std::size_t n = block.variables.size();
+  AffineForm norm;
+  Interval factor = 0;
+  form.offset += block.at(n, n);
+  for (std::size_t i = 0; i <= n; ++i) {
+    Interval weight = i < n ? block.at(i, i) : 0;
+    for (std::size_t j = 0; j <= n; ++j) {
+      if (j != i)
+        weight += Interval::around(0, mul_up(block.at(i, j).magnitude(), div_up(scales[i], scales[j])));
+    }
+    const Interval term = i < n ? weight * square(ranges[block.variables[i]]) : weight;
+    if (i == n || term.width() <= kLargestUncertainty) {
+      form.offset += term;
+      continue;
+    }
+    const Index variable = copy.entry(block.variables[i]);
+    norm.terms.push_back({copy.builder().product(variable, variable), scales[i] * scales[i]});
+    factor = hull(factor, weight / Interval(scales[i] * scales[i]));
+  }
+  if (!norm.terms.empty()) form.terms.push_back({copy.builder().linear(std::move(norm)), factor});
+}
+
+}  // namespace
+
+std::optional<AffineForm> as_squares(QuadraticBlock block, std::span<const Interval> ranges, TapeCopy& copy) {
+  const std::size_t n = block.variables.size();
+  const double sign = block.at(0, 0).lower > 0 ? 1 : -1;
+  if (sign < 0) std::ranges::transform(block.matrix, block.matrix.begin(), [](Interval x) { return -x; });
+  std::vector<double> scales(n + 1, 1);
+  for (std::size_t i = 0; i < n; ++i) {
+    if (!(block.at(i, i).lower > 0)) return std::nullopt;
+    scales[i] = std::sqrt(block.at(i, i).lower);
+  }
+  if (!std::ranges::all_of(block.matrix, &Interval::is_bounded)) return std::nullopt;
+  const bool is_bounded =
+      std::ranges::all_of(block.variables, [&](Index j) { return ranges[j].is_bounded(); });
+  auto squares = factor(block, is_bounded ? 0 : kShiftRoundings * static_cast<double>(n) * kEpsilon);
+  if (!squares) return std::nullopt;
+  if (squares->size() < n && !is_bounded) squares = factor(block, 0);  // only exact data can succeed
+  if (!squares) return std::nullopt;
+
+  double completion = 0;
+  for (const Square& square : *squares) completion += square.weight * square.row[n] * square.row[n];
+  AffineForm form;
+  if (squares->size() < n || !(completion <= kLargestCompletion)) {
+    for (Square& square : *squares) square.row[n] = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      form.terms.push_back({copy.entry(block.variables[j]), tight_product(2, block.at(j, n))});
+      block.at(j, n) = block.at(n, j) = 0;
+    }
+  } else {
+    scales[n] = std::sqrt(1 + completion);
+  }
+  for (const Square& square : *squares) {
+    subtract(block, square);
+    AffineForm base = AffineForm::constant(square.row[n]);
+    for (std::size_t j = 0; j < n; ++j) base.terms.push_back({copy.entry(block.variables[j]), square.row[j]});
+    const Index entry = copy.builder().linear(std::move(base));
+    form.terms.push_back({copy.builder().product(entry, entry), square.weight});
+  }
+  add_error(block, scales, ranges, copy, form);
+  form.scale(sign);
+  return form;
+}
+
+}  // namespace maingo::detail

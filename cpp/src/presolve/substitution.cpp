@@ -1,0 +1,266 @@
+#include "presolve/substitution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "model/entry_range.hpp"
+#include "presolve/tape_copy.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Dividing by a weight much smaller than its neighbours would magnify their errors.
+constexpr double kSmallestPivot = 1e-4;
+constexpr std::size_t kMostVisits = 20'000'000;
+
+// variable = (level - the other terms of the constraint) / weight
+struct Definition {
+  Index variable;
+  std::size_t constraint;
+  double weight;
+  double level;
+};
+
+// Which variables a root depends on, and which of those occur in it only as a term of its outermost sum.
+struct Occurrences {
+  struct Term {
+    Index variable;
+    double weight;
+  };
+
+  std::vector<Index> variables;
+  std::vector<Term> plain_terms;
+};
+
+class Scanner {
+ public:
+  explicit Scanner(const Tape& tape) : tape_(tape), stamps_(tape.size()) {}
+
+  bool is_exhausted() const { return visits_ > kMostVisits; }
+
+  Occurrences scan(Index root) {
+    Occurrences found;
+    ++stamp_;
+    const Entry& entry = tape_.entries[root];
+    if (entry.kind != Kind::linear) {
+      visit(root, found);
+      if (entry.kind == Kind::variable) found.plain_terms.push_back({root, 1});
+      return found;
+    }
+    double largest = 0;
+    for (std::size_t k = 0; k < entry.argument_count; ++k) {
+      if (tape_.arguments(entry)[k] >= tape_.variable_count) visit(tape_.arguments(entry)[k], found);
+      largest = std::max(largest, std::abs(tape_.weights(entry)[k]));
+    }
+    for (std::size_t k = 0; k < entry.argument_count; ++k) {
+      const Index j = tape_.arguments(entry)[k];
+      if (j >= tape_.variable_count || stamps_[j] == stamp_) continue;
+      found.variables.push_back(j);
+      const double weight = tape_.weights(entry)[k];
+      if (std::abs(weight) >= std::min(1.0, kSmallestPivot * largest))
+        found.plain_terms.push_back({j, weight});
+    }
+    return found;
+  }
+
+ private:
+  void visit(Index start, Occurrences& found) {
+    for (stack_.push_back(start); !stack_.empty(); ++visits_) {
+      const Index i = stack_.back();
+      stack_.pop_back();
+      if (std::exchange(stamps_[i], stamp_) == stamp_) continue;
+      if (i < tape_.variable_count) found.variables.push_back(i);
+      stack_.insert(stack_.end(), tape_.arguments(tape_.entries[i]).begin(),
+                    tape_.arguments(tape_.entries[i]).end());
+    }
+  }
+
+  const Tape& tape_;
+  std::vector<std::size_t> stamps_;
+  std::size_t stamp_ = 0;
+  std::size_t visits_ = 0;
+  std::vector<Index> stack_;
+};
+
+bool is_removable(const Tape& tape, Index j) {
+  return !tape.entries[j].is_integer && !tape.known_ranges[j].is_point();
+}
+
+bool is_nonlinear_sum(const Tape& tape, Index i) {
+  return tape.entries[i].kind == Kind::linear &&
+         std::ranges::any_of(tape.arguments(tape.entries[i]),
+                             [&](Index a) { return a >= tape.variable_count; });
+}
+
+// A variable that occurs only as a term of the objective and of one nonlinear constraint, which stops its
+// fall.
+std::vector<Definition> objective_carriers(const Tape& tape, const Occurrences& objective,
+                                           std::span<const Occurrences> rows) {
+  std::vector<int> uses(tape.variable_count);
+  std::vector<double> costs(tape.variable_count);
+  for (const Index argument : tape.argument_pool) {
+    if (argument < tape.variable_count) ++uses[argument];
+  }
+  for (const TapeConstraint& constraint : tape.constraints) {
+    if (constraint.entry < tape.variable_count) ++uses[constraint.entry];
+  }
+  for (const auto& [j, weight] : objective.plain_terms) {
+    costs[j] = weight;
+    uses[j] -= static_cast<int>(j != tape.objective);
+  }
+  std::vector<int> row_counts(tape.variable_count);
+  for (const Occurrences& row : rows) {
+    for (const Index j : row.variables) ++row_counts[j];
+  }
+  std::vector<Definition> definitions;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const TapeConstraint& constraint = tape.constraints[k];
+    for (const auto& [j, weight] : rows[k].plain_terms) {
+      if (costs[j] == 0 || uses[j] != 1 || row_counts[j] != 1 || !is_removable(tape, j) ||
+          constraint.relaxation_only || constraint.entry == tape.objective || constraint.bounds.is_empty() ||
+          !is_nonlinear_sum(tape, constraint.entry)) {
+        continue;
+      }
+      const double level = (costs[j] > 0) == (weight > 0) ? constraint.bounds.lower : constraint.bounds.upper;
+      if (!std::isfinite(level) ||
+          !(constraint.bounds.is_point() || tape.known_ranges[j] == Interval::entire()))
+        continue;
+      definitions.push_back({j, k, weight, level});
+      break;
+    }
+  }
+  return definitions;
+}
+
+// Takes, again and again, a variable that only one of the remaining equalities holds. That order has no
+// cycle, and for a model written as a sequence of assignments it is that sequence, backwards.
+void peel_equalities(const Tape& tape, std::span<const Occurrences> rows,
+                     std::vector<Definition>& definitions) {
+  std::vector<bool> is_open(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const TapeConstraint& constraint = tape.constraints[k];
+    is_open[k] = constraint.bounds.is_point() && !constraint.relaxation_only &&
+                 tape.entries[constraint.entry].kind == Kind::linear;
+  }
+  for (const Definition& definition : definitions) is_open[definition.constraint] = false;
+  std::vector<std::size_t> counts(tape.variable_count);
+  std::vector<std::size_t> row_sums(tape.variable_count);  // the one row that is left, once the count is 1
+  std::vector<std::size_t> waiting;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (!is_open[k]) continue;
+    waiting.push_back(k);
+    for (const Index j : rows[k].variables) {
+      ++counts[j];
+      row_sums[j] += k;
+    }
+  }
+  while (!waiting.empty()) {
+    const std::size_t k = waiting.back();
+    waiting.pop_back();
+    const Occurrences::Term* best = nullptr;
+    const auto reach = [&](const Occurrences::Term& term) {
+      return std::abs(term.weight) * tape.known_ranges[term.variable].width();
+    };
+    for (const Occurrences::Term& term : rows[k].plain_terms) {
+      if (counts[term.variable] == 1 && is_removable(tape, term.variable) &&
+          (best == nullptr || reach(term) >= reach(*best)))
+        best = &term;
+    }
+    if (!is_open[k] || best == nullptr) continue;
+    is_open[k] = false;
+    definitions.push_back({best->variable, k, best->weight, tape.constraints[k].bounds.lower});
+    for (const Index j : rows[k].variables) {
+      row_sums[j] -= k;
+      if (--counts[j] == 1) waiting.push_back(row_sums[j]);
+    }
+  }
+}
+
+// Each definition uses only variables that are kept, or defined later in the list.
+Substitution apply(const Tape& tape, std::span<const Definition> definitions,
+                   const std::vector<bool>& is_idle) {
+  std::vector<std::size_t> ranks(tape.size());
+  for (std::size_t d = 0; d < definitions.size(); ++d)
+    ranks[definitions[d].variable] = definitions.size() - d;
+  Substitution result;
+  TapeCopy copy(tape);
+  for (Index j = 0; j < tape.variable_count; ++j) {
+    if (ranks[j] > 0 || is_idle[j]) continue;
+    result.kept.push_back(j);
+    copy.keep_variable(j, tape.known_ranges[j]);
+  }
+  std::vector<Index> order;
+  for (Index i = 0; i < tape.size(); ++i) {
+    for (const Index argument : tape.arguments(tape.entries[i]))
+      ranks[i] = std::max(ranks[i], ranks[argument]);
+    if (i >= tape.variable_count || ranks[i] > 0 || is_idle[i]) order.push_back(i);
+  }
+  std::ranges::stable_sort(order, {}, [&](Index i) { return ranks[i]; });
+  std::vector<TapeConstraint> bounds;
+  std::vector<bool> is_dropped(tape.constraints.size());
+  for (const Index i : order) {
+    if (i >= tape.variable_count) {
+      copy.keep(i);
+    } else if (ranks[i] == 0) {
+      copy.replace(i, AffineForm::constant(tape.known_ranges[i].clamp(0)));
+    } else {
+      const Definition& definition = definitions[definitions.size() - ranks[i]];
+      const TapeConstraint& constraint = tape.constraints[definition.constraint];
+      const Entry& sum = tape.entries[constraint.entry];
+      AffineForm form = copy.sum(sum, [&](Index argument) { return argument != i; });
+      form.offset -= definition.level;
+      form.scale(tight_quotient(-1, weight_range(sum, definition.weight)));
+      copy.replace(i, std::move(form));
+      is_dropped[definition.constraint] = true;
+      // Clamping the value to its bounds must leave the equality within its own tolerance.
+      const double tolerance = 0.5 * constraint.tolerance / std::max(1.0, std::abs(definition.weight));
+      if (tape.known_ranges[i] != Interval::entire())
+        bounds.push_back({copy.entry(i), tape.known_ranges[i], tolerance, false});
+    }
+  }
+  result.sources.resize(tape.variable_count);
+  for (Index j = 0; j < tape.variable_count; ++j) result.sources[j] = copy.entry(j);
+  result.tape = copy.finish(is_dropped, bounds, result.sources);
+  return result;
+}
+
+}  // namespace
+
+Substitution keep_all_variables(const Tape& tape) {
+  std::vector<Index> all(tape.variable_count);
+  std::iota(all.begin(), all.end(), 0);
+  return {tape, all, all};
+}
+
+Substitution substitute_variables(const Tape& tape, Index few) {
+  const auto is_sound = [](Interval x) {
+    return !x.is_empty() && x.lower < kInfinity && x.upper > -kInfinity;
+  };
+  if (std::ranges::any_of(tape.entries, &Entry::is_optional) ||
+      !std::ranges::all_of(tape.known_ranges, is_sound))
+    return keep_all_variables(tape);
+  std::vector<bool> is_idle(tape.size(), true);
+  is_idle[tape.objective] = false;
+  for (const Index argument : tape.argument_pool) is_idle[argument] = false;
+  for (const TapeConstraint& constraint : tape.constraints) is_idle[constraint.entry] = false;
+  is_idle.resize(tape.variable_count);
+  for (Index j = 0; j < tape.variable_count; ++j) is_idle[j] = is_idle[j] || tape.known_ranges[j].is_point();
+  const auto idle = static_cast<std::size_t>(std::ranges::count(is_idle, true));
+
+  std::vector<Definition> definitions;
+  Scanner scanner(tape);
+  std::vector<Occurrences> rows;
+  for (std::size_t k = 0; k < tape.constraints.size() && !scanner.is_exhausted(); ++k)
+    rows.push_back(scanner.scan(tape.constraints[k].entry));
+  if (!rows.empty() && !scanner.is_exhausted()) {
+    definitions = objective_carriers(tape, scanner.scan(tape.objective), rows);
+    const std::size_t carriers = definitions.size();
+    peel_equalities(tape, rows, definitions);
+    if (tape.variable_count - idle - definitions.size() > few) definitions.resize(carriers);
+  }
+  return definitions.empty() && idle == 0 ? keep_all_variables(tape) : apply(tape, definitions, is_idle);
+}
+
+}  // namespace maingo::detail

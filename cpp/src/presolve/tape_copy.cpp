@@ -1,0 +1,71 @@
+#include "presolve/tape_copy.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace maingo::detail {
+
+void TapeCopy::add_built(AffineForm& form, Index built_entry, Interval weight) const {
+  const Tape& built = builder_.tape();
+  const Entry& copy = built.entries[built_entry];
+  if (copy.kind != Kind::linear || copy.argument_count > 1 ||
+      built.known_ranges[built_entry] != Interval::entire()) {
+    form.terms.push_back({built_entry, weight});
+    return;
+  }
+  form.offset += tight_product(copy.offset, weight);
+  if (copy.argument_count == 1)
+    form.terms.push_back(
+        {built.arguments(copy)[0], tight_product(weight_range(copy, built.weights(copy)[0]), weight)});
+}
+
+AffineForm TapeCopy::form(Index i, Interval weight) const {
+  AffineForm result;
+  add_built(result, copies_[i], weight);
+  return result;
+}
+
+void TapeCopy::replace(Index i, AffineForm form) {
+  copies_[i] = builder_.linear(std::move(form));
+  if (i >= source_.variable_count) builder_.assume(copies_[i], source_.known_ranges[i]);
+}
+
+void TapeCopy::keep(Index i, bool is_total) {
+  const Entry& entry = source_.entries[i];
+  if (entry.kind == Kind::linear) {
+    replace(i, sum(entry, [](Index) { return true; }));
+    return;
+  }
+  arguments_.clear();
+  for (const Index argument : source_.arguments(entry)) arguments_.push_back(copies_[argument]);
+  if (entry.kind == Kind::call) {
+    const Index call =
+        builder_.call(*std::ranges::find(source_.functions, entry.function, &FunctionPtr::get), arguments_);
+    if (!is_total) builder_.require(call);
+    replace(i, AffineForm::of(call));
+    return;
+  }
+  const Index a = source_.arguments(entry).front();
+  const Index b = source_.arguments(entry).back();
+  for (const auto& [constant, other] : {std::pair(a, b), std::pair(b, a)}) {
+    const Entry& factor = builder_.tape().entries[copies_[constant]];
+    if (factor.kind != Kind::linear || factor.argument_count > 0) continue;
+    replace(i, form(other, factor.offset));
+    return;
+  }
+  replace(i, AffineForm::of(builder_.product(arguments_.front(), arguments_.back())));
+}
+
+Tape TapeCopy::finish(const std::vector<bool>& is_dropped, std::span<const TapeConstraint> added,
+                      std::span<Index> outputs) {
+  std::vector<TapeConstraint> constraints;
+  for (std::size_t k = 0; k < source_.constraints.size(); ++k) {
+    if (k < is_dropped.size() && is_dropped[k]) continue;
+    constraints.push_back(source_.constraints[k]);
+    constraints.back().entry = copies_[constraints.back().entry];
+  }
+  constraints.insert(constraints.end(), added.begin(), added.end());
+  return builder_.finish(copies_[source_.objective], std::move(constraints), outputs);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,56 @@
+// Copies a tape without selections entry by entry, with some entries replaced by equal expressions.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/entry_range.hpp"
+#include "model/tape_builder.hpp"
+
+namespace maingo::detail {
+
+class TapeCopy {
+ public:
+  explicit TapeCopy(const Tape& source) : source_(source), copies_(source.size()) {}
+
+  TapeBuilder& builder() { return builder_; }
+
+  // Each entry of the source gets one of these three, after its arguments; kept variables come first.
+  void keep_variable(Index j, Interval bounds) {
+    copies_[j] = builder_.variable(bounds, source_.entries[j].is_integer);
+  }
+  void keep(Index i, bool is_total = false);  // a call that is total on the box may be dropped if unused
+  void replace(Index i, AffineForm form);
+
+  // The copy of an entry, as an entry and as a form in which constants and scalings can fold.
+  Index entry(Index i) const { return copies_[i]; }
+  AffineForm form(Index i, Interval weight) const;
+
+  // Adds a multiple of an entry of the copy, folding it likewise.
+  void add_built(AffineForm& form, Index built_entry, Interval weight) const;
+
+  // The offset of a linear entry plus those terms whose argument passes the filter.
+  template <class Filter>
+  AffineForm sum(const Entry& linear, Filter filter) const {
+    AffineForm result = AffineForm::constant(linear.offset);
+    for (std::size_t k = 0; k < linear.argument_count; ++k) {
+      const Index argument = source_.arguments(linear)[k];
+      if (filter(argument))
+        add_built(result, copies_[argument], weight_range(linear, source_.weights(linear)[k]));
+    }
+    return result;
+  }
+
+  // The source's constraints but the dropped ones, then the added ones. `outputs` are entries of the copy
+  // that must survive; they are renumbered.
+  Tape finish(const std::vector<bool>& is_dropped, std::span<const TapeConstraint> added,
+              std::span<Index> outputs);
+
+ private:
+  const Tape& source_;
+  TapeBuilder builder_;
+  std::vector<Index> copies_;
+  std::vector<Index> arguments_;
+};
+
+}  // namespace maingo::detail
