@@ -39,6 +39,12 @@ CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, StopWatch&
   limits_.should_stop = watch.poller();
 }
 
+bool CertifiedLp::tableau_row(int column, std::vector<double>& multipliers) {
+  auto* simplex = dynamic_cast<DenseSimplex*>(solver_.get());
+  return simplex != nullptr && solution_.status == LpStatus::optimal &&
+         simplex->tableau_row(column, multipliers);
+}
+
 void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
   solution.work = 0;
   solver_->solve(lp, limits_, solution);

@@ -282,6 +282,16 @@ bool DenseSimplex::rests_on_far_bound() const {
   return false;
 }
 
+bool DenseSimplex::tableau_row(int column, std::vector<double>& multipliers) {
+  if (column >= columns_ || basis_.position_of(column) != Basis::kInactive) return false;
+  basis_.express(*lp_, column, expression_);
+  multipliers.assign(values_.size() - columns_, 0);
+  for (int p = 0; p < columns_; ++p) {
+    if (basis_.constraint_at(p) >= columns_) multipliers[basis_.constraint_at(p) - columns_] = expression_[p];
+  }
+  return true;
+}
+
 void DenseSimplex::report(LpStatus status, LpSolution& solution) {
   solution.status = status;
   solution.x.assign(values_.begin(), values_.begin() + columns_);

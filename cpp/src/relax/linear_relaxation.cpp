@@ -129,8 +129,8 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
   const auto most_idle_solves = static_cast<std::uint32_t>(tune("AGE", 10));
   rows_.revise([&](RowOrigin& origin, RowView& row) {
     work_ += 25;
+    if (origin.lifetime == Lifetime::global) return origin.idle_solves < tune("GAGE", 300);
     if (origin.idle_solves > most_idle_solves) return false;
-    if (origin.lifetime == Lifetime::global) return true;
     if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
     const Entry& entry = tape_.entries[origin.entry];
     const auto arguments = tape_.arguments(entry);

@@ -26,7 +26,7 @@ std::span<const double> Blame::assign(Bounder& bounder, std::span<const Interval
   const auto origins = bounder.relaxation().rows().origins();
   const auto multipliers = bounder.multipliers();
   for (std::size_t row = 0; row < std::min(multipliers.size(), origins.size()); ++row) {
-    prices_[origins[row].entry] += std::abs(multipliers[row]);
+    if (origins[row].lifetime != Lifetime::global) prices_[origins[row].entry] += std::abs(multipliers[row]);
   }
   if (bounder.relaxation().has_hidden_nonlinearity()) {
     ranges = bounder.linearizer().ranges();

@@ -138,6 +138,41 @@ double Bounder::solve_in_rounds(double bound, bool is_root) {
   return kInfinity;
 }
 
+double Bounder::add_integer_cuts(double bound) {
+  std::vector<bool> is_integer;
+  for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
+  if (std::ranges::count(is_integer, true) == 0 || bound == -kInfinity) return bound;
+  const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
+    return solver_.tableau_row(column, multipliers);
+  };
+  const std::int64_t work_limit =
+      work() + static_cast<std::int64_t>(tune("CUTW", 1e7) + tune("CUTF", 10) * work());
+  const double first = bound;
+  for (int round = 0, stalls = 0;
+       round < tune("CUTR", 30) && stalls < tune("CUTS", 3) && work() < work_limit && !solver_.is_stopped();
+       ++round) {
+    if (solver_.point().empty() ||
+        separate_integer_cuts(relaxation_.rows(), is_integer, solver_.point(), tableau_row) == 0)
+      break;
+    const double next = std::max(bound, this->bound(true, false));
+    if (next == kInfinity) return next;
+    const double gap = incumbent_.exists() ? incumbent_.cutoff() - bound : 1 + std::abs(bound);
+    stalls = next - bound > std::min(0.005 * gap, 0.02 * (next - first)) + 1e-4 * gap ? 0 : stalls + 1;
+    bound = next;
+  }
+  // Cuts slow every node down, so they stay only if they bind and have closed some of the gap.
+  const bool paid =
+      bound - first > tune("CUTK", 0.02) * (incumbent_.exists()
+                                                ? std::min(incumbent_.cutoff() - first, 1 + std::abs(first))
+                                                : 0.1 * std::abs(first));
+  tune_stat("cut_first", first);
+  tune_stat("cut_bound", bound);
+  relaxation_.rows().revise([&](RowOrigin& origin, RowView&) {
+    return origin.lifetime != Lifetime::global || (paid && origin.idle_solves == 0);
+  });
+  return std::max(bound, this->bound(true, false));
+}
+
 bool Bounder::run_obbt(std::int64_t work_budget) {
   LinearProgram& lp = relaxation_.rows().lp();
   lp.column_lower[objective_column_] = ranges_[tape_.objective].lower;

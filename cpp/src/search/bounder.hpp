@@ -7,6 +7,7 @@
 
 #include "lp/certified_lp.hpp"
 #include "model/witness.hpp"
+#include "relax/integer_cuts.hpp"
 #include "relax/linear_relaxation.hpp"
 #include "search/incumbent.hpp"
 #include "search/linearizer.hpp"
@@ -25,6 +26,9 @@ class Bounder {
   // A proven bound on the node, +inf if it holds no point that beats the cut-off. May narrow the node.
   // `is_nested` says that it lies within the last one.
   double bound(bool is_nested, bool is_root);
+
+  // After bound() at the root: adds rounds of cuts from integrality, and returns the new bound.
+  double add_integer_cuts(double bound);
 
   // After bound(): these narrow the node, and return false if no point is left.
   bool run_obbt(std::int64_t work_budget);
@@ -48,6 +52,7 @@ class Bounder {
 
  private:
   bool relax(bool is_nested);
+
   double solve_in_rounds(double bound, bool is_root);
   int separate(int round);
   double solve();

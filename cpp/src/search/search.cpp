@@ -38,7 +38,7 @@ Search::Search(const SearchContext& context, bool lifts)
 void Search::start() {
   has_started_ = true;
   branch(process_root(), false);
-  root_work_ = work();
+  root_visit_work_ = root_work_ = work();
   if (options_.taylor_models == Switch::off || is_finished()) return;
   if (auto plan = TaylorPlan::of(tape_)) screen_.emplace(tape_, *std::move(plan), options_, root_.ranges);
 }
@@ -53,6 +53,7 @@ std::optional<Status> Search::run(std::int64_t work_budget) {
   while (!is_finished()) {
     if (work() > work_limit) return std::nullopt;
     if (const auto reason = check_limits()) return reason;
+    if (has_started_ && !current_) revisit_root();
     if (!has_started_) {
       start();
     } else if (current_) {
@@ -118,49 +119,63 @@ double Search::process_root() {
   heuristics_.at_root(root_point_);
   if (is_pruned(bound) || monitor_.is_satisfied()) return bound;
   if (!apply_cutoff()) return kInfinity;
-  if (incumbent_.exists() && !bounder_.frontier().is_reduced())
-    bound = std::max(bound, bounder_.bound(true, true));
-  tune_stat("w_root0", work());
-  bound = tighten_root(bound);
-  tune_stat("w_root1", work());
-  if (is_pruned(bound) || !witness_.check(ranges_.propagate(), ranges_.ranges(), "root propagation"))
-    return kInfinity;
-  root_bound_ = std::max(root_bound_, std::min(bound, incumbent_.bound_beyond_cutoff()));
-  std::ranges::copy(ranges_.ranges(), root_.ranges.begin());
-  root_cutoff_ = incumbent_.cutoff();
-  read_box(root_.ranges, root_box_);
-  return bound;
+  if (!bounder_.frontier().is_reduced()) {
+    if (incumbent_.exists()) bound = std::max(bound, bounder_.bound(true, true));
+    if (options_.integer_cuts && !is_pruned(bound)) bound = bounder_.add_integer_cuts(bound);
+  }
+  bound = tighten_root(bound, static_cast<std::int64_t>(tune("ROB", 3e6) + tune("ROBF", 2) * work()));
+  return adopt_root(bound) ? bound : kInfinity;
 }
 
-double Search::tighten_root(double bound) {
+double Search::tighten_root(double bound, std::int64_t work_budget) {
+  const std::int64_t work_limit = work() + work_budget;
+  root_obbt_cutoff_ = incumbent_.cutoff();
+  is_root_obbt_done_ = true;
   for (std::int64_t round = 0; round < options_.obbt_root_rounds && !is_pruned(bound); ++round) {
-    const auto budget = static_cast<std::int64_t>(tune("ROB", 3e6) + tune("ROBF", 5) * work() / (round + 1));
-    if (!bounder_.run_obbt(budget)) return kInfinity;
-    const bool paid = bounder_.obbt_halvings() > tune("RHALV", 0.5);
-    if (bounder_.obbt_halvings() == 0) break;
-    bound = std::max(bound, bounder_.bound(true, true));
-    if (is_pruned(bound) || !paid) break;
+    if (!bounder_.run_obbt(work_limit - work())) return kInfinity;
+    is_root_obbt_done_ = work() < work_limit;
+    const double halvings = bounder_.obbt_halvings();
+    if (halvings > 0) bound = std::max(bound, bounder_.bound(true, true));
+    if (is_pruned(bound) || halvings < tune("RHALV", 0.5) || !is_root_obbt_done_) break;
     heuristics_.at_node(bounder_.point(), work());
     if (!apply_cutoff()) return kInfinity;
   }
   return bound;
 }
 
-// A better incumbent narrows every node at once.
-void Search::update_root() {
+// Makes the propagator's ranges those of the root. False if no point is left in it.
+bool Search::adopt_root(double bound) {
   root_cutoff_ = incumbent_.cutoff();
-  ranges_.restore(root_);
-  witness_.enter({}, {}, root_cutoff_);
-  is_root_empty_ = is_root_empty_ || !witness_.check(apply_cutoff() && ranges_.propagate(), ranges_.ranges(),
-                                                     "root propagation");
-  if (is_root_empty_) return;
+  is_root_empty_ = is_pruned(bound) || !witness_.check(apply_cutoff() && ranges_.propagate(),
+                                                       ranges_.ranges(), "root propagation");
+  if (is_root_empty_) return false;
+  root_bound_ = std::max(root_bound_, std::min(bound, incumbent_.bound_beyond_cutoff()));
   std::ranges::copy(ranges_.ranges(), root_.ranges.begin());
   read_box(root_.ranges, root_box_);
+  return true;
+}
+
+// What narrows the root narrows every node at once: a better incumbent, and OBBT that was too dear before.
+void Search::revisit_root() {
+  constexpr std::int64_t kGrowthBetweenVisits = 6;
+  const bool has_news = incumbent_.cutoff() < root_obbt_cutoff_ || !is_root_obbt_done_;
+  const bool runs_obbt =
+      has_news && work() > kGrowthBetweenVisits * root_visit_work_ && !bounder_.frontier().is_reduced();
+  if (is_root_empty_ || (!runs_obbt && incumbent_.cutoff() == root_cutoff_)) return;
+  ranges_.restore(root_);
+  witness_.enter({}, {}, incumbent_.cutoff());
+  double bound = root_bound_;
+  if (runs_obbt) {
+    const std::int64_t before = work();
+    bound = apply_cutoff() ? tighten_root(bounder_.bound(false, true), before / 3) : kInfinity;
+    root_work_ += work() - before;
+    root_visit_work_ = work();
+  }
+  adopt_root(bound);
 }
 
 // Takes the next open node. False if it is pruned on sight.
 bool Search::pop(Lineage& lineage, std::vector<Interval>& box) {
-  if (incumbent_.cutoff() < root_cutoff_) update_root();
   box = root_box_;
   lineage = pool_.pop(box);
   if (is_root_empty_ || is_pruned(lineage.bound)) return false;

@@ -53,8 +53,9 @@ class Search {
   void start();
   double process_root();
   void count_node();
-  double tighten_root(double bound);
-  void update_root();
+  double tighten_root(double bound, std::int64_t work_budget);
+  bool adopt_root(double bound);
+  void revisit_root();
   bool pop(Lineage& lineage, std::vector<Interval>& box);
   void screen_batch();
   void follow_up(Lineage lineage, std::size_t slot);
@@ -104,6 +105,9 @@ class Search {
   std::uint64_t give_up_at_ = 0;
   std::uint64_t next_ray_check_ = 1;
   std::vector<double> root_point_;
+  double root_obbt_cutoff_ = kInfinity;
+  bool is_root_obbt_done_ = true;
+  std::int64_t root_visit_work_ = 0;
   std::int64_t root_work_ = 0;
   std::int64_t obbt_work_ = 0;
   double obbt_share_ = 0.3;

@@ -19,7 +19,6 @@ constexpr std::size_t kMostVariablesForSearch = 30;
 
 // The share of its tolerance by which a row is widened. It leaves room for
 // HiGHS's own tolerance, in looking for a point of a model that is not exactly feasible.
-
 constexpr double kPointWidening = 0.8;
 
 // Shares for shift_costs. The first costs the bound least; the second covers a less accurate solve; and any

@@ -1,0 +1,140 @@
+#include "relax/integer_cuts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/tune.hpp"
+
+namespace maingo::detail {
+namespace {
+
+using Multiple = RoundingCutMaker::Multiple;
+
+constexpr double kLeastEfficacy = 1e-4;
+constexpr double kLeastFraction = 0.02;
+constexpr double kSmallestMultiplier = 1e-9;
+constexpr double kLargestCosine = 0.9;  // between two cuts of one round
+constexpr std::size_t kMostTableauRows = 100;
+constexpr std::size_t kMostAggregatedRows = 6;
+constexpr std::size_t kMostCuts = 100;
+
+void add_gomory_cuts(RoundingCutMaker& maker, const std::vector<bool>& is_integer, std::span<const double> x,
+                     const TableauRow& tableau_row, std::vector<RoundingCut>& cuts) {
+  std::vector<std::pair<double, int>> fractional;
+  for (int j = 0; j < std::ssize(x); ++j) {
+    const double distance = std::abs(x[j] - std::round(x[j]));
+    if (is_integer[j] && distance > kLeastFraction) fractional.emplace_back(-distance, j);
+  }
+  std::ranges::sort(fractional);
+  fractional.resize(std::min(fractional.size(), kMostTableauRows));
+  std::vector<double> multipliers;
+  std::vector<Multiple> rows;
+  for (const auto& [distance, column] : fractional) {
+    if (!tableau_row(column, multipliers)) continue;
+    rows.clear();
+    for (int i = 0; i < std::ssize(multipliers); ++i) {
+      if (std::abs(multipliers[i]) > kSmallestMultiplier) rows.push_back({i, multipliers[i]});
+    }
+    cuts.push_back(maker.make(rows, false));
+  }
+}
+
+// From each tight row, eliminates the continuous columns that are furthest from their bounds by other tight
+// rows, sparsest first. A variable bound x <= u y is such a row.
+void add_aggregation_cuts(RoundingCutMaker& maker, const RowStore& store, const std::vector<bool>& is_integer,
+                          std::span<const double> x, std::vector<RoundingCut>& cuts) {
+  const LinearProgram& lp = store.lp();
+  std::vector<int> tight;
+  std::vector<std::vector<Multiple>> holders(lp.columns());  // with the column's coefficient
+  for (int i = 0; i < std::ssize(lp.row_lower); ++i) {
+    const RowView row = row_of(lp, i);
+    const double activity = row.activity(x);
+    if (store.origins()[i].lifetime == Lifetime::global ||
+        std::min(row.bounds.upper - activity, activity - row.bounds.lower) > 1e-6 * (1 + std::abs(activity)))
+      continue;
+    tight.push_back(i);
+  }
+  std::ranges::stable_sort(tight, {}, [&](int i) { return lp.row_start[i + 1] - lp.row_start[i]; });
+  for (const int i : tight) {
+    for (int k = lp.row_start[i]; k < lp.row_start[i + 1]; ++k)
+      holders[lp.column_index[k]].push_back({i, lp.value[k]});
+  }
+  std::vector<double> sums(lp.columns());
+  std::vector<Multiple> rows;
+  const auto each_term = [&](auto visit) {
+    for (const auto& [i, multiplier] : rows) {
+      for (int k = lp.row_start[i]; k < lp.row_start[i + 1]; ++k)
+        visit(lp.column_index[k], multiplier * lp.value[k]);
+    }
+  };
+  for (const int first : tight) {
+    RoundingCut best;
+    for (rows = {{first, 1}};;) {
+      for (int side = 0; side < 2; ++side) {
+        RoundingCut cut = maker.make(rows, true);
+        if (cut.efficacy > best.efficacy) best = std::move(cut);
+        for (Multiple& row : rows) row.multiplier = -row.multiplier;
+      }
+      if (best.efficacy > kLeastEfficacy || rows.size() == kMostAggregatedRows) break;
+      each_term([&](int j, double) { sums[j] = 0; });
+      each_term([&](int j, double term) { sums[j] += term; });
+      Multiple next{-1, 0};
+      double furthest = kLeastEfficacy;
+      each_term([&](int j, double term) {
+        const double distance = std::min(x[j] - lp.column_lower[j], lp.column_upper[j] - x[j]);
+        if (is_integer[j] || distance <= furthest ||
+            std::abs(sums[j]) <= kSmallestMultiplier * std::abs(term))
+          return;
+        const auto holder = std::ranges::find_if(holders[j], [&](const Multiple& other) {
+          return std::ranges::count(rows, other.row, &Multiple::row) == 0;
+        });
+        if (holder == holders[j].end()) return;
+        furthest = distance;
+        next = {holder->row, -sums[j] / holder->multiplier};
+      });
+      if (next.row < 0) break;
+      rows.push_back(next);
+    }
+    cuts.push_back(std::move(best));
+  }
+}
+
+double cosine(const RoundingCut& a, const RoundingCut& b) {
+  double product = 0;
+  double a_norm = kTiny;
+  double b_norm = kTiny;
+  for (std::size_t i = 0, k = 0; i < a.columns.size(); ++i) {
+    while (k < b.columns.size() && b.columns[k] < a.columns[i]) ++k;
+    if (k < b.columns.size() && b.columns[k] == a.columns[i]) product += a.values[i] * b.values[k];
+    a_norm += a.values[i] * a.values[i];
+  }
+  for (const double value : b.values) b_norm += value * value;
+  return product / (std::sqrt(a_norm) * std::sqrt(b_norm));
+}
+
+}  // namespace
+
+int separate_integer_cuts(RowStore& rows, const std::vector<bool>& is_integer, std::span<const double> x,
+                          const TableauRow& tableau_row) {
+  std::vector<RoundingCut> cuts;
+  RoundingCutMaker maker(rows.lp(), is_integer, x);
+  add_gomory_cuts(maker, is_integer, x, tableau_row, cuts);
+  add_aggregation_cuts(maker, rows, is_integer, x, cuts);
+  const double longest = tune("CUTL", 20) + tune("CUTD", 0.15) * static_cast<double>(x.size());
+  std::erase_if(cuts, [&](const RoundingCut& cut) {
+    return cut.efficacy < kLeastEfficacy || static_cast<double>(cut.columns.size()) > longest;
+  });
+  std::ranges::stable_sort(cuts, {}, [](const RoundingCut& cut) { return -cut.efficacy; });
+  std::vector<const RoundingCut*> taken;
+  for (const RoundingCut& cut : cuts) {
+    if (taken.size() == kMostCuts) break;
+    if (std::ranges::any_of(taken,
+                            [&](const RoundingCut* other) { return cosine(cut, *other) > kLargestCosine; }))
+      continue;
+    taken.push_back(&cut);
+    rows.add({cut.columns, cut.values, {-kInfinity, cut.upper}}, {.lifetime = Lifetime::global});
+  }
+  return static_cast<int>(taken.size());
+}
+
+}  // namespace maingo::detail
