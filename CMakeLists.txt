@@ -3,6 +3,7 @@ project(maingo VERSION 0.1.0 LANGUAGES CXX)
 
 option(MAINGO_PYTHON "Build the Python extension" OFF)
 option(MAINGO_TESTS "Build the C++ tests" OFF)
+option(MAINGO_BENCHMARKS "Build the microbenchmarks" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release)
@@ -17,6 +18,9 @@ set_target_properties(maingo PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBIL
 
 # The error-free transformations behind outward rounding need every operation rounded as written.
 set(maingo_flags -Wall -Wextra -Wno-psabi -fno-fast-math -ffp-contract=off -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  list(APPEND maingo_flags -Wno-restrict)  # a false alarm inside std::string's operator+
+endif()
 target_compile_options(maingo PRIVATE ${maingo_flags})
 
 if(MAINGO_PYTHON)
@@ -31,4 +35,11 @@ if(MAINGO_TESTS)
   target_compile_options(maingo_tests PRIVATE ${maingo_flags})
   target_link_libraries(maingo_tests PRIVATE maingo)
   add_test(NAME core COMMAND maingo_tests)
+endif()
+
+if(MAINGO_BENCHMARKS)
+  add_executable(maingo_sweeps benchmarks/sweeps.cpp)
+  target_include_directories(maingo_sweeps PRIVATE cpp/src)
+  target_compile_options(maingo_sweeps PRIVATE ${maingo_flags})
+  target_link_libraries(maingo_sweeps PRIVATE maingo)
 endif()

@@ -19,4 +19,5 @@ PYBIND11_MODULE(_core, module) {
   bind_lp_solver(module);
   bind_nlp_solver(module);
   bind_local_solve(module);
+  bind_graph_export(module);
 }

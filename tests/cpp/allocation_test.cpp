@@ -43,6 +43,6 @@ TEST(the_node_loop_does_not_allocate) {
     Options options;
     options.lifting = lifting;
     const std::int64_t extra = allocations_of(model, options, 6000) - allocations_of(model, options, 2000);
-    CHECK(extra < 40, extra);
+    CHECK(extra < 40, lifting == Switch::on, extra);
   }
 }

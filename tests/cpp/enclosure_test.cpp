@@ -23,7 +23,8 @@ void on_random_tapes(std::uint64_t seed, bool with_selections, Check check) {
     Random random(seed + 16 * trial);
     RandomModel built(random, with_selections);
     for (int j = 1 + random.below(4); j > 0; --j) built.add_variable(-3, 3, false);
-    built.model.minimize(built.sum(1 + random.below(3), 4).expr);
+    const Expr inner = built.sum(1 + random.below(trial % 4 == 0 ? 8 : 3), trial % 4 == 0 ? 2 : 4).expr;
+    built.model.minimize(trial % 4 == 0 ? atan(inner) : inner);
     Problem problem = built.problem();
     std::vector<Interval> box;
     for (const double x : built.point) {
@@ -93,7 +94,7 @@ TEST(tightened_ranges_and_cuts_enclose_the_function) {
                         kernels(random.chance(0.5) ? InstructionSet::portable : InstructionSet::automatic),
                         planes);
     BackSubstitution substitution(tape, frontier, planes);
-    CHECK(mccormick.linearize_and_tighten(ranges));
+    CHECK(mccormick.linearize_and_tighten(ranges, &substitution));
     for (int pass = 0; pass < 2 && tape.objective >= tape.variable_count; ++pass) {
       for (const Side side : {Side::under, Side::over}) {
         const Cut* cut = substitution.expand(tape.objective, side, ranges);

@@ -5,7 +5,6 @@
 
 #include "lp/dense_simplex.hpp"
 #include "maingo/errors.hpp"
-#include "search/tune.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -16,12 +15,15 @@ constexpr double kCostShift = 1e-8;
 // What a call into an outside solver costs before its first pivot.
 constexpr std::int64_t kOutsideCallWork = 300'000;
 
+// On sparse node LPs, HiGHS makes up for its start and the trip through Python at about this width.
+constexpr std::size_t kMostBuiltinColumns = 2500;
+
 std::unique_ptr<LpSolver> make_solver(const Options& options, std::size_t columns) {
   if (options.make_lp_solver) return options.make_lp_solver();
   if (options.lp_solver == LpSolverChoice::highs && !options.make_highs) {
     throw OptionError("this build has no HiGHS; leave lp_solver at its default, or set make_lp_solver");
   }
-  const bool is_large = options.lp_solver == LpSolverChoice::automatic && columns > tune("HIGHS", 2000);
+  const bool is_large = options.lp_solver == LpSolverChoice::automatic && columns > kMostBuiltinColumns;
   if (options.make_highs && (is_large || options.lp_solver == LpSolverChoice::highs))
     return options.make_highs();
   return std::make_unique<DenseSimplex>(kernels(options.instruction_set));
@@ -48,13 +50,6 @@ bool CertifiedLp::tableau_row(int column, std::vector<double>& multipliers) {
 void CertifiedLp::run(const LinearProgram& lp, LpSolution& solution) {
   solution.work = 0;
   solver_->solve(lp, limits_, solution);
-  tune_stat("lps", 1);
-  tune_stat("iters", solution.iterations);
-  tune_stat("rows", lp.rows());
-  tune_stat("cols", lp.columns());
-  tune_stat("nnz", lp.value.size());
-  tune_stat("lpfail", solution.status == LpStatus::failed);
-  tune_stat("lpwork", solution.work);
   discard_unless_sound(solution.x, lp.columns());
   discard_unless_sound(solution.multipliers, lp.rows());
   const std::int64_t size = std::ssize(lp.value) + 10 * std::ssize(lp.cost);
@@ -69,7 +64,6 @@ double CertifiedLp::solve(LinearProgram& lp, double cutoff, std::int64_t iterati
   run(lp, solution_);
   if (solution_.status == LpStatus::infeasible) {
     if (safe_bound_.proves_infeasible(lp, solution_.multipliers)) return kInfinity;
-    tune_stat("badray", 1);
     solution_.multipliers.clear();
   }
   double bound = safe_bound_.bound(lp, solution_.multipliers);

@@ -62,11 +62,12 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
 LpStatus DenseSimplex::solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations) {
   const bool has_new_costs = !last_costs_.empty() && last_costs_ != costs_;
   last_costs_ = costs_;
+  is_perturbed_ = false;
   compute_duals();
   rest_on_bounds(has_new_costs ? Repair::shift_all : Repair::shift_unbounded);
   LpStatus status = compute_primals() ? run_dual(limits, iterations) : LpStatus::failed;
   is_confirmed_ = status == LpStatus::optimal && iterations == 0 && !has_shifted_costs_;
-  if (has_shifted_costs_) {
+  if (has_shifted_costs_ || is_perturbed_) {
     has_shifted_costs_ = false;
     costs_ = last_costs_;
     if (status != LpStatus::optimal) return status;
@@ -297,7 +298,7 @@ void DenseSimplex::report(LpStatus status, LpSolution& solution) {
   solution.x.assign(values_.begin(), values_.begin() + columns_);
   solution.multipliers.assign(lp_->rows(), 0);
   const bool is_ray = status == LpStatus::infeasible;
-  if (status == LpStatus::stopped) compute_duals();
+
   for (int p = 0; p < columns_; ++p) {
     const int row = basis_.constraint_at(p) - columns_;
     if (row >= 0) solution.multipliers[row] = is_ray ? -ray_sign_ * expression_[p] : duals_[p];

@@ -85,6 +85,7 @@ class DenseSimplex final : public LpSolver {
   std::int64_t next_poll_ = 0;
   std::uint64_t random_ = 0;
   bool has_shifted_costs_ = false;
+  bool is_perturbed_ = false;
   bool is_confirmed_ = false;
 
   // Per constraint, columns first.

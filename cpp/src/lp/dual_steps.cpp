@@ -8,8 +8,8 @@
 namespace maingo::detail {
 namespace {
 
-constexpr int kStallingIterations = 25;
-constexpr double kPerturbation = 2e-9;
+constexpr int kStallingIterations = 3;
+constexpr double kPerturbation = 1e-7;
 
 }  // namespace
 
@@ -154,8 +154,9 @@ void DenseSimplex::dual_step(int constraint, int position, double target) {
   work_ += 60 + std::ssize(lp_->value) + 4 * std::ssize(values_);
 }
 
-// Breaks dual ties. Each shift can cost the bound about kPerturbation of the objective's size.
+// Breaks dual ties. The primal simplex undoes the shifts at the end.
 void DenseSimplex::perturb_costs() {
+  is_perturbed_ = true;
   const double budget = kPerturbation * (1 + std::min(std::abs(objective()), kFarBound));
   for (int p = 0; p < columns_; ++p) {
     const int c = basis_.constraint_at(p);

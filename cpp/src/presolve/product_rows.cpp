@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
+namespace {
+
+// A missing product costs a column, so only this many are added for each that is there.
+constexpr double kMissingShare = 0.25;
+
+}  // namespace
 
 std::vector<TapeConstraint> product_rows(const Tape& tape, std::span<const Interval> ranges, TapeCopy& copy) {
   std::vector<TapeConstraint> rows;
@@ -34,10 +38,9 @@ std::vector<TapeConstraint> product_rows(const Tape& tape, std::span<const Inter
     }
     for (const Index factor : factors) {
       const std::size_t present = std::exchange(counts[factor], 0);
-      // A missing product costs a column, so only a few are added.
+
       if (present < 2 ||
-          static_cast<double>(variables.size() - present) >
-              tune("MISS", 0.25) * static_cast<double>(present) ||
+          static_cast<double>(variables.size() - present) > kMissingShare * static_cast<double>(present) ||
           !ranges[factor].is_bounded() || rows.size() > 2 * std::size_t{tape.size()})
         continue;
       AffineForm form = copy.form(factor, sum.offset - constraint.bounds);

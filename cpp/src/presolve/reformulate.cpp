@@ -6,7 +6,6 @@
 #include "presolve/monomials.hpp"
 #include "presolve/product_rows.hpp"
 #include "presolve/quadratics.hpp"
-#include "search/tune.hpp"
 
 namespace maingo::detail {
 
@@ -26,9 +25,8 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box) {
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];
     std::optional<AffineForm> better;
-    if (entry.kind == Kind::linear && tune("QUAD", 1) > 0) better = quadratics.rewrite(entry);
-    if (entry.kind == Kind::product && tune("MONO", 1) > 0)
-      better = rewrite_monomial(tape, i, ranges, uses, copy);
+    if (entry.kind == Kind::linear) better = quadratics.rewrite(entry);
+    if (entry.kind == Kind::product) better = rewrite_monomial(tape, i, ranges, uses, copy);
     if (better) {
       copy.replace(i, *std::move(better));
     } else {

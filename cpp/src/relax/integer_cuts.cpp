@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
@@ -17,6 +15,10 @@ constexpr double kLargestCosine = 0.9;  // between two cuts of one round
 constexpr std::size_t kMostTableauRows = 100;
 constexpr std::size_t kMostAggregatedRows = 6;
 constexpr std::size_t kMostCuts = 100;
+
+// A cut may have this many terms, plus this share of the columns.
+constexpr double kFreeLength = 20;
+constexpr double kLargestDensity = 0.15;
 
 void add_gomory_cuts(RoundingCutMaker& maker, const std::vector<bool>& is_integer, std::span<const double> x,
                      const TableauRow& tableau_row, std::vector<RoundingCut>& cuts) {
@@ -120,7 +122,7 @@ int separate_integer_cuts(RowStore& rows, const std::vector<bool>& is_integer, s
   RoundingCutMaker maker(rows.lp(), is_integer, x);
   add_gomory_cuts(maker, is_integer, x, tableau_row, cuts);
   add_aggregation_cuts(maker, rows, is_integer, x, cuts);
-  const double longest = tune("CUTL", 20) + tune("CUTD", 0.15) * static_cast<double>(x.size());
+  const double longest = kFreeLength + kLargestDensity * static_cast<double>(x.size());
   std::erase_if(cuts, [&](const RoundingCut& cut) {
     return cut.efficacy < kLeastEfficacy || static_cast<double>(cut.columns.size()) > longest;
   });

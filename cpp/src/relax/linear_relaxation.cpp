@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "relax/needed_sides.hpp"
-#include "search/tune.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -16,6 +15,10 @@ constexpr double kLeastViolation = 2e-9;
 constexpr double kSteepestSlope = 1e7;
 constexpr int kMostRetreats = 12;
 constexpr double kRetreat = 0.2;
+
+// A plane can be fitted again at any time, but a global cut is lost for good.
+constexpr std::uint32_t kMostIdleSolves = 10;
+constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 300;
 
 bool is_violated(const RowView& row, std::span<const double> x) {
   double activity = 0;
@@ -126,11 +129,11 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
     lp.column_lower[j] = ranges[frontier_.columns()[j]].lower;
     lp.column_upper[j] = ranges[frontier_.columns()[j]].upper;
   }
-  const auto most_idle_solves = static_cast<std::uint32_t>(tune("AGE", 10));
+
   rows_.revise([&](RowOrigin& origin, RowView& row) {
     work_ += 25;
-    if (origin.lifetime == Lifetime::global) return origin.idle_solves < tune("GAGE", 300);
-    if (origin.idle_solves > most_idle_solves) return false;
+    if (origin.lifetime == Lifetime::global) return origin.idle_solves < kMostIdleSolvesOfGlobalCut;
+    if (origin.idle_solves > kMostIdleSolves) return false;
     if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
     const Entry& entry = tape_.entries[origin.entry];
     const auto arguments = tape_.arguments(entry);

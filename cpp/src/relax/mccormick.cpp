@@ -12,6 +12,8 @@ constexpr std::size_t kMostGradientElements = 8'000'000;
 // Below this, no sum in the sweep can overflow unnoticed.
 constexpr double kLargestSize = 1e100;
 
+constexpr Index kShortestInnerSum = 6;
+
 }  // namespace
 
 McCormick::McCormick(const Tape& tape, const Frontier& frontier, const Kernels& kernels, Planes& planes)
@@ -36,6 +38,40 @@ McCormick::McCormick(const Tape& tape, const Frontier& frontier, const Kernels& 
   }
   for (const Entry& entry : tape.entries)
     sweep_cost_ += entry.kind == Kind::call ? 130 : 30 + 2 * entry.argument_count;
+  find_inner_sums();
+}
+
+// Paths can cancel only in a sum that has two nonlinear layers below it.
+void McCormick::find_inner_sums() {
+  std::vector<int> layers(tape_.size());
+  is_inner_sum_.resize(tape_.size());
+  for (Index i = 0; i < tape_.size(); ++i) {
+    const Entry& entry = tape_.entries[i];
+    for (const Index argument : tape_.arguments(entry)) {
+      layers[i] = std::max(layers[i], layers[argument] + static_cast<int>(entry.is_nonlinear()));
+      if (!entry.is_nonlinear() || layers[argument] < 2 ||
+          tape_.entries[argument].argument_count < kShortestInnerSum)
+        continue;
+      is_inner_sum_[argument] = tape_.entries[argument].kind == Kind::linear;
+    }
+  }
+  inner_sums_ = static_cast<int>(std::ranges::count(is_inner_sum_, true));
+}
+
+Interval McCormick::substitute_back(Index i, std::span<const Interval> ranges,
+                                    BackSubstitution& substitution) const {
+  Interval range = Interval::entire();
+  for (const Side side : {Side::under, Side::over}) {
+    const Cut* cut = substitution.expand(i, side, ranges);
+    if (cut == nullptr) continue;
+    Interval sum = cut->constant;
+    for (std::size_t k = 0; k < cut->columns.size(); ++k) {
+      sum += Interval::around(cut->values[k], mul_up(std::abs(cut->values[k]), cut->relative_error)) *
+             ranges[frontier_.columns()[cut->columns[k]]];
+    }
+    range = intersect(range, sign_of(side) * sum);
+  }
+  return range;
 }
 
 void McCormick::fit_planes(Index i, std::span<const Interval> ranges) {
@@ -129,7 +165,8 @@ double McCormick::combine_form(Index i, Side side, const Combination& parts) {
   return levels_[slot] - norm - static_cast<double>(stride_ + 2) * kEpsilon * size;
 }
 
-bool McCormick::linearize_and_tighten(std::span<Interval> ranges) {
+bool McCormick::linearize_and_tighten(std::span<Interval> ranges, BackSubstitution* inner) {
+  inner_gain_ = 0;
   gradients_.resize(levels_.size() * stride_);
   sizes_.resize(levels_.size());
   work_ += 3 * sweep_cost_ / 2 + static_cast<std::int64_t>(linear_slots_.size() * (stride_ + 4) / 8);
@@ -153,6 +190,11 @@ bool McCormick::linearize_and_tighten(std::span<Interval> ranges) {
     const double lower = combine_form(i, Side::under, combination(i, Side::under));
     const double upper = -combine_form(i, Side::over, combination(i, Side::over));
     range = intersect(range, entry.is_integer ? whole_part({lower, upper}) : Interval(lower, upper));
+    if (inner != nullptr && is_inner_sum_[i] && range.width() > 0) {
+      const Interval narrower = intersect(range, substitute_back(i, ranges, *inner));
+      if (range.is_bounded()) inner_gain_ += 1 - narrower.width() / range.width();
+      range = narrower;
+    }
     if (range.is_empty()) return false;
     ranges[i] = range;
     for (const Side side : {Side::under, Side::over}) {

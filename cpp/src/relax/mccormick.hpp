@@ -8,6 +8,7 @@
 
 #include "interval/kernels.hpp"
 #include "model/entry_range.hpp"
+#include "relax/back_substitution.hpp"
 #include "relax/frontier.hpp"
 #include "relax/planes.hpp"
 
@@ -24,8 +25,14 @@ class McCormick {
 
   // Linearises at the middle of the box and carries the subgradients along, so that each entry's range is
   // narrowed by its own relaxations before the next uses it (Najman and Mitsos, Tighter McCormick
-  // relaxations through subgradient propagation, 2019). False if a range becomes empty.
-  bool linearize_and_tighten(std::span<Interval> ranges);
+  // relaxations through subgradient propagation, 2019). False if a range becomes empty. With `inner`, the
+  // long sums of a network's third layer and beyond are also bounded by back-substitution.
+  bool linearize_and_tighten(std::span<Interval> ranges, BackSubstitution* inner = nullptr);
+
+  bool has_inner_sums() const { return inner_sums_ > 0; }
+
+  // The mean share of their width that back-substitution took off those sums in the last sweep.
+  double inner_gain() const { return inner_gain_ / inner_sums_; }
 
   // The convex and the concave value.
   Interval values(Index entry) const {
@@ -48,12 +55,17 @@ class McCormick {
   void combine_level(Index i, Side side, const Combination& parts);
   double combine_form(Index i, Side side, const Combination& parts);
   bool clip(Index i, Side side, Interval range);
+  void find_inner_sums();
+  Interval substitute_back(Index i, std::span<const Interval> ranges, BackSubstitution& substitution) const;
 
   const Tape& tape_;
   const Frontier& frontier_;
   const Kernels& kernels_;
   Planes& planes_;
   EntryRanges entry_ranges_;
+  std::vector<bool> is_inner_sum_;
+  int inner_sums_ = 0;
+  double inner_gain_ = 0;
   std::int64_t sweep_cost_ = 0;
   std::int64_t work_ = 0;
 

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
 // Stands in for an infinite or undefined width, gap or violation when shares are compared.
 constexpr double kVast = 1e30;
 constexpr double kLeastViolation = 1e-10;
+
+// Against the blame that the LP's multipliers assign, which sums to 1.
+constexpr double kUnpricedWeight = 2;
+constexpr double kIgnoredConstraintWeight = 0.02;
 
 double tamed(double size) { return size < kVast ? std::max(size, 0.0) : kVast; }
 
@@ -40,15 +42,12 @@ std::span<const double> Blame::assign(Bounder& bounder, std::span<const Interval
   return width_blame_;
 }
 
-// Each violation counts by what it is worth to the objective, and by its size against the entry's range.
+// Each violation counts by what it is worth to the objective, and by its relative size.
 void Blame::blame_lifted_entries(Bounder& bounder, std::span<const Interval> ranges) {
   LinearRelaxation& relaxation = bounder.relaxation();
   relaxation.locate(ranges, bounder.point());
   const auto relative = [&](Index i, double violation) {
-    const double mode = tune("REL", 0);
-    if (mode == 0) return violation / (1 + std::abs(relaxation.located()[i]));
-    if (mode == 1) return violation;
-    return violation / (1e-9 + tamed(root_ranges_[i].width()));
+    return violation / (1 + std::abs(relaxation.located()[i]));
   };
   violations_.clear();
   double priced_sum = kTiny;
@@ -63,12 +62,11 @@ void Blame::blame_lifted_entries(Bounder& bounder, std::span<const Interval> ran
     if (violations_[k] == 0) continue;
     const Index i = relaxation.lifted()[k];
     width_blame_[i] += prices_[i] * violations_[k] / priced_sum +
-                       tune("UNPRICED", 0.5) * relative(i, violations_[k]) / relative_sum;
+                       kUnpricedWeight * relative(i, violations_[k]) / relative_sum;
   }
 }
 
 void Blame::blame_composites(Bounder& bounder) {
-  constexpr double kUnpricedShare = 0.02;
   const McCormick& mccormick = bounder.linearizer().mccormick();
   const auto ranges = bounder.linearizer().ranges();
   prices_[tape_.objective] = 1;
@@ -82,7 +80,7 @@ void Blame::blame_composites(Bounder& bounder) {
     const Interval values = mccormick.values(entry);
     if (!bounder.frontier().is_column(entry) &&
         (side == Side::under ? values.upper : -values.lower) > limit) {
-      gap_blame_[entry] += tune("UNP", kUnpricedShare) *
+      gap_blame_[entry] += kIgnoredConstraintWeight *
                            std::min(1.0, gap_of(mccormick, entry) / (kTiny + tamed(ranges[entry].width())));
     }
   }
@@ -124,10 +122,8 @@ void Blame::pass_width_down(Index i, std::span<const Interval> ranges) {
     const Interval root = root_ranges_[arguments[k]];
     const double width = tamed(range.width());
     const double reference = root.is_bounded() ? root.width() : 1 + tamed(range.magnitude());
-    shares_[k] = entry.is_nonlinear() ? std::pow(width / (reference + kTiny), tune("WPOW", 1))
-                                      : tamed(std::abs(tape_.weights(entry)[k]) * width);
-    if (entry.kind == Kind::product && tune("PEQ", 0) > 0)
-      shares_[k] = tamed(width * tamed(ranges[arguments[1 - k]].magnitude()));
+    shares_[k] =
+        entry.is_nonlinear() ? width / (reference + kTiny) : tamed(std::abs(tape_.weights(entry)[k]) * width);
     total += shares_[k];
   }
   for (double& share : shares_) share /= total;

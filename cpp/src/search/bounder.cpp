@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
+#include "relax/integer_cuts.hpp"
 #include "tighten/duality.hpp"
 
 namespace maingo::detail {
@@ -13,45 +13,75 @@ namespace {
 // otherwise hide the duals that range reduction and branching live on.
 constexpr double kObjectiveMargin = 100;
 
-constexpr int kMostRootRounds = 300;
+// A node is bounded again, at most so often, while its duals halve its box.
+constexpr int kMostPasses = 3;
+
+// Rounds of cuts end after `stalls` in a row that each close less than `gain` of the gap.
+struct Patience {
+  int rounds;
+  int stalls;
+  double gain;
+};
+constexpr Patience kAtRoot{300, 10, 0.002};
+constexpr Patience kInTree{20, 2, 0.08};
+constexpr Patience kForIntegerCuts{30, 3, 0.002};
+
+// In the reduced space a round costs as much as a node, so it has to close much of the gap.
+constexpr Patience kInReducedSpace{8, 1, 0.3};
+constexpr double kKelleyBreakEven = 0.3;
+
+constexpr std::int64_t kIntegerCutWork = 10'000'000;  // plus ten times the root's so far
+constexpr double kLeastIntegerCutGain = 0.02;         // of the gap, for the cuts to stay
 
 }  // namespace
 
-Bounder::Bounder(const Tape& tape, const Options& options, bool lifts, std::span<const Interval> root_ranges,
-                 Propagator& ranges, const Incumbent& incumbent, const Witness& witness, StopWatch& watch)
-    : tape_(tape),
-      options_(options),
+Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Interval> root_ranges,
+                 Propagator& ranges)
+    : tape_(context.relaxed),
+      options_(context.options),
       ranges_(ranges),
-      incumbent_(incumbent),
-      witness_(witness),
-      frontier_(tape, lifts),
-      planes_(tape),
-      relaxation_(tape, frontier_, planes_, root_ranges),
-      linearizer_(tape, frontier_, options, planes_, relaxation_),
-      solver_(options, frontier_.columns().size(), watch),
-      obbt_(tape, frontier_, options.obbt_min_improvement),
-      kelley_(tune("KELLEY", 0.3)),
-      objective_column_(frontier_.column_of(tape.objective)),
+      incumbent_(context.incumbent),
+      witness_(context.witness),
+      frontier_(tape_, lifts),
+      planes_(tape_),
+      relaxation_(tape_, frontier_, planes_, root_ranges),
+      linearizer_(tape_, frontier_, options_, planes_, relaxation_),
+      solver_(options_, frontier_.columns().size(), context.monitor.watch()),
+      obbt_(tape_, frontier_, options_.obbt_min_improvement),
+      kelley_(kKelleyBreakEven),
+      objective_column_(frontier_.column_of(tape_.objective)),
       point_(frontier_.columns().size()) {}
 
 std::span<const Interval> Bounder::relaxed_ranges() const {
   return relaxation_.has_hidden_nonlinearity() ? linearizer_.ranges() : ranges_.ranges();
 }
 
-double Bounder::bound(bool is_nested, bool is_root) {
+// Without an incumbent, a guess.
+double Bounder::gap_above(double bound) const {
+  return incumbent_.exists() ? incumbent_.cutoff() - bound : 0.1 * (1 + std::abs(bound));
+}
+
+bool Bounder::apply_cutoff() {
+  witness_.lower_cutoff(incumbent_.cutoff());
+  return ranges_.narrow(tape_.objective, {-kInfinity, incumbent_.cutoff()});
+}
+
+bool Bounder::propagate() {
+  return witness_.check(apply_cutoff() && ranges_.propagate(), ranges_.ranges(), "propagation");
+}
+
+double Bounder::bound(Visit visit) {
   double bound = -kInfinity;
-  for (int pass = 0;; ++pass) {
-    if (!witness_.check(ranges_.propagate(), ranges_.ranges(), "propagation") ||
-        !relax(is_nested || pass > 0))
-      return kInfinity;
-    bound = solve_in_rounds(std::max(bound, relaxed_ranges()[tape_.objective].lower), is_root);
-    if (bound > incumbent_.cutoff()) return kInfinity;
+  for (int pass = 1;; ++pass) {
+    if (!propagate() || !relax(visit == Visit::nested || pass > 1)) return kInfinity;
+    bound = solve_in_rounds(std::max(bound, relaxed_ranges()[tape_.objective].lower), visit == Visit::root);
+    if (incumbent_.prunes(bound)) return kInfinity;
     if (!options_.dbbt || !incumbent_.exists() || lp_bound_ == -kInfinity) return bound;
     const double size_before = box_size();
     const bool survives = tighten_by_duals(relaxation_.rows().lp(), solver_, lp_bound_, incumbent_.cutoff(),
                                            frontier_.columns(), ranges_);
     if (!witness_.check(survives, ranges_.ranges(), "duality-based tightening")) return kInfinity;
-    if (pass >= tune("PASS", 2) || box_size() > size_before - tune("SHRINK", 1)) return bound;
+    if (pass == kMostPasses || box_size() > size_before - 1) return bound;
   }
 }
 
@@ -74,12 +104,10 @@ bool Bounder::relax(bool is_nested) {
   }
   relaxation_.enter(relaxed_ranges(), is_nested);
   if (has_composites) linearizer_.add_first_cuts(incumbent_.point());
-  LinearProgram& lp = relaxation_.rows().lp();
-  lp.column_lower[objective_column_] -= kObjectiveMargin * (1 + std::abs(lp.column_lower[objective_column_]));
-  if (incumbent_.exists()) {
-    lp.column_upper[objective_column_] +=
-        kObjectiveMargin * (1 + std::abs(lp.column_upper[objective_column_]));
-  }
+  double& lower = relaxation_.rows().lp().column_lower[objective_column_];
+  double& upper = relaxation_.rows().lp().column_upper[objective_column_];
+  lower -= kObjectiveMargin * (1 + std::abs(lower));
+  if (incumbent_.exists()) upper += kObjectiveMargin * (1 + std::abs(upper));
   return true;
 }
 
@@ -88,7 +116,7 @@ double Bounder::solve() {
   witness_.check_rows(lp, frontier_.columns());
   lp_bound_ = witness_.check_bound(solver_.solve(lp, incumbent_.cutoff()), "the node LP");
   if (first_work_ == 0) first_work_ = 2 * static_cast<double>(work());
-  if (lp_bound_ > incumbent_.cutoff() || lp_bound_ == kInfinity) return lp_bound_;
+  if (incumbent_.prunes(lp_bound_)) return lp_bound_;
   const auto x = solver_.point();
   for (std::size_t j = 0; j < point_.size(); ++j) {
     const Interval range = ranges_[frontier_.columns()[j]];
@@ -99,43 +127,32 @@ double Bounder::solve() {
   return lp_bound_;
 }
 
-int Bounder::separate(int round) {
-  int added = relaxation_.separate(relaxed_ranges(), solver_.point());
-  if (!relaxation_.has_hidden_nonlinearity()) return added;
-  const bool is_kelley = options_.linearization == Linearization::kelley
-                             ? round + 1 < options_.linearization_points
-                             : options_.linearization == Linearization::automatic &&
-                                   (!frontier_.is_reduced() || (round == 0 && kelley_.is_due()) ||
-                                    (round > 0 && round < tune("KR", 8)));
-  if (is_kelley) added += linearizer_.separate(solver_.point());
-  return added;
+bool Bounder::wants_kelley_round(int round) {
+  if (!relaxation_.has_hidden_nonlinearity()) return false;
+  if (options_.linearization == Linearization::kelley) return round + 1 < options_.linearization_points;
+  return options_.linearization == Linearization::automatic && (round > 0 || kelley_.is_due());
 }
 
 // Cuts off the LP's point again and again, until that stops closing the gap.
 double Bounder::solve_in_rounds(double bound, bool is_root) {
-  const double cutoff = incumbent_.cutoff();
-  int stalls = 0;
+  const bool is_dear =
+      relaxation_.has_hidden_nonlinearity() && options_.linearization == Linearization::automatic;
+  const Patience patience = is_dear ? kInReducedSpace : is_root ? kAtRoot : kInTree;
   double last = solve();
-  for (int round = 0; last <= cutoff && last < kInfinity; ++round) {
-    bound = std::max(bound, last);
-    if (round >= (is_root ? kMostRootRounds : tune("ROUNDS", 20)) || solver_.point().empty() ||
-        solver_.is_stopped() || separate(round) == 0) {
-      return bound;
-    }
-    const double next = solve();
-    const double gap = incumbent_.exists() ? cutoff - last : tune("NOINC", 0.1) * (1 + std::abs(last));
-    const bool gains = next - last > (is_root ? tune("RGAIN", 0.002) : tune("GAIN", 0.02)) * gap;
-    if (frontier_.is_reduced() && options_.linearization == Linearization::automatic) {
-      const bool paid = next - last > tune("KGAIN", 0.3) * gap;
-      if (round == 0) kelley_.record(paid);
-      if (!paid && next <= cutoff) return std::max(bound, next);
-    }
+  for (int round = 0, stalls = 0; round < patience.rounds && stalls < patience.stalls; ++round) {
+    if (incumbent_.prunes(last) || solver_.point().empty() || solver_.is_stopped()) break;
+    const bool is_kelley = wants_kelley_round(round);
+    const int added = relaxation_.separate(relaxed_ranges(), solver_.point()) +
+                      (is_kelley ? linearizer_.separate(solver_.point()) : 0);
+    const double next = added > 0 ? solve() : last;
+    const bool gains = next - last > patience.gain * gap_above(last) || (last == -kInfinity && next > last);
+    if (is_kelley && round == 0) kelley_.record(gains);
+    if (added == 0) break;
     stalls = gains ? 0 : stalls + 1;
+    bound = std::max(bound, last);
     last = next;
-    if (stalls >= (is_root ? tune("RSTALL", 10) : tune("STALL", 2)) && last <= cutoff)
-      return std::max(bound, last);
   }
-  return kInfinity;
+  return std::max(bound, last);
 }
 
 double Bounder::add_integer_cuts(double bound) {
@@ -145,50 +162,48 @@ double Bounder::add_integer_cuts(double bound) {
   const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
     return solver_.tableau_row(column, multipliers);
   };
-  const std::int64_t work_limit =
-      work() + static_cast<std::int64_t>(tune("CUTW", 1e7) + tune("CUTF", 10) * work());
+  const std::int64_t work_limit = 11 * work() + kIntegerCutWork;
   const double first = bound;
-  for (int round = 0, stalls = 0;
-       round < tune("CUTR", 30) && stalls < tune("CUTS", 3) && work() < work_limit && !solver_.is_stopped();
-       ++round) {
-    if (solver_.point().empty() ||
-        separate_integer_cuts(relaxation_.rows(), is_integer, solver_.point(), tableau_row) == 0)
-      break;
-    const double next = std::max(bound, this->bound(true, false));
+  const double gap = std::min(gap_above(first), 1 + std::abs(first));
+  int round = 0;
+  for (int stalls = 0; round < kForIntegerCuts.rounds && stalls < kForIntegerCuts.stalls; ++round) {
+    if (work() > work_limit || solver_.is_stopped() || solver_.point().empty()) break;
+    if (separate_integer_cuts(relaxation_.rows(), is_integer, solver_.point(), tableau_row) == 0) break;
+    const double next = std::max(bound, this->bound(Visit::nested));
     if (next == kInfinity) return next;
-    const double gap = incumbent_.exists() ? incumbent_.cutoff() - bound : 1 + std::abs(bound);
-    stalls = next - bound > std::min(0.005 * gap, 0.02 * (next - first)) + 1e-4 * gap ? 0 : stalls + 1;
+    stalls = next - bound > kForIntegerCuts.gain * gap ? 0 : stalls + 1;
     bound = next;
   }
+  if (round == 0) return bound;
   // Cuts slow every node down, so they stay only if they bind and have closed some of the gap.
-  const bool paid =
-      bound - first > tune("CUTK", 0.02) * (incumbent_.exists()
-                                                ? std::min(incumbent_.cutoff() - first, 1 + std::abs(first))
-                                                : 0.1 * std::abs(first));
-  tune_stat("cut_first", first);
-  tune_stat("cut_bound", bound);
+  const bool paid = bound - first > kLeastIntegerCutGain * gap;
   relaxation_.rows().revise([&](RowOrigin& origin, RowView&) {
     return origin.lifetime != Lifetime::global || (paid && origin.idle_solves == 0);
   });
-  return std::max(bound, this->bound(true, false));
+  return std::max(bound, this->bound(Visit::nested));
 }
 
-bool Bounder::run_obbt(std::int64_t work_budget) {
+double Bounder::run_obbt(std::int64_t work_budget) {
+  if (!witness_.check(apply_cutoff(), ranges_.ranges(), "the cut-off")) return kInfinity;
   LinearProgram& lp = relaxation_.rows().lp();
   lp.column_lower[objective_column_] = ranges_[tape_.objective].lower;
   lp.column_upper[objective_column_] = ranges_[tape_.objective].upper;
   const bool survives = obbt_.run(relaxation_, solver_, ranges_, solver_.work() + work_budget);
-  return witness_.check(survives, ranges_.ranges(), "optimisation-based tightening");
+  return witness_.check(survives, ranges_.ranges(), "optimisation-based tightening") ? obbt_.halvings()
+                                                                                     : kInfinity;
 }
 
-bool Bounder::run_probing() {
-  bool survives = true;
+double Bounder::run_probing(std::int64_t work_budget) {
+  witness_.lower_cutoff(incumbent_.cutoff());
+  const std::int64_t work_limit = work() + work_budget;
+  const double size_before = box_size();
   for (const int column : obbt_.candidates()) {
-    if (!survives || !incumbent_.exists() || solver_.is_stopped()) break;
-    survives = probe(relaxation_.rows().lp(), solver_, column, incumbent_.cutoff(),
-                     frontier_.columns()[column], ranges_);
+    if (!incumbent_.exists() || work() > work_limit || solver_.is_stopped()) break;
+    const bool survives = probe(relaxation_.rows().lp(), solver_, column, incumbent_.cutoff(),
+                                frontier_.columns()[column], ranges_);
+    if (!witness_.check(survives, ranges_.ranges(), "probing")) return kInfinity;
   }
-  return witness_.check(survives, ranges_.ranges(), "probing");
+  return size_before - box_size();
 }
 
 double Bounder::trial_bound(int column, Interval range, std::int64_t iterations) {

@@ -6,34 +6,38 @@
 #include <vector>
 
 #include "lp/certified_lp.hpp"
-#include "model/witness.hpp"
-#include "relax/integer_cuts.hpp"
 #include "relax/linear_relaxation.hpp"
-#include "search/incumbent.hpp"
+#include "search/context.hpp"
 #include "search/linearizer.hpp"
 #include "search/throttle.hpp"
 #include "tighten/obbt.hpp"
-#include "tighten/propagator.hpp"
 
 namespace maingo::detail {
+
+inline constexpr std::int64_t kUnlimitedWork = std::int64_t{1} << 60U;
+
+// Where a node lies: a nested one within the last that was bounded, so that the cuts of that still hold.
+enum class Visit : std::uint8_t { root, nested, elsewhere };
 
 class Bounder {
  public:
   // The root ranges must outlive this; they may shrink.
-  Bounder(const Tape& tape, const Options& options, bool lifts, std::span<const Interval> root_ranges,
-          Propagator& ranges, const Incumbent& incumbent, const Witness& witness, StopWatch& watch);
+  Bounder(const SearchContext& context, bool lifts, std::span<const Interval> root_ranges,
+          Propagator& ranges);
+
+  // Propagates the node and the cut-off. False if no point is left.
+  bool propagate();
 
   // A proven bound on the node, +inf if it holds no point that beats the cut-off. May narrow the node.
-  // `is_nested` says that it lies within the last one.
-  double bound(bool is_nested, bool is_root);
+  double bound(Visit visit);
 
   // After bound() at the root: adds rounds of cuts from integrality, and returns the new bound.
   double add_integer_cuts(double bound);
 
-  // After bound(): these narrow the node, and return false if no point is left.
-  bool run_obbt(std::int64_t work_budget);
-  bool run_probing();
-  double obbt_halvings() const { return obbt_.halvings(); }
+  // After bound(): these narrow the node, and return their gain in halvings of a range; +inf if no point is
+  // left.
+  double run_obbt(std::int64_t work_budget);
+  double run_probing(std::int64_t work_budget);
 
   // After bound(): a proven bound on the part of the node in which the column lies in the range.
   double trial_bound(int column, Interval range, std::int64_t iterations);
@@ -47,15 +51,20 @@ class Bounder {
   const Linearizer& linearizer() const { return linearizer_; }
   LinearRelaxation& relaxation() { return relaxation_; }
 
+  std::int64_t work() const {
+    return solver_.work() + relaxation_.work() + linearizer_.work() + ranges_.work();
+  }
+
+  // A guess at the work of a node, from the first LP.
   double first_work() const { return first_work_; }
-  std::int64_t work() const { return solver_.work() + relaxation_.work() + linearizer_.mccormick().work(); }
 
  private:
+  bool apply_cutoff();
   bool relax(bool is_nested);
-
   double solve_in_rounds(double bound, bool is_root);
-  int separate(int round);
+  bool wants_kelley_round(int round);
   double solve();
+  double gap_above(double bound) const;
   double box_size() const;
   std::span<const Interval> relaxed_ranges() const;
 
@@ -63,7 +72,7 @@ class Bounder {
   const Options& options_;
   Propagator& ranges_;
   const Incumbent& incumbent_;
-  const Witness& witness_;
+  Witness& witness_;
   Frontier frontier_;
   Planes planes_;
   LinearRelaxation relaxation_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
@@ -19,6 +17,20 @@ constexpr double kNarrowestWidth = 1e-100;
 
 // A range wider than this, against the size of its nearer end, is split by order of magnitude.
 constexpr double kWideRange = 1e4;
+
+// Strong branching.
+constexpr double kTrialShare = 0.3;  // of the work
+constexpr double kFirstTrialWork = 2e6;
+constexpr int kReliableTrials = 2;
+constexpr int kLookahead = 8;
+constexpr int kTrialIterations = 50;
+constexpr double kLeastUnitGain = 1e-9;
+
+// A lifted split lies this far from the middle towards the LP's point, to cut that off.
+constexpr double kPull = 0.3;
+
+// Rounding up settles more, so a plunge leans that way.
+constexpr double kRoundUpFrom = 0.4;
 
 bool can_split(Interval range, bool is_integer) {
   if (!range.is_bounded()) return std::abs(range.midpoint()) < kFarthestSplit;
@@ -55,14 +67,13 @@ Brancher::Brancher(const Tape& tape, std::span<const VariableInfo> variables, co
       if (is_nonlinear_[i] || tape.entries[i].is_nonlinear()) is_nonlinear_[argument] = true;
     }
   }
-  const bool splits_sums = options.branching == Branching::automatic && tune("SUMS", 1) > 0;
+  const bool splits_sums = options.branching == Branching::automatic;
   for (const Index i : bounder.frontier().columns()) {
     is_coordinate_[i] =
         i < tape.variable_count ||
         (splits_sums && tape.entries[i].kind == Kind::linear && is_nonlinear_[i] &&
-         (tune("SUMS", 1) > 1 ||
-          std::ranges::none_of(
-              tape.arguments(tape.entries[i]), [&](Index a) { return tape.entries[a].is_nonlinear(); })));
+         (std::ranges::none_of(
+             tape.arguments(tape.entries[i]), [&](Index a) { return tape.entries[a].is_nonlinear(); })));
     if (is_coordinate_[i]) coordinates_.push_back(i);
   }
 }
@@ -91,30 +102,27 @@ std::optional<Split> Brancher::choose(std::span<const Interval> box, const Taylo
   for (std::uint32_t j = 0; j < tape_.variable_count; ++j) widths += is_nonlinear_[j] ? relative_width(j) : 0;
   Candidate best{0, 0};
   for (std::uint32_t j = 0; j < tape_.variable_count; ++j) {
-    const double diffuse =
-        is_nonlinear_[j] ? tune("DIF", 1) * finding.blame[tape_.variable_count] / widths : 0;
+    const double diffuse = is_nonlinear_[j] ? finding.blame[tape_.variable_count] / widths : 0;
     double score = priority(j) * (finding.blame[j] + diffuse * relative_width(j)) *
                    std::sqrt(std::sqrt(relative_width(j)));
     if (tape_.entries[j].is_integer) {  // the models know nothing of integrality
-      score += priority(j) * std::abs(point_[j] - std::round(point_[j])) * tune("TI", 1) *
+      score += priority(j) * std::abs(point_[j] - std::round(point_[j])) *
                std::max(std::min(incumbent_.cutoff() - finding.bound, 1 + std::abs(finding.bound)), 0.0);
     }
     if (score > best.score && can_split(box[j], tape_.entries[j].is_integer)) best = {j, score};
   }
   if (best.score == 0) return std::nullopt;
   Split split = split_at(best.coordinate, split_point(best.coordinate, 0));
-  for (Split::Child& child : split.children) child.distance = 0;
   return split;
 }
 
 // Reliability branching (Achterberg, Koch and Martin, Branching rules revisited, 2005).
 std::optional<Split> Brancher::choose_fractional(double bound) {
-  const double unit = integer_costs_.overall() + kTiny;
+  const double unit = integer_costs_.overall() + kLeastUnitGain;
   const auto estimate = [&](std::uint32_t j) {
     const double fraction = relaxed_value(j) - std::floor(relaxed_value(j));
     return priority(j) * product_score(fraction * integer_costs_.estimate(j, false),
-                                       (1 - fraction) * integer_costs_.estimate(j, true),
-                                       std::max(unit, 1e-9));
+                                       (1 - fraction) * integer_costs_.estimate(j, true), unit);
   };
   candidates_.clear();
   for (std::uint32_t j = 0; j < tape_.variable_count; ++j) {
@@ -125,23 +133,27 @@ std::optional<Split> Brancher::choose_fractional(double bound) {
   if (candidates_.empty()) return std::nullopt;
   std::ranges::sort(candidates_, {}, [](const Candidate& c) { return std::pair(-c.score, c.coordinate); });
 
-  const bool may_try = candidates_.size() > 1 && trial_work_ < tune("SBSHARE", 0.4) * bounder_.work() + 2e6;
+  const bool may_try =
+      candidates_.size() > 1 &&
+      static_cast<double>(trial_work_) < kTrialShare * static_cast<double>(bounder_.work()) + kFirstTrialWork;
   std::optional<Split> best;
   double best_score = -1;
   int since_best = 0;
   for (auto [j, score] : candidates_) {
     Split split = split_at(j, relaxed_value(j));
-    if (may_try && integer_costs_.trials(j) < tune("RELI", 2)) {
+    split.lesson = Lesson::integer;
+    if (may_try && integer_costs_.trials(j) < kReliableTrials) {
+      split.lesson = Lesson::none;  // the trial teaches it
       if (!try_children(split, bound)) return split;
-      score = priority(j) * product_score(split.children[0].bound - bound, split.children[1].bound - bound,
-                                          std::max(unit, 1e-9));
+      score =
+          priority(j) * product_score(split.children[0].bound - bound, split.children[1].bound - bound, unit);
     }
     since_best = score > best_score ? 0 : since_best + 1;
     if (since_best == 0) {
       best = split;
       best_score = score;
     }
-    if (since_best >= tune("LOOK", 8)) break;
+    if (since_best >= kLookahead) break;
   }
   return best;
 }
@@ -153,9 +165,10 @@ bool Brancher::try_children(Split& split, double bound) {
   for (const bool is_upper : {false, true}) {
     Split::Child& child = split.children[static_cast<std::size_t>(is_upper)];
     child.bound = std::max(
-        bound, bounder_.trial_bound(static_cast<int>(split.coordinate), child.range, tune("SBIT", 50)));
-    learn({bound, 0, split.coordinate, static_cast<float>(child.distance), is_upper}, child.bound);
-    both_survive = both_survive && child.bound <= incumbent_.cutoff() && child.bound < kInfinity;
+        bound, bounder_.trial_bound(static_cast<int>(split.coordinate), child.range, kTrialIterations));
+    learn({bound, 0, split.coordinate, static_cast<float>(child.distance), Lesson::integer, is_upper},
+          child.bound);
+    both_survive = both_survive && !incumbent_.prunes(child.bound);
   }
   trial_work_ += bounder_.work() - before;
   return both_survive;
@@ -163,10 +176,10 @@ bool Brancher::try_children(Split& split, double bound) {
 
 void Brancher::learn(const Lineage& lineage, double bound) {
   const double gain = std::min(bound, incumbent_.cutoff()) - lineage.bound;
-  if (lineage.distance > 0 && std::isfinite(gain)) {
+  if (lineage.lesson == Lesson::integer && std::isfinite(gain)) {
     integer_costs_.record(lineage.coordinate, lineage.is_upper_child, std::max(gain, 0.0) / lineage.distance);
   }
-  if (lineage.distance < 0 && std::isfinite(gain)) {
+  if (lineage.lesson == Lesson::spatial && std::isfinite(gain)) {
     const double gap =
         incumbent_.exists() ? incumbent_.cutoff() - lineage.bound : 1 + std::abs(lineage.bound);
     if (gap > 0)
@@ -180,18 +193,16 @@ std::optional<Split> Brancher::choose_by_blame() {
   for (std::uint32_t c = 0; c < coordinates_.size(); ++c) {
     const Index entry = coordinates_[c];
     if (blame[entry] == 0 || !can_split(ranges_[entry], tape_.entries[entry].is_integer)) continue;
-    const double floor = 0.1 * spatial_costs_.overall() + 1e-6;
+    const double floor = 0.1 * spatial_costs_.overall() + kLeastUnitGain;  // so that no coordinate starves
     const double history =
         (spatial_costs_.estimate(c, false) + floor) * (spatial_costs_.estimate(c, true) + floor);
-    const double score = priority(c) * blame[entry] * std::pow(relative_width(c), tune("RW", 0.2)) *
-                         std::pow(history, tune("HIST", 0.25));
+    const double score = priority(c) * blame[entry] * std::sqrt(relative_width(c)) * std::cbrt(history);
     if (score > best.score) best = {c, score};
   }
   if (best.score == 0) return std::nullopt;
   Split split =
-      split_at(best.coordinate,
-               split_point(best.coordinate, bounder_.frontier().is_reduced() ? 0 : tune("PULL", 0.5)));
-  for (Split::Child& child : split.children) child.distance = -1;
+      split_at(best.coordinate, split_point(best.coordinate, bounder_.frontier().is_reduced() ? 0 : kPull));
+  split.lesson = Lesson::spatial;
   return split;
 }
 
@@ -225,7 +236,6 @@ std::optional<Split> Brancher::choose_widest(bool is_relative) {
   }
   if (!best) return std::nullopt;
   Split split = split_at(*best, split_point(*best, 0));
-  for (Split::Child& child : split.children) child.distance = 0;
   return split;
 }
 
@@ -244,8 +254,7 @@ double Brancher::split_point(std::uint32_t coordinate, double pull) const {
                           : kOutwardGrowth * reach);
   }
   double point = range.midpoint();
-  if (rule == BranchingPoint::automatic && range.lower > 0 && range.upper > 3 * range.lower)
-    point += tune("GEO", 0) * (std::sqrt(range.lower * range.upper) - point);
+
   if (rule == BranchingPoint::relaxation) point = relaxed_value(coordinate);
   if (rule == BranchingPoint::incumbent && coordinate < incumbent_.point().size() &&
       range.contains(incumbent_.point()[coordinate])) {
@@ -264,7 +273,7 @@ Split Brancher::split_at(std::uint32_t coordinate, double point) const {
   const double floor = std::min(std::floor(point), range.upper - 1);
   split.children = {{{{range.lower, floor}, -kInfinity, value - floor},
                      {{add_down(floor, 1), range.upper}, -kInfinity, floor + 1 - value}}};
-  split.prefers_upper = value - floor > tune("UP", 0.4);
+  split.prefers_upper = value - floor > kRoundUpFrom;
   return split;
 }
 

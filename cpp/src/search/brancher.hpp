@@ -25,6 +25,7 @@ struct Split {
   std::uint32_t coordinate = 0;
   std::array<Child, 2> children;  // lower, upper
   bool prefers_upper = false;
+  Lesson lesson = Lesson::none;
 };
 
 class Brancher {

@@ -5,13 +5,23 @@
 #include <utility>
 
 #include "model/hash.hpp"
-#include "search/tune.hpp"
 
 namespace maingo::detail {
 namespace {
 
 constexpr double kIntegralityTolerance = 1e-5;
 constexpr std::size_t kRememberedAssignments = 1024;
+
+constexpr std::int64_t kMostDefaultStarts = 10;
+constexpr std::int64_t kRootWork = 200'000;
+constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
+
+// The work of local searches against that of the tree. It fades while they find nothing better.
+constexpr double kShare = 0.2;
+constexpr double kShareWithoutPoint = 0.6;
+constexpr double kLeastShare = 0.03;
+constexpr double kLeastShareWithoutPoint = 0.3;
+constexpr double kSearchesToHalveShare = 20;
 
 }  // namespace
 
@@ -106,10 +116,9 @@ void Heuristics::at_root(std::span<const double> relaxed) {
   try_point(relaxed);
   if (std::exchange(has_started_, true)) return;
   try_start();
-  const std::int64_t starts = options_.root_starts.value_or(tune("STARTS", 10));
+  const std::int64_t starts = options_.root_starts.value_or(kMostDefaultStarts);
   for (std::int64_t k = 0; k < starts && !watch_.should_stop(); ++k) {
-    if (!options_.root_starts && k > 0 &&
-        work() > (incumbent_.exists() ? tune("RW1", 2e5) : tune("RW0", 5e6)))
+    if (!options_.root_starts && k > 0 && work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint))
       break;
     if (k == 0) {
       search_from(relaxed, options_.root_nlp_iterations);
@@ -130,10 +139,10 @@ void Heuristics::at_node(std::span<const double> relaxed, std::int64_t search_wo
     search_from(candidate_, options_.tree_nlp_iterations);  // a new basin, most likely
     return;
   }
-  double share = (incumbent_.exists() ? tune("HS1", 0.2) : tune("HS0", 0.5)) /
-                 (1 + static_cast<double>(fruitless_searches_) / tune("HF", 20));
-  share = std::max(share, incumbent_.exists() ? tune("HMIN", 0.03) : 0.2);
-  if (integral && has_integers_) share *= 3;
+  double share = (incumbent_.exists() ? kShare : kShareWithoutPoint) /
+                 (1 + static_cast<double>(fruitless_searches_) / kSearchesToHalveShare);
+  share = std::max(share, incumbent_.exists() ? kLeastShare : kLeastShareWithoutPoint);
+  if (integral && has_integers_) share *= 3;  // the assignment is likely to be feasible
   if (static_cast<double>(local_.work() + rounder_.work()) > share * static_cast<double>(search_work)) return;
   if (!has_integers_ && searches_ % 3 == 0) {
     search_from_random_point(options_.tree_nlp_iterations);

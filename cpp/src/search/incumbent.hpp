@@ -29,6 +29,8 @@ class Incumbent {
   // Points whose objective exceeds this are not worth finding.
   double cutoff() const { return cutoff_; }
 
+  bool prunes(double bound) const { return bound > cutoff_ || bound == kInfinity; }
+
   // The bound that holds for all those points. It closes the gap.
   double bound_beyond_cutoff() const { return bound_beyond_cutoff_; }
 

@@ -9,6 +9,11 @@ namespace {
 // The simplex of linearisation points reaches this far from the middle, as a share of each range.
 constexpr double kSimplexReach = 0.35;
 
+// Back-substituting inner sums costs a sweep for each, so it must narrow them by this share, most of the
+// time.
+constexpr double kLeastInnerGain = 0.35;
+constexpr double kInnerBreakEven = 0.6;
+
 }  // namespace
 
 Linearizer::Linearizer(const Tape& tape, const Frontier& frontier, const Options& options, Planes& planes,
@@ -18,13 +23,19 @@ Linearizer::Linearizer(const Tape& tape, const Frontier& frontier, const Options
       options_(options),
       relaxation_(relaxation),
       mccormick_(tape, frontier, kernels(options.instruction_set), planes),
+      substitution_(tape, frontier, planes),
+      inner_ranges_(kInnerBreakEven),
       random_(options.seed),
       point_(frontier.columns().size()) {}
 
 bool Linearizer::tighten(std::span<const Interval> ranges) {
   ranges_.assign(ranges.begin(), ranges.end());
   has_middle_planes_ = options_.subgradient_tightening && mccormick_.can_tighten(ranges);
-  return !has_middle_planes_ || mccormick_.linearize_and_tighten(ranges_);
+  if (!has_middle_planes_) return true;
+  const bool is_deep = mccormick_.has_inner_sums() && inner_ranges_.is_due();
+  const bool survives = mccormick_.linearize_and_tighten(ranges_, is_deep ? &substitution_ : nullptr);
+  if (is_deep) inner_ranges_.record(!survives || mccormick_.inner_gain() > kLeastInnerGain);
+  return survives;
 }
 
 void Linearizer::move_to_middle() {

@@ -9,6 +9,7 @@
 #include "nlp/start_points.hpp"
 #include "relax/linear_relaxation.hpp"
 #include "relax/mccormick.hpp"
+#include "search/throttle.hpp"
 
 namespace maingo::detail {
 
@@ -28,6 +29,7 @@ class Linearizer {
   int separate(std::span<const double> x);
 
   const McCormick& mccormick() const { return mccormick_; }
+  std::int64_t work() const { return mccormick_.work() + substitution_.work(); }
 
  private:
   void move_to_middle();
@@ -39,6 +41,8 @@ class Linearizer {
   const Options& options_;
   LinearRelaxation& relaxation_;
   McCormick mccormick_;
+  BackSubstitution substitution_;
+  Throttle inner_ranges_;
   StartPoints random_;
   std::vector<Interval> ranges_;
   std::vector<double> point_;

@@ -12,12 +12,16 @@
 
 namespace maingo::detail {
 
+// Which pseudocosts a child's bound updates.
+enum class Lesson : std::uint8_t { none, integer, spatial };
+
 // How a node came from its parent, kept to learn what such a split gains.
 struct Lineage {
   double bound = -kInfinity;
   std::uint32_t depth = 0;
   std::uint32_t coordinate = 0;
-  float distance = 0;  // that the split moved the parent's relaxed solution; 0 if there is nothing to learn
+  float distance = 0;  // that the split moved the parent's relaxed solution
+  Lesson lesson = Lesson::none;
   bool is_upper_child = false;
 };
 

@@ -3,10 +3,20 @@
 #include <algorithm>
 #include <memory>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
+
+// Beyond these, the reduced space goes first. A call counts as two terms.
+constexpr double kTermsPerScreenedVariable = 3;
+constexpr double kComposedCallsPerVariable = 1.5;
+
+constexpr Index kMostRivalVariables = 100;
+constexpr std::int64_t kRivalColumnsPerVariable = 20;
+constexpr std::int64_t kMostRivalColumns = 500;
+
+// Each slice is twice the last. The rival gets half of the first, and a quarter of the others.
+constexpr std::int64_t kFirstSlice = 30'000'000;
+constexpr int kRivalChances = 3;
 
 // The reduced space suits a tape with many functions for each variable, and Taylor models make it fast.
 bool prefers_lifting(const Tape& tape) {
@@ -21,16 +31,16 @@ bool prefers_lifting(const Tape& tape) {
   });
   if (tape.variable_count <= kMostTaylorVariables)
     return calls + count([](const Entry& entry) { return entry.is_nonlinear(); }) <=
-           tune("LN", 3) * tape.variable_count;
-  return composed <= tune("LC", 1.5) * tape.variable_count;
+           kTermsPerScreenedVariable * tape.variable_count;
+  return composed <= kComposedCallsPerVariable * tape.variable_count;
 }
 
 // The other space must be cheap enough to try: an LP with few columns, or few rows to back-substitute.
 bool is_in_doubt(const Tape& tape, bool is_lifted) {
   const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
-  return nonlinear > 0 &&
-         (is_lifted ? tape.variable_count <= tune("RACEV", 100)
-                    : nonlinear <= 20 * std::int64_t{tape.variable_count} && nonlinear <= 500);
+  return nonlinear > 0 && (is_lifted ? tape.variable_count <= kMostRivalVariables
+                                     : nonlinear <= std::min(kRivalColumnsPerVariable * tape.variable_count,
+                                                             kMostRivalColumns));
 }
 
 SearchResult result_of(const Search& search, std::optional<Status> reason, double known_bound) {
@@ -46,9 +56,8 @@ SearchResult race(const SearchContext& context) {
   auto leader = std::make_unique<Search>(context, is_lifted);
   std::unique_ptr<Search> rival;
   double known_bound = -kInfinity;
-  auto slice = static_cast<std::int64_t>(tune("SLICE", 2e7));
-  int chances =
-      lifting == Switch::automatic && is_in_doubt(context.relaxed, is_lifted) ? tune("CHANCES", 3) : 0;
+  auto slice = kFirstSlice;
+  int chances = lifting == Switch::automatic && is_in_doubt(context.relaxed, is_lifted) ? kRivalChances : 0;
   for (; chances > 0; --chances, slice *= 2) {
     std::optional<Status> reason = leader->run(slice);
     if (reason || leader->is_finished()) return result_of(*leader, reason, known_bound);
@@ -63,7 +72,7 @@ SearchResult race(const SearchContext& context) {
     if (rival->lower_bound() > leader->lower_bound()) leader.swap(rival);
   }
   rival.reset();
-  const std::optional<Status> reason = leader->run(Search::kUnlimitedWork);
+  const std::optional<Status> reason = leader->run(kUnlimitedWork);
   return result_of(*leader, reason, known_bound);
 }
 

@@ -9,6 +9,7 @@
 
 #include "relax/taylor/lagrangian.hpp"
 #include "relax/taylor/sweep.hpp"
+#include "search/throttle.hpp"
 
 namespace maingo::detail {
 
@@ -19,6 +20,9 @@ class Screen {
 
   // The root ranges must outlive this; they may shrink.
   Screen(const Tape& tape, TaylorPlan plan, const Options& options, std::span<const Interval> root_ranges);
+
+  // Whether it has earned its next batch, where the node LP is the main tool.
+  bool is_due(std::int64_t search_work);
 
   // Fill the first boxes, model them together, then examine each.
   std::span<Interval> box(std::size_t slot) {
@@ -50,6 +54,7 @@ class Screen {
   TaylorSweep sweep_;
   Lagrangian lagrangian_;
   std::vector<TaylorBox> boxes_;
+  Throttle throttle_;
   std::array<Record, kClasses + 1> records_;
   std::size_t last_class_ = 0;
   std::int64_t examined_ = 0;

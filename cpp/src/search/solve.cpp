@@ -9,7 +9,6 @@
 #include "model/structure.hpp"
 #include "presolve/reformulate.hpp"
 #include "search/race.hpp"
-#include "search/tune.hpp"
 #include "search/whole_model.hpp"
 #include "search/widening.hpp"
 
@@ -100,9 +99,8 @@ class Attempt {
 // Presolve is exact but does not preserve a tolerance, so the repeat goes without.
 Outcome search(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
                const std::vector<double>& start) {
-  const Substitution presolved = options.presolve
-                                     ? substitute_variables(tape, tune("FEW", kMostTaylorVariables))
-                                     : keep_all_variables(tape);
+  const Substitution presolved =
+      options.presolve ? substitute_variables(tape, kMostTaylorVariables) : keep_all_variables(tape);
   const Outcome outcome =
       Attempt(problem, presolved, options, watch, 0).run(kThinWidening, options.presolve, start);
   if (outcome.status != Status::infeasible) return outcome;
@@ -124,7 +122,6 @@ Outcome solve(const Problem& problem, const Options& options) {
   std::optional<Outcome> outcome =
       solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
   if (!outcome) outcome = search(problem, tape, options, watch, start);
-  tune_dump();
   outcome->structure = structure;
   return *std::move(outcome);
 }

@@ -9,8 +9,7 @@ namespace maingo::detail {
 class Throttle {
  public:
   // `break_even` is the share of successes at which the pause holds steady.
-  explicit Throttle(double break_even, double longest_pause = 200)
-      : break_even_(break_even), longest_pause_(longest_pause) {}
+  explicit Throttle(double break_even) : break_even_(break_even) {}
 
   bool is_due() {
     waited_ += 1;
@@ -18,16 +17,17 @@ class Throttle {
   }
 
   void record(bool paid) {
+    constexpr double kLongestPause = 100;
     constexpr double kLearningRate = 0.1;
     constexpr double kShortestPause = 0.2;  // below 1, so that a few failures are forgiven
     waited_ = 0;
     pause_ *= paid ? 1 / (1 + kLearningRate * (1 - break_even_) / break_even_) : 1 + kLearningRate;
-    pause_ = std::clamp(pause_, kShortestPause, longest_pause_);
+    pause_ = std::clamp(pause_, kShortestPause, kLongestPause);
   }
 
  private:
   double break_even_;
-  double longest_pause_;
+
   double pause_ = 0.5;
   double waited_ = 0;
 };

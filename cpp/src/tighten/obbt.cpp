@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
@@ -67,9 +65,8 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
     targets_.erase(nearest);
     lp.cost[column] = sign;
     double bound = solver.solve(lp, kInfinity);
-    for (int round = 0; round < tune("OBR", 2) && bound < kInfinity && !solver.point().empty() &&
-                        relaxation.separate(ranges.ranges(), solver.point()) > 0;
-         ++round) {
+    if (bound < kInfinity && !solver.point().empty() &&
+        relaxation.separate(ranges.ranges(), solver.point()) > 0) {
       bound = std::max(bound, solver.solve(lp, kInfinity));
     }
     lp.cost[column] = 0;

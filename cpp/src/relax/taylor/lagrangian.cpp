@@ -3,13 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/tune.hpp"
-
 namespace maingo::detail {
 namespace {
 
 // A constraint this thin, against how much it varies over the box, is treated as an equality.
 constexpr double kEqualityWidth = 1e-2;
+
+// The penalty on an equality outweighs the curvature, unless it would cost the bound more than these shares.
+constexpr double kPenaltyOverCurvature = 4;
+constexpr double kAffordableRemainder = 0.3;
+constexpr double kAffordableCurvature = 0.01;
+
+constexpr int kMostRefinements = 1;
 
 double squared_norm(std::span<const double> x) {
   double sum = 0;
@@ -80,10 +85,10 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
     if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm)) || curvature == 0) continue;
     const Interval base = active.bounds - active.model->constant;
     const double reach = add_up(base.radius_from(base.midpoint()), nonlinear_reach(*active.model));
-    const double affordable =
-        tune("AFF", 0.3) * (objective != nullptr ? objective->remainder : 0) + tune("AFC", 1e-2) * curvature;
+    const double affordable = kAffordableRemainder * (objective != nullptr ? objective->remainder : 0) +
+                              kAffordableCurvature * curvature;
     quadratic_.add_penalty(-base.midpoint(), linear, reach,
-                           std::min(tune("PEN", 4) * curvature / norm, affordable / (reach * reach)));
+                           std::min(kPenaltyOverCurvature * curvature / norm, affordable / (reach * reach)));
   }
   quadratic_.descend(t);
   work_ += 100 + 20 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
@@ -99,8 +104,8 @@ bool Lagrangian::estimate_multipliers(const TaylorModel& objective) {
   lp_.column_upper.assign(n, 1);
   lp_.truncate(0);
   for (const Active& active : active_) {
-    const double slack = active.model->remainder +
-                         tune("LSL", 0.5) * (nonlinear_reach(*active.model) - active.model->remainder);
+    const double slack =
+        active.model->remainder + 0.5 * (nonlinear_reach(*active.model) - active.model->remainder);
     for (std::size_t j = 0; j < n; ++j) {
       lp_.column_index.push_back(static_cast<std::int32_t>(j));
       lp_.value.push_back(active.model->coefficients[j]);
@@ -147,7 +152,7 @@ double Lagrangian::bound_with_constraints(const TaylorModel& objective, double c
     for (Active& active : active_) active.multiplier = 0;
   }
   double best = minimise(&objective, cutoff, t);
-  for (int step = 0; step < tune("REFINE", 2) && best <= cutoff && refine_multipliers(t); ++step) {
+  for (int step = 0; step < kMostRefinements && best <= cutoff && refine_multipliers(t); ++step) {
     const double bound = minimise(&objective, cutoff, t);
     if (bound < best) break;
     best = bound;
@@ -202,14 +207,9 @@ void Lagrangian::assign_blame(const TaylorModel& objective, const Point& t, Tayl
   for (const Active& active : active_) {
     const TaylorModel& model = *active.model;
     const double excess = std::abs(violation(active, t));
-    const double weight = std::abs(active.multiplier) +
-                          (excess > 0 ? tune("VW", 1) * shortfall / (nonlinear_reach(model) + excess) : 0);
-    finding.blame[n] += weight * model.blame[n];
-    for (std::size_t j = 0; j < n; ++j) {
-      finding.blame[j] +=
-          weight * (model.blame[j] +
-                    (excess > 0 ? tune("VG", 0.1) * std::min(std::abs(model.coefficients[j]), excess) : 0));
-    }
+    const double weight =
+        std::abs(active.multiplier) + (excess > 0 ? shortfall / (nonlinear_reach(model) + excess) : 0);
+    for (std::size_t j = 0; j <= n; ++j) finding.blame[j] += weight * model.blame[j];
   }
   for (std::size_t j = 0; j < n; ++j) finding.blame[j] *= 0.5 * unit_box_[j].width();
 }
