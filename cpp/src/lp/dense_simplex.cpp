@@ -296,7 +296,8 @@ bool DenseSimplex::tableau_row(int column, std::vector<double>& multipliers) {
 void DenseSimplex::report(LpStatus status, LpSolution& solution) {
   solution.status = status;
   solution.x.assign(values_.begin(), values_.begin() + columns_);
-  solution.multipliers.assign(lp_->rows(), 0);
+  solution.multipliers.clear();
+  solution.multipliers.resize(lp_->rows());
   const bool is_ray = status == LpStatus::infeasible;
 
   for (int p = 0; p < columns_; ++p) {

@@ -24,7 +24,8 @@ bool SafeBound::proves_infeasible(const LinearProgram& lp, std::span<const doubl
 
 // For any y, cost . x = y . (A x) + (cost - A' y) . x, and each part has a least value over its bounds.
 double SafeBound::evaluate(const LinearProgram& lp, std::span<const double> multipliers, bool with_costs) {
-  claimed_.assign(lp.rows(), 0);
+  claimed_.clear();
+  claimed_.resize(lp.rows());
   for (std::size_t i = 0; i < std::min(lp.rows(), multipliers.size()); ++i) {
     const double y = multipliers[i];
     if (std::isfinite(y) && std::isfinite(y > 0 ? lp.row_lower[i] : lp.row_upper[i])) claimed_[i] = y;

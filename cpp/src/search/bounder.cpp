@@ -122,7 +122,8 @@ double Bounder::solve() {
     const Interval range = ranges_[frontier_.columns()[j]];
     point_[j] = x.empty() ? range.midpoint() : range.clamp(x[j]);
   }
-  multipliers_.assign(solver_.multipliers().begin(), solver_.multipliers().end());
+  multipliers_.resize(solver_.multipliers().size());
+  std::ranges::copy(solver_.multipliers(), multipliers_.begin());
   if (!x.empty()) relaxation_.rows().age(x, multipliers_);
   return lp_bound_;
 }
