@@ -320,3 +320,18 @@ def test_relaxations_of_random_graphs_enclose_exact_values(seed):
         assert r.lower <= value <= r.upper
         assert r.convex + np.dot(r.convex_subgradient, sample - point) - slack <= value
         assert r.concave + np.dot(r.concave_subgradient, sample - point) + slack >= value
+
+
+def test_debug_point_must_be_feasible_and_then_changes_nothing():
+    assert camel().solve(debug_point=[0.1, -0.7, 2]).objective == camel().solve().objective
+    with pytest.raises(mg.OptionError, match="must meet every constraint"):
+        camel().solve(debug_point=[3, 2, 4])
+
+
+def test_a_deep_chain_solves_without_recursion():
+    m = mg.Model()
+    x = state = m.continuous("x", -1, 1)
+    for _ in range(25_000):
+        state = 0.5 * mg.tanh(state) + 0.1 * x
+    m.minimize(state + x**2)
+    assert m.solve().status == "optimal"

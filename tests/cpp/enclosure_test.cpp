@@ -48,7 +48,13 @@ void on_random_tapes(std::uint64_t seed, bool with_selections, Check check) {
         CHECK(is_defined && std::abs(values[tape.objective].clamp(graph[problem.objective]) -
                                      graph[problem.objective]) < 1e-8,
               "trial", trial);
-      if (is_defined && std::isfinite(graph[problem.objective]) && values[tape.objective].is_bounded())
+      EntryRanges entry_ranges(tape);
+      const auto may_be_undefined = [&](const Entry& entry) {
+        return entry.kind == Kind::call && !entry.is_optional &&
+               !entry.function->is_defined_on(entry_ranges.gather(entry, values));
+      };
+      if (is_defined && std::ranges::none_of(tape.entries, may_be_undefined) &&
+          std::isfinite(graph[problem.objective]) && values[tape.objective].is_bounded())
         samples.push_back(values);
     }
     try {

@@ -5,6 +5,7 @@
 #include "model/compile.hpp"
 #include "model/witness.hpp"
 #include "random_model.hpp"
+#include "search/checker.hpp"
 #include "search/node_pool.hpp"
 
 using namespace maingo;
@@ -127,6 +128,22 @@ TEST(every_technique_keeps_the_planted_point_and_agrees_on_the_optimum) {
     }
   }
   CHECK(proven > 0.85 * count, proven);
+}
+
+TEST(the_checker_refuses_what_only_rounding_makes_feasible) {
+  Model model;
+  const Variable x = model.continuous("x", 0, 1);
+  model.constrain(1 / x - abs(1 / x - 1) <= 0.5);  // 1 for every x, but 0 in doubles for a tiny one
+  model.minimize(x);
+  detail::Checker checker(detail::ModelAccess::state(model)->problem(), 1e-6);
+  for (const double tiny : {1e-17, 1e-30}) CHECK(std::isnan(checker.objective_if_feasible({&tiny, 1})));
+
+  Model other;
+  const Variable y = other.continuous("y", 0, 1e30);
+  other.minimize((y + 1) - y);
+  detail::Checker other_checker(detail::ModelAccess::state(other)->problem(), 1e-6);
+  CHECK(std::isnan(other_checker.objective_if_feasible(std::vector{1e17})));
+  CHECK(other_checker.objective_if_feasible(std::vector{1e10}) == 1);
 }
 
 TEST(the_debug_check_names_the_step_that_loses_the_point) {

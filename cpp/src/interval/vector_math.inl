@@ -12,7 +12,7 @@ inline Vec sqrt(Vec x) {
 
 inline bool any(Bits mask) {
   std::int64_t found = 0;
-  for (std::size_t lane = 0; lane < kWidth; ++lane) found |= mask[lane];
+  for (std::size_t lane = 0; lane < kWidth; ++lane) found += mask[lane];
   return found != 0;
 }
 
@@ -37,16 +37,16 @@ inline Vec exp(Vec x) {
   const Vec high = mul_add(r2, mul_add(r, splat(1. / 6227020800), splat(1. / 479001600)),
                            mul_add(r, splat(1. / 39916800), splat(1. / 3628800)));
   const Vec series = 1 + mul_add(r2, mul_add(r4, mul_add(r4, high, middle), low), r);
-  return series * from_bits(((to_bits(shifted) + 1023) & 2047) << 52);
+  return series * from_bits(((to_bits(shifted) + 1023) & 2047) << 52U);
 }
 
 // Absolute error below 4 (1 + |log x|) for a positive normal x. With x = 2^k m and m within a factor
 // sqrt(2) of 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1), whose series to s^21 errs by 1e-18.
 inline Vec log(Vec x) {
   constexpr std::int64_t kRootHalf = 0x3fe6a09e667f3bcd;
-  constexpr std::int64_t kMantissa = (std::int64_t{1} << 52) - 1;
+  constexpr std::int64_t kMantissa = 0x000fffffffffffff;
   const Bits offset = (to_bits(x) & INT64_MAX) - kRootHalf;
-  const Vec k = from_bits((offset >> 52) + to_bits(splat(kWholeShift))) - kWholeShift;
+  const Vec k = from_bits((offset >> 52U) + to_bits(splat(kWholeShift))) - kWholeShift;
   const Vec m = from_bits((offset & kMantissa) + kRootHalf);
   const Vec s = (m - 1) / (m + 1);
   const Vec s2 = s * s;

@@ -57,6 +57,7 @@ class Compiler {
       lowered_[id].form = std::move(form);
     }
     std::vector<TapeConstraint> constraints;
+    constraints.reserve(problem_.constraints.size());
     for (const ConstraintInfo& constraint : problem_.constraints) {
       constraints.push_back({builder_.linear(take(constraint.body)), constraint.bounds,
                              constraint.tolerance.value_or(feasibility_tolerance),

@@ -38,18 +38,15 @@ NodeId Graph::call(const FunctionPtr& function, std::span<const NodeId> argument
 }
 
 std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
-  std::vector<bool> reached(nodes_.size());
+  std::vector<char> reached(nodes_.size());
+  for (const NodeId root : roots) reached[root] = 1;
   std::vector<NodeId> found;
-  const auto visit = [&](NodeId id) {
-    if (!reached[id]) found.push_back(id);
-    reached[id] = true;
-  };
-  std::ranges::for_each(roots, visit);
-  for (std::size_t next = 0; next < found.size();) std::ranges::for_each(arguments(found[next++]), visit);
-  found.clear();
-  for (NodeId id = 0; id < reached.size(); ++id) {
-    if (reached[id]) found.push_back(id);
+  for (NodeId id = roots.empty() ? 0 : std::ranges::max(roots) + 1; id-- > 0;) {
+    if (reached[id] == 0) continue;
+    found.push_back(id);
+    for (const NodeId argument : arguments(id)) reached[argument] = 1;
   }
+  std::ranges::reverse(found);
   return found;
 }
 

@@ -14,7 +14,7 @@
 
 namespace maingo::detail {
 
-inline constexpr std::int64_t kUnlimitedWork = std::int64_t{1} << 60U;
+inline constexpr std::int64_t kUnlimitedWork = 1'000'000'000'000'000'000;
 
 // Where a node lies: a nested one within the last that was bounded, so that the cuts of that still hold.
 enum class Visit : std::uint8_t { root, nested, elsewhere };

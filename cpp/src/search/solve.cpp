@@ -101,7 +101,7 @@ Outcome search(const Problem& problem, const Tape& tape, const Options& options,
                const std::vector<double>& start) {
   const Substitution presolved =
       options.presolve ? substitute_variables(tape, kMostTaylorVariables) : keep_all_variables(tape);
-  const Outcome outcome =
+  Outcome outcome =
       Attempt(problem, presolved, options, watch, 0).run(kThinWidening, options.presolve, start);
   if (outcome.status != Status::infeasible) return outcome;
   const Substitution plain = keep_all_variables(tape);
