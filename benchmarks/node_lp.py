@@ -23,7 +23,7 @@ def bilinear_program(variables: int) -> mg.Model:
 def main() -> None:
     bilinear_program(10).solve(lp_solver="highs", node_limit=1)  # imports highspy
     print("| LP columns | Built-in, ms per node | HiGHS, ms per node |\n|---|---|---|")
-    for variables in (50, 150, 300, 500, 800, 1200):
+    for variables in (50, 150, 300, 500):
         model = bilinear_program(variables)
         plain = {"lifting": "on", "nlp_solver": "none", "obbt": "off", "obbt_root_rounds": 0}
         results = [

@@ -54,7 +54,7 @@ int main() {
   std::puts(
       "| Network | Operations | Kernels | Intervals | McCormick | Back-substitution | Taylor "
       "|\n|---|---|---|---|---|---|---|");
-  for (const auto& [inputs, width, depth] : {std::array{3, 50, 1}, {3, 500, 1}, {3, 30, 3}, {3, 30, 30}}) {
+  for (const auto& [inputs, width, depth] : {std::array{3, 50, 1}, {3, 500, 1}, {3, 30, 3}, {3, 100, 3}}) {
     const Tape tape = network(inputs, width, depth);
     const auto operations = static_cast<double>(tape.argument_pool.size());
     const auto box = std::span(tape.known_ranges).first(inputs);

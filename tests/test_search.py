@@ -335,3 +335,14 @@ def test_a_deep_chain_solves_without_recursion():
         state = 0.5 * mg.tanh(state) + 0.1 * x
     m.minimize(state + x**2)
     assert m.solve().status == "optimal"
+
+
+def test_neighbourhood_search_finds_better_points_sooner():
+    random = np.random.default_rng(0)
+    m = mg.Model()
+    x = m.binary("x", shape=150)
+    first, second = random.integers(150, size=(2, 450))
+    m.minimize(random.normal(0, 1, 450) @ ((2 * x[first] - 1) * (2 * x[second] - 1)))
+    without, with_it = (m.solve(node_limit=400, neighbourhood_search=on) for on in (False, True))
+    assert with_it.objective < without.objective
+    assert without.bound <= with_it.objective

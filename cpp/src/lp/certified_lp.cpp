@@ -15,8 +15,9 @@ constexpr double kCostShift = 1e-8;
 // What a call into an outside solver costs before its first pivot.
 constexpr std::int64_t kOutsideCallWork = 300'000;
 
-// On sparse node LPs, HiGHS makes up for its start and the trip through Python at about this width.
-constexpr std::size_t kMostBuiltinColumns = 2500;
+// On sparse node LPs, HiGHS makes up for its start and the trip through Python at about this width
+// (benchmarks/node_lp.py).
+constexpr std::size_t kMostBuiltinColumns = 1000;
 
 std::unique_ptr<LpSolver> make_solver(const Options& options, std::size_t columns) {
   if (options.make_lp_solver) return options.make_lp_solver();

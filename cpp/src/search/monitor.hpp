@@ -17,6 +17,7 @@ class Monitor {
       : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense), nodes_(nodes) {}
 
   StopWatch& watch() { return watch_; }
+  double sense() const { return sense_; }
   std::uint64_t nodes() const { return nodes_; }
   void count_node() { ++nodes_; }
   bool is_out_of_nodes() const {

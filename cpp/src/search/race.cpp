@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <memory>
 
+#include "search/neighbourhoods.hpp"
+
 namespace maingo::detail {
 namespace {
 
@@ -17,6 +19,9 @@ constexpr std::int64_t kMostRivalColumns = 500;
 // Each slice is twice the last. The rival gets half of the first, and a quarter of the others.
 constexpr std::int64_t kFirstSlice = 30'000'000;
 constexpr int kRivalChances = 3;
+
+// How often the search pauses for neighbourhoods.
+constexpr std::int64_t kSlicesPerDoubling = 16;
 
 // The reduced space suits a tape with many functions for each variable, and Taylor models make it fast.
 bool prefers_lifting(const Tape& tape) {
@@ -41,6 +46,16 @@ bool is_in_doubt(const Tape& tape, bool is_lifted) {
   return nonlinear > 0 && (is_lifted ? tape.variable_count <= kMostRivalVariables
                                      : nonlinear <= std::min(kRivalColumnsPerVariable * tape.variable_count,
                                                              kMostRivalColumns));
+}
+
+std::optional<Status> run_to_end(Search& search, const SearchContext& context) {
+  Neighbourhoods neighbourhoods(context);
+  if (!search.is_lifted() || !neighbourhoods.applies()) return search.run(kUnlimitedWork);
+  while (true) {
+    const std::optional<Status> reason = search.run(kFirstSlice + search.work() / kSlicesPerDoubling);
+    if (reason || search.is_finished()) return reason;
+    neighbourhoods.explore(search.relaxed_point(), search.work(), search.node_work() + 1);
+  }
 }
 
 SearchResult result_of(const Search& search, std::optional<Status> reason, double known_bound) {
@@ -72,7 +87,7 @@ SearchResult race(const SearchContext& context) {
     if (rival->lower_bound() > leader->lower_bound()) leader.swap(rival);
   }
   rival.reset();
-  const std::optional<Status> reason = leader->run(kUnlimitedWork);
+  const std::optional<Status> reason = run_to_end(*leader, context);
   return result_of(*leader, reason, known_bound);
 }
 

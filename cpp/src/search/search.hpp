@@ -33,9 +33,15 @@ class Search {
   bool is_finished() const { return nodes_ > 0 && !current_ && pool_.empty(); }
   bool is_stuck() const { return !incumbent_.prunes(stuck_.bound); }
   double lower_bound() const;
+  bool is_lifted() const { return !bounder_.frontier().is_reduced(); }
+  std::span<const double> relaxed_point() const { return bounder_.point(); }  // of a recent node
+  std::int64_t work() const { return bounder_.work() + (screen_ ? screen_->work() : 0); }
+  std::int64_t node_work() const { return work() / static_cast<std::int64_t>(nodes_ + kRootWeight); }
   const StuckNode& stuck() const { return stuck_; }
 
  private:
+  // A root costs about as much as this many nodes.
+  static constexpr std::uint64_t kRootWeight = 20;
   std::optional<Status> check_limits();
   void start();
   bool pop(Lineage& lineage, std::vector<Interval>& box);
@@ -51,7 +57,6 @@ class Search {
 
   void count_node();
   void read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const;
-  std::int64_t work() const { return bounder_.work() + (screen_ ? screen_->work() : 0); }
 
   const SearchContext& context_;
   const Options& options_;
