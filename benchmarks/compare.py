@@ -24,7 +24,7 @@ def solve(solver: str, build: Callable[[], mg.Model], limit: float) -> peers.Ans
 
 
 def solve_apart(solver: str, build: Callable[[], mg.Model], limit: float) -> peers.Answer | str:
-    """Solve in a process of its own, so that a crash or an overrun costs one result. Else name the failure."""
+    """Solve in a process of its own, so that a crash costs one result only. Else name the failure."""
     with multiprocessing.Pool(1) as pool:
         try:
             return pool.apply_async(solve, (solver, build, limit)).get(timeout=2 * limit + 20)
@@ -83,14 +83,11 @@ def main() -> None:
                 continue
             own.append(answer.seconds if answer.is_proven and answer.seconds <= arguments.limit else math.inf)
             verdict = "proven" if own[-1] < math.inf else "open"
-            print(
-                f"{name:24} {solver:9} {verdict:7}{answer.seconds:9.4f} s {answer.nodes:9} nodes  {answer.objective:.7g}",
-                flush=True,
-            )
+            figures = f"{answer.seconds:9.4f} s {answer.nodes:9} nodes  {answer.objective:.7g}"
+            print(f"{name:24} {solver:9} {verdict:7}{figures}", flush=True)
     for solver, own in times.items():
-        print(
-            f"{solver}: {sum(t < math.inf for t in own)} of {len(own)} solved, mean {mean_time(own, arguments.limit):.4f} s"
-        )
+        solved = sum(t < math.inf for t in own)
+        print(f"{solver}: {solved} of {len(own)} solved, mean {mean_time(own, arguments.limit):.4f} s")
     try:
         draw_profile(times, arguments.profile)
     except ImportError:

@@ -63,7 +63,7 @@ class Graph:
     def translate(
         self, x: list[Any], functions: Functions, share: Callable[[Any], Any] = lambda e: e
     ) -> tuple[Any, list[Any]]:
-        """Return the objective to minimise and (lower, body, upper) per constraint. `share` wraps shared nodes."""
+        """Return the objective to minimise, and rows (lower, body, upper). `share` wraps shared nodes."""
         uses = [0] * len(self.nodes)
         for root in [self.objective, *(body for _, body, _ in self.constraints)]:
             uses[root] += 1

@@ -37,7 +37,8 @@ double TreeTightening::run(Bounder& bounder, double bound, std::int64_t tree_wor
     if (incumbent_.prunes(bound) || !(is_due || technique->setting == Switch::on)) continue;
     const std::int64_t before = bounder.work();
     double halvings = (bounder.*technique->run)(
-        is_due ? static_cast<std::int64_t>(kMostNodesOfWork * node_work) : kUnlimitedWork);
+        is_due ? static_cast<std::int64_t>(std::min(kMostNodesOfWork * node_work, 0.5 * plain_work))
+               : kUnlimitedWork);
     bound = halvings == kInfinity ? kInfinity : std::max(bound, bounder.bound(Visit::nested));
     if (incumbent_.prunes(bound)) halvings = kHalvingsForPruning + (halvings < kInfinity ? halvings : 0);
     const auto spent = static_cast<double>(bounder.work() - before + 1);

@@ -1,0 +1,28 @@
+"""The benchmarks stay runnable, and hand other solvers the model that maingo solves. Nothing is timed."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def benchmarks(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent.parent / "benchmarks")
+    import models
+    import peers
+
+    return models.MODELS, peers
+
+
+@pytest.mark.parametrize("name", ["relu_4_20_20", "gp_lcb_3_25", "kinetics_30", "reactors_2", "gibbs_5"])
+def test_translated_model_has_the_same_value_at_the_optimum(benchmarks, name):
+    builders, peers = benchmarks
+    model = builders[name]()
+    result = model.solve()
+    graph = peers.Graph(model)
+    functions = peers.completed({name: getattr(math, name) for name in ("exp", "log", "sqrt")})
+    objective, rows = graph.translate(list(result.x), functions)
+    assert result.status == "optimal"
+    assert graph.sense * objective == pytest.approx(result.objective, abs=1e-9)
+    assert all(lower - 1e-6 <= body <= upper + 1e-6 for lower, body, upper in rows)
