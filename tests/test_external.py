@@ -1,7 +1,9 @@
 """Functions that the user supplies."""
 
 import gc
+import itertools
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -111,3 +113,22 @@ def test_an_exception_reaches_the_caller_intact(method):
     with pytest.raises(LookupError) as caught:
         solved(changed(**{method: fail}))
     assert caught.value is error
+
+
+def test_ctrl_c_inside_a_call_keeps_the_result():
+    calls = itertools.count()
+
+    class Interrupting(Product):
+        def relax(self, lower, upper, point):
+            if next(calls) == 3000:
+                signal.raise_signal(signal.SIGINT)
+            return super().relax(lower, upper, point)
+
+    m = mg.Model()
+    x = m.continuous("x", -3, 3, shape=14)
+    times = Interrupting()
+    m.minimize(sum(mg.sin(3 * times(a, b)) + 0.1 * (a - b - 1) ** 2 for a, b in itertools.pairwise(x)))
+    with pytest.raises(mg.Interrupted) as caught:
+        m.solve(time_limit=60)
+    assert caught.value.result.status == "interrupted"
+    assert caught.value.result.bound <= caught.value.result.objective < math.inf

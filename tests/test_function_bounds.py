@@ -17,7 +17,7 @@ JUDGE_ERROR = mpmath.mpf(10) ** -35
 SPECIAL = [0.0, 1.0, math.pi / 2, math.pi, 1 / math.e, 514.71, 647.096, math.inf]
 EXPONENTS = [-40, -3, -2, -1, -0.3, 0.1, 0.6, 1.852, 2, 3, 4, 7, 33]
 # These are expressions in other intrinsics, with one of those outermost.
-COMPOSED = {"step", "clip", "top_hat", "weighted_fraction", "probability_of_improvement", "cubic_power_curve"}
+COMPOSED = {"step", "clip", "top_hat", "probability_of_improvement", "cubic_power_curve"}
 
 
 class Subject:
@@ -48,6 +48,10 @@ def subjects():
 
         if entry.name == "expected_improvement":  # its function takes best - mean
             yield Subject(entry.name, probe, lambda gain, sigma, f=definition: f(-gain, sigma), 2)
+        elif entry.name in ("weighted_fraction", "x_log_sum"):  # its function takes the weighted rest
+            yield Subject(
+                entry.name, probe, lambda *x, f=DEFINITIONS[entry.name]: f(x, [mpmath.mpf(0.8), 1]), 2
+            )
         elif probe is not None and entry.name not in COMPOSED:
             yield Subject(entry.name, probe, definition, arity(entry))
 

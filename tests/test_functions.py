@@ -199,6 +199,7 @@ CUSTOM = {
     "thermo.turton_cost": ((2, 100),),
     "thermo.antoine_temperature": ((0.1, 8000),),
     "chebyshev": ((-0.9, 0.8),),
+    **dict.fromkeys(["weighted_fraction", "x_log_sum"], ((0.1, 2),) * 3),
     "centerline_deficit": ((0.3, 3),),
     "expected_improvement": ((-1, 2), (0.2, 1)),
 }

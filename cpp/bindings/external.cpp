@@ -12,6 +12,24 @@ using Numbers = std::vector<double>;
 using Box = std::vector<std::pair<double, double>>;
 using RelaxationTuple = std::tuple<double, double, Numbers, Numbers>;
 
+// Ctrl-C nearly always strikes inside such a call. The call is then made again and the signal raised anew,
+// for the solver's next poll to find, so that the solve ends with its result.
+template <class Result, class... Arguments>
+std::function<Result(Arguments...)> deferring_interrupts(std::function<Result(Arguments...)> function) {
+  if (!function) return nullptr;
+  return [function = std::move(function)](const Arguments&... arguments) {
+    try {
+      return function(arguments...);
+    } catch (const py::error_already_set& error) {
+      const py::gil_scoped_acquire acquired;
+      if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+      Result result = function(arguments...);
+      PyErr_SetInterrupt();
+      return result;
+    }
+  };
+}
+
 // pybind11's std::function takes the GIL to call, copy and destroy a Python callable.
 struct Callbacks final : ExternalFunction {
   std::string label;
@@ -54,10 +72,10 @@ Handle from_callbacks(std::string name, decltype(Callbacks::on_value) value,
                       decltype(Callbacks::on_range) range, std::uintptr_t identity) {
   auto callbacks = std::make_shared<Callbacks>();
   callbacks->label = std::move(name);
-  callbacks->on_value = std::move(value);
-  callbacks->on_gradient = std::move(gradient);
-  callbacks->on_relax = std::move(relax);
-  callbacks->on_range = std::move(range);
+  callbacks->on_value = deferring_interrupts(std::move(value));
+  callbacks->on_gradient = deferring_interrupts(std::move(gradient));
+  callbacks->on_relax = deferring_interrupts(std::move(relax));
+  callbacks->on_range = deferring_interrupts(std::move(range));
   callbacks->identity = identity;
   return {callbacks};
 }
@@ -68,12 +86,12 @@ void bind_external(py::module_& module) {
   using Scalar = std::function<double(double)>;
   py::class_<Handle>(module, "External", py::is_final())
       .def(py::init(&from_callbacks))
-      .def_static(
-          "univariate",
-          [](std::string name, Scalar value, Scalar derivative, int curvature, double inflection) {
-            return Handle{univariate_function(std::move(name), std::move(value), std::move(derivative),
-                                              static_cast<Curvature>(curvature), inflection)};
-          })
+      .def_static("univariate",
+                  [](std::string name, Scalar value, Scalar derivative, int curvature, double inflection) {
+                    return Handle{univariate_function(std::move(name), deferring_interrupts(std::move(value)),
+                                                      deferring_interrupts(std::move(derivative)),
+                                                      static_cast<Curvature>(curvature), inflection)};
+                  })
       .def("apply",
            [](const Handle& self, const std::vector<Expr>& arguments) {
              return apply_external(self.function, arguments);

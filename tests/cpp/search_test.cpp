@@ -176,7 +176,7 @@ TEST(the_debug_check_names_the_step_that_loses_the_point) {
 }
 
 TEST(an_open_node_takes_under_100_bytes_and_16_per_variable) {
-  for (const std::size_t variables : {1, 2, 6, 12, 17, 40}) {
+  for (const std::size_t variables : {1, 2, 6, 12, 33, 101}) {
     detail::NodePool pool(NodeSelection::best_first, variables);
     const std::vector<detail::Interval> root(variables, {0, 1e6});
     std::vector<detail::Interval> box(variables);

@@ -67,17 +67,6 @@ S chebyshev_polynomial(const S& x, unsigned degree) {
   return current;
 }
 
-// Checks the lists, and gives the weighted sum of all but the first.
-Expr weighted_rest(const char* name, std::span<const Expr> terms, std::span<const double> weights) {
-  require(!terms.empty() && terms.size() == weights.size(), name,
-          "at least one term, and one weight for each");
-  require(std::ranges::all_of(weights, [](double weight) { return weight > 0; }), name, "positive weights");
-  detail::require_finite(name, weights);
-  Expr rest = 0;
-  for (std::size_t i = 1; i < terms.size(); ++i) rest += weights[i] * terms[i];
-  return rest;
-}
-
 }  // namespace
 
 Expr x_exp_ax(const Expr& x, double a) {
@@ -124,16 +113,6 @@ Expr x_exp_y(const Expr& x, const Expr& y) { return x * exp(y); }
 Expr clip(const Expr& x, double lower, double upper) {
   require(lower <= upper, "clip", "lower <= upper");
   return minimum(maximum(x, lower), upper);
-}
-
-Expr weighted_fraction(std::span<const Expr> terms, std::span<const double> weights) {
-  const Expr rest = weighted_rest("weighted_fraction", terms, weights);
-  return terms[0] / (weights[0] * terms[0] + rest);
-}
-
-Expr x_log_sum(std::span<const Expr> terms, std::span<const double> weights) {
-  const Expr rest = weighted_rest("x_log_sum", terms, weights);
-  return terms[0] * log(weights[0] * terms[0] + rest);
 }
 
 Expr pinch_load(const Expr& hot, const Expr& cold, const Expr& pinch) {

@@ -14,6 +14,8 @@ namespace maingo::detail {
 
 enum class Side : unsigned char { under, over };
 
+inline int sign_of(Side side) { return side == Side::under ? 1 : -1; }
+
 // What holds on a whole range; false means unknown. A constant has all four.
 struct Shape {
   bool increasing = false;

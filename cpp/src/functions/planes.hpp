@@ -10,7 +10,6 @@
 
 namespace maingo::detail {
 
-inline int sign_of(Side side) { return side == Side::under ? 1 : -1; }
 inline Interval oriented(int sign, Interval x) { return sign > 0 ? x : -x; }
 
 // A lower bound on value - slope * x, for a finite x.

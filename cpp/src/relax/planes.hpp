@@ -10,7 +10,6 @@
 
 namespace maingo::detail {
 
-inline double sign_of(Side side) { return side == Side::under ? 1 : -1; }
 inline std::size_t slot_of(Index entry, Side side) {
   return 2 * std::size_t{entry} + static_cast<std::size_t>(side);
 }

@@ -67,13 +67,15 @@ Brancher::Brancher(const Tape& tape, std::span<const VariableInfo> variables, co
       if (is_nonlinear_[i] || tape.entries[i].is_nonlinear()) is_nonlinear_[argument] = true;
     }
   }
-  const bool splits_sums = options.branching == Branching::automatic;
+  // A function of a sum of variables is made exact sooner by splitting the sum.
+  const auto is_splittable_sum = [&](Index i) {
+    return options.branching == Branching::automatic && tape.entries[i].kind == Kind::linear &&
+           is_nonlinear_[i] && std::ranges::none_of(tape.arguments(tape.entries[i]), [&](Index a) {
+             return tape.entries[a].is_nonlinear();
+           });
+  };
   for (const Index i : bounder.frontier().columns()) {
-    is_coordinate_[i] =
-        i < tape.variable_count ||
-        (splits_sums && tape.entries[i].kind == Kind::linear && is_nonlinear_[i] &&
-         (std::ranges::none_of(
-             tape.arguments(tape.entries[i]), [&](Index a) { return tape.entries[a].is_nonlinear(); })));
+    is_coordinate_[i] = i < tape.variable_count || is_splittable_sum(i);
     if (is_coordinate_[i]) coordinates_.push_back(i);
   }
 }
@@ -112,8 +114,7 @@ std::optional<Split> Brancher::choose(std::span<const Interval> box, const Taylo
     if (score > best.score && can_split(box[j], tape_.entries[j].is_integer)) best = {j, score};
   }
   if (best.score == 0) return std::nullopt;
-  Split split = split_at(best.coordinate, split_point(best.coordinate, 0));
-  return split;
+  return split_at(best.coordinate, split_point(best.coordinate, 0));
 }
 
 // Reliability branching (Achterberg, Koch and Martin, Branching rules revisited, 2005).
@@ -235,8 +236,7 @@ std::optional<Split> Brancher::choose_widest(bool is_relative) {
     }
   }
   if (!best) return std::nullopt;
-  Split split = split_at(*best, split_point(*best, 0));
-  return split;
+  return split_at(*best, split_point(*best, 0));
 }
 
 double Brancher::split_point(std::uint32_t coordinate, double pull) const {

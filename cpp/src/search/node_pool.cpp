@@ -11,9 +11,9 @@ constexpr std::size_t kBits = 64;
 constexpr std::size_t kFirstChunkWords = 512;
 constexpr std::size_t kLargestChunkWords = std::size_t{1} << 16U;
 
-// Few size classes let freed records be reused, and waste at most an eighth.
+// Few size classes let freed records be reused, and waste at most one part in 64.
 std::size_t size_class(std::size_t ranges) {
-  const std::size_t step = std::max<std::size_t>(1, std::bit_floor(ranges) / 8);
+  const std::size_t step = std::max<std::size_t>(1, std::bit_floor(ranges) / 64);
   return (ranges + step - 1) / step * step;
 }
 
