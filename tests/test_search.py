@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import maingo as mg
+import maingo.nlp
 
 
 def network(sizes, activation=mg.tanh, seed=0):
@@ -346,3 +347,24 @@ def test_neighbourhood_search_finds_better_points_sooner():
     without, with_it = (m.solve(node_limit=400, neighbourhood_search=on) for on in (False, True))
     assert with_it.objective < without.objective
     assert without.bound <= with_it.objective
+
+
+def test_a_variable_that_carries_the_objective_may_be_held_up_by_a_domain():
+    m = mg.Model()
+    x, level = m.continuous("x", -2, 2), m.continuous("level")
+    total = level + 0.5 * x
+    m.constrain(level >= mg.sin(9 * x) - 2 + 10 * mg.step(x - 1.9))
+    m.minimize(total + 0 * mg.sqrt(total))
+    assert m.solve().bound <= 0
+
+
+def test_iteration_limits_reach_the_local_solver():
+    limits_seen = set()
+
+    class Recording:
+        def solve(self, program, start, limits):
+            limits_seen.add(limits.iterations)
+            return maingo.nlp.NlpSolution(x=start)
+
+    network([4, 20]).solve(nlp_solver=Recording(), root_nlp_iterations=17, tree_nlp_iterations=5)
+    assert limits_seen == {17, 5}

@@ -94,7 +94,10 @@ void DenseSimplex::load(const LinearProgram& lp) {
   columns_ = static_cast<int>(lp.columns());
   const std::size_t constraints = lp.columns() + lp.rows();
   bounds_.resize(constraints);
-  for (auto* list : {&values_, &scales_, &tolerances_, &weights_, &response_}) list->resize(constraints);
+  for (auto* list : {&values_, &scales_, &tolerances_, &weights_, &response_}) {
+    list->reserve(lp.columns() + lp.row_lower.capacity());
+    list->resize(constraints);
+  }
   for (auto* list : {&targets_, &duals_, &expression_, &changes_}) list->resize(columns_);
   rest_.resize(columns_);
   costs_ = lp.cost;

@@ -98,11 +98,12 @@ bool is_nonlinear_sum(const Tape& tape, Index i) {
 // fall.
 std::vector<Definition> objective_carriers(const Tape& tape, const Occurrences& objective,
                                            std::span<const Occurrences> rows) {
-  std::vector<int> uses(tape.variable_count);
+  std::vector<int> uses(tape.size());
   std::vector<double> costs(tape.variable_count);
-  for (const Index argument : tape.argument_pool) {
-    if (argument < tape.variable_count) ++uses[argument];
-  }
+  for (const Index argument : tape.argument_pool) ++uses[argument];
+  // A sum that feeds something else, if only a domain, passes the variable on.
+  const auto is_passed_on = [&](Index sum) { return sum >= tape.variable_count && uses[sum] > 0; };
+  if (is_passed_on(tape.objective)) return {};
   for (const TapeConstraint& constraint : tape.constraints) {
     if (constraint.entry < tape.variable_count) ++uses[constraint.entry];
   }
@@ -119,7 +120,8 @@ std::vector<Definition> objective_carriers(const Tape& tape, const Occurrences& 
     const TapeConstraint& constraint = tape.constraints[k];
     for (const auto& [j, weight] : rows[k].plain_terms) {
       if (costs[j] == 0 || uses[j] != 1 || row_counts[j] != 1 || !is_removable(tape, j) ||
-          constraint.relaxation_only || constraint.entry == tape.objective || constraint.bounds.is_empty() ||
+          constraint.relaxation_only || constraint.entry == tape.objective ||
+          is_passed_on(constraint.entry) || constraint.bounds.is_empty() ||
           !is_nonlinear_sum(tape, constraint.entry)) {
         continue;
       }

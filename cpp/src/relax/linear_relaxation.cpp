@@ -20,6 +20,18 @@ constexpr double kRetreat = 0.2;
 constexpr std::uint32_t kMostIdleSolves = 10;
 constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 300;
 
+constexpr std::size_t kExpectedCutsPerEntry = 16;
+constexpr std::size_t kExpectedCutLength = 4;
+
+// The buffers that mirror the LP follow its capacity, so this keeps their growth out of the node loop.
+void reserve(LinearProgram& lp, std::size_t cuts) {
+  for (auto* list : {&lp.row_lower, &lp.row_upper, &lp.row_error}) list->reserve(lp.rows() + cuts);
+  for (auto* list : {&lp.row_id, &lp.row_version}) list->reserve(lp.rows() + cuts);
+  lp.row_start.reserve(lp.rows() + cuts + 1);
+  lp.column_index.reserve(lp.value.size() + kExpectedCutLength * cuts);
+  lp.value.reserve(lp.column_index.capacity());
+}
+
 bool is_violated(const RowView& row, std::span<const double> x) {
   double activity = 0;
   double size = 1;
@@ -79,6 +91,7 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
     }
   }
   std::ranges::reverse(feeding_sums_);
+  reserve(lp, kExpectedCutsPerEntry * (lifted_.size() + composites_.size()));
 }
 
 void LinearRelaxation::add_linear_row(Index entry, Interval bounds) {

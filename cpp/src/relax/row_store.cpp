@@ -43,8 +43,8 @@ void RowStore::age(std::span<const double> x, std::span<const double> multiplier
 
 void RowStore::detach() {
   const auto move_tail = [](auto& from, auto& to, std::size_t first) {
-    to.resize(from.size() - first);  // unlike assign, this grows the capacity geometrically
-    std::copy(from.begin() + static_cast<std::ptrdiff_t>(first), from.end(), to.begin());
+    to.reserve(from.capacity());
+    to.assign(from.begin() + static_cast<std::ptrdiff_t>(first), from.end());
   };
   const std::int32_t first_element = lp_.row_start[permanent_rows_];
   move_tail(lp_.column_index, detached_.column_index, first_element);
