@@ -143,7 +143,8 @@ std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term>
   auto squares = as_squares(block, ranges_, copy_);
   if (!squares) return std::nullopt;
   for (const Term& term : terms) is_absorbed_[term.entry] = true;
-  for (const Index j : variables) is_absorbed_[j] = true;
+  // Only the sum's own terms are marked, since only those are unmarked for the next sum.
+  for (const Index j : variables) is_absorbed_[j] = linear_weights_[j] != Interval(0);
   return squares;
 }
 
