@@ -54,6 +54,8 @@ void SolveCall::set(const std::string& name, py::handle value) {
   } else if (name == "nlp_solver" && is_python_nlp_solver(value)) {
     nlp_bridge_ = py::module_::import("maingo.nlp").attr("_Bridge")(value);
     options_.make_nlp_solver = [this] { return python_nlp_solver(*this, nlp_bridge_); };
+  } else if (name == "checkpoint" && !value.is_none()) {
+    options_.checkpoint = py::module_::import("os").attr("fsencode")(value).cast<std::string>();
   } else if (name == "debug_point") {
     options_.debug_point = value.cast<std::vector<double>>();
   } else {

@@ -51,6 +51,8 @@ def _parser() -> argparse.ArgumentParser:
             form = {"action": argparse.BooleanOptionalAction}
         elif option.type == "choice":
             form = {"metavar": "{" + ",".join(option.choices) + "}"}
+        elif option.type == "path":
+            form = {"metavar": "PATH"}
         default = "" if option.default is None else f" Default: {str(option.default).lower()}."
         group.add_argument(_flag(option), help=(option.meaning + default).replace("%", "%%"), **form)
     return parser

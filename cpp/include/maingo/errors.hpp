@@ -16,4 +16,11 @@ class OptionError : public std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 
+// A checkpoint that cannot be read or written, is damaged, or belongs to another model. The file is
+// untouched.
+class CheckpointError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 }  // namespace maingo

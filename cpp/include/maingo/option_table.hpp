@@ -16,7 +16,7 @@ using OptionValue = std::variant<std::monostate, bool, std::int64_t, double, std
 
 struct OptionInfo {
   std::string name;
-  std::string type;  // bool, int, float or choice
+  std::string type;  // bool, int, float, choice or path
   OptionValue initial;
   std::string accepts;  // in words, as in "a number >= 0"
   std::vector<std::string> choices;

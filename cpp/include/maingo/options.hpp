@@ -5,6 +5,7 @@
 #include <limits>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "maingo/lp_solver.hpp"
@@ -41,7 +42,9 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(double, time_limit, infinity, nonnegative, "Seconds on the wall clock.") \
   X(std::optional<std::int64_t>, node_limit, std::nullopt, nonnegative, "Nodes to process.") \
   X(double, memory_limit, infinity, positive, "Megabytes (10^6 bytes) that the open nodes may take.") \
-  X(std::int64_t, threads, 1, positive, "The most threads to use. A search runs on one.") \
+  X(std::int64_t, threads, 1, positive, "The most threads to use. A search repeats exactly for a given number.") \
+  X(std::optional<std::string>, checkpoint, std::nullopt, any, "A file to save the search in, and to resume from if it exists.") \
+  X(double, checkpoint_interval, 60, nonnegative, "Seconds between saves of the checkpoint.") \
   X(bool, log, false, any, "Print nodes, best value, bound and gap as the search goes.") \
   X(std::int64_t, seed, 0, nonnegative, "Seeds the random starting and linearisation points.") \
   X(bool, first_feasible, false, any, "Stop at the first feasible point.") \

@@ -41,6 +41,7 @@ template <class T>
 std::string type_name() {
   if (std::is_enum_v<T>) return "choice";
   if (std::is_same_v<T, bool>) return "bool";
+  if (std::is_same_v<T, std::string>) return "path";
   return std::is_integral_v<T> ? "int" : "float";
 }
 
@@ -48,6 +49,7 @@ template <class T>
 std::string accepted(const Declaration& option) {
   if (std::is_enum_v<T>) return "one of " + detail::joined(choices<T>());
   if (std::is_same_v<T, bool>) return "true or false";
+  if (std::is_same_v<T, std::string>) return "a path";
   std::string text = option.allows_infinity ? "a number" : "a finite number";
   if (std::is_integral_v<T>) text = "a whole number";
   switch (option.rule) {
@@ -116,7 +118,7 @@ template <class T>
 
 template <class Field>
 void check(const Declaration& option, const Field& field) {
-  if constexpr (!std::is_enum_v<Field>) {
+  if constexpr (std::is_arithmetic_v<Plain<Field>>) {
     const std::optional<Plain<Field>> number = field;
     if (number && !obeys(option, static_cast<double>(*number))) refuse<Plain<Field>>(option, *number);
   }
