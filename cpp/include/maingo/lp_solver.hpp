@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <vector>
 
 namespace maingo {
@@ -93,7 +94,8 @@ struct ExtendedSolution : LpSolution {
   std::int64_t nodes = 0;
 };
 
-// One instance serves one sequence of related LPs, and may keep its basis between them.
+// One instance serves one sequence of related LPs, and may keep its basis between them. An LP on which
+// it throws or fails goes to the built-in solver.
 class LpSolver {
  public:
   virtual ~LpSolver() = default;
@@ -103,5 +105,8 @@ class LpSolver {
   virtual void solve_extended(const LinearProgram& /*lp*/, const ProgramExtension& /*extension*/,
                               const LpLimits& /*limits*/, ExtendedSolution& /*solution*/) {}
 };
+
+// Makes HiGHS solvers. Empty unless the library was built with the CMake option MAINGO_HIGHS.
+std::function<std::unique_ptr<LpSolver>()> native_highs();
 
 }  // namespace maingo

@@ -53,7 +53,7 @@ struct NlpSolution {
   std::int64_t iterations = 0;
 };
 
-// A solver that throws counts as having found no point.
+// A search in which it throws goes to the built-in solver.
 class NlpSolver {
  public:
   virtual ~NlpSolver() = default;

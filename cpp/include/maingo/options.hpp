@@ -82,7 +82,8 @@ struct Progress {
   double objective = infinity;
   double bound = -infinity;
   double seconds = 0;
-  bool improved = false;  // a better point was just found
+  bool improved = false;       // a better point was just found
+  std::vector<double> x = {};  // the best point so far, in the order of declaration, or empty
 };
 
 struct Options {
@@ -96,12 +97,18 @@ struct Options {
   // Called at each better point, and about once a second.
   std::function<void(const Progress&)> on_progress;
 
+  // Called at each better point only.
+  std::function<void(const Progress&)> on_incumbent;
+
+  // Told when an outside solver throws, and the built-in one takes its place.
+  std::function<void(const std::string&)> on_warning;
+
   // Solvers of the caller's own, in place of lp_solver and nlp_solver.
   std::function<std::unique_ptr<LpSolver>()> make_lp_solver;
   std::function<std::unique_ptr<NlpSolver>()> make_nlp_solver;
 
-  // HiGHS, where the host has it. Without it every LP goes to the built-in solver.
-  std::function<std::unique_ptr<LpSolver>()> make_highs;
+  // HiGHS, where the build or the host has it. Without it every LP goes to the built-in solver.
+  std::function<std::unique_ptr<LpSolver>()> make_highs = native_highs();
 
   // For debugging: a feasible point. The solve throws std::logic_error at the very step that loses it.
   std::vector<double> debug_point;

@@ -59,7 +59,7 @@ class Monitor {
     reported_bound_ = std::max(reported_bound_, lower_bound);
     options_.on_progress({nodes_, open_nodes, sense_ * incumbent_.objective(),
                           sense_ * std::min(reported_bound_, incumbent_.objective()), watch_.seconds(),
-                          improved});
+                          improved, incumbent_.model_point()});
   }
 
  private:

@@ -110,7 +110,7 @@ class Multistart {
     if (point.converged) record_optimum(point);
     if (!outcome_.best || cost(point.objective) < cost(outcome_.best->objective)) {
       if (plan_.on_progress)
-        plan_.on_progress({0, 0, point.objective, cost(-kInfinity), watch_.seconds(), true});
+        plan_.on_progress({0, 0, point.objective, cost(-kInfinity), watch_.seconds(), true, point.x});
       outcome_.best = std::move(point);
     }
     return true;

@@ -1,0 +1,7 @@
+#include "maingo/lp_solver.hpp"
+
+namespace maingo {
+
+std::function<std::unique_ptr<LpSolver>()> native_highs() { return nullptr; }
+
+}  // namespace maingo
