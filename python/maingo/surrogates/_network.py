@@ -1,0 +1,51 @@
+"""Feed-forward networks from plain arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from maingo._core import ModelError
+from maingo._intrinsics import Array
+from maingo.surrogates._activations import Activation, identity, resolve
+from maingo.surrogates._operands import one_each, sample, trained
+
+
+def network(
+    layers: Iterable[tuple[ArrayLike, ArrayLike]],
+    x: Any,
+    activation: str | Activation | Sequence[str | Activation] = "tanh",
+) -> Array:
+    """Return the outputs of a network whose layers are pairs (weights, biases), with a row per neuron.
+
+    One `activation` serves every hidden layer and leaves the last linear; a list has one for each layer.
+    It is a name such as "relu" or "identity", or a function of an array.
+    """
+    layers = list(layers)
+    if not layers:
+        raise ModelError("a network needs at least one layer, as a pair (weights, biases)")
+    if isinstance(activation, str) or callable(activation):
+        activation = [resolve(activation)] * (len(layers) - 1) + [identity]
+    if len(activation) != len(layers):
+        raise ModelError(
+            f"there are {len(activation)} activations for {len(layers)} layers; "
+            'give one for each, with "identity" for a linear one'
+        )
+    values = sample(x, None, "a network")
+    for index, (layer, function) in enumerate(zip(layers, activation, strict=True)):
+        if not isinstance(layer, (tuple, list)) or len(layer) != 2:
+            raise TypeError(f"layer {index} must be a pair (weights, biases), not a {type(layer).__name__}")
+        values = resolve(function)(dense(layer[0], layer[1], values, f"layer {index}"))
+    return values
+
+
+def dense(weights: ArrayLike, biases: ArrayLike, x: Array, owner: str) -> Array:
+    """Return weights @ x + biases."""
+    matrix = trained(weights, f"the weights of {owner}", dimensions=2)
+    if x.shape != matrix.shape[1:]:
+        advice = "; transpose them, for a row per neuron" if x.shape == matrix.shape[:1] else ""
+        raise ModelError(f"{owner} gets {x.size} inputs, but its weights have shape {matrix.shape}{advice}")
+    sums: Array = matrix @ x + one_each(biases, len(matrix), f"the biases of {owner}")
+    return sums
