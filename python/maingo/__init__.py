@@ -1,10 +1,11 @@
 """Deterministic global optimisation of mixed-integer nonlinear models."""
 
-from maingo import functions, thermo
+from maingo import functions, surrogates, thermo
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
 from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
+from maingo._minimize import OptimizeResult, minimize
 from maingo._model import Model
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
@@ -23,6 +24,7 @@ __all__ = [
     "LocalResult",
     "Model",
     "ModelError",
+    "OptimizeResult",
     "OptionError",
     "Parameter",
     "Relaxation",
@@ -33,7 +35,9 @@ __all__ = [
     "Variable",
     "array",
     "describe_options",
+    "minimize",
     "read",
+    "surrogates",
     "thermo",
 ]
 __all__ += functions.__all__

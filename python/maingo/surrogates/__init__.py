@@ -2,5 +2,6 @@
 
 from maingo.surrogates._gaussian_process import GaussianProcess
 from maingo.surrogates._network import network
+from maingo.surrogates._predict import predict
 
-__all__ = ["GaussianProcess", "network"]
+__all__ = ["GaussianProcess", "network", "predict"]

@@ -21,6 +21,10 @@ def sigmoid(x: Any) -> Any:
     return 0.5 + 0.5 * fn.tanh(0.5 * x)  # tanh has vector code for Taylor models
 
 
+def silu(x: Any) -> Any:
+    return x * sigmoid(x)
+
+
 def leaky_relu(x: Any, slope: Any = 0.01) -> Any:
     return slope * x + (1 - slope) * fn.relu(x)
 
@@ -45,7 +49,7 @@ BY_NAME: dict[str, Activation] = {
     "elu": elu,
     "selu": fn.selu,
     "gelu": gelu,
-    "silu": lambda x: x * sigmoid(x),
+    "silu": silu,
     "softplus": fn.softplus,
 }
 

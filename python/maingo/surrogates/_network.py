@@ -49,3 +49,8 @@ def dense(weights: ArrayLike, biases: ArrayLike, x: Array, owner: str) -> Array:
         raise ModelError(f"{owner} gets {x.size} inputs, but its weights have shape {matrix.shape}{advice}")
     sums: Array = matrix @ x + one_each(biases, len(matrix), f"the biases of {owner}")
     return sums
+
+
+def normalized(x: Array, scale: Any, offset: Any, mean: Any, variance: Any) -> Any:
+    """Batch normalisation with the statistics of training."""
+    return (x - mean) * (scale / variance**0.5) + offset

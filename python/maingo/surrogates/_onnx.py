@@ -1,0 +1,87 @@
+"""Runs an ONNX graph on expressions."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from maingo._core import ModelError
+from maingo._intrinsics import Array
+from maingo.formats import FileError
+from maingo.surrogates._onnx_operators import OPERATORS
+from maingo.surrogates._operands import operands, sample, trained, unknown
+
+_STANDARD_DOMAINS = ("", "ai.onnx", "ai.onnx.ml")
+
+
+class Graph:
+    """A checked ONNX graph with one input and one output."""
+
+    def __init__(self, source: Any) -> None:
+        try:
+            import onnx
+        except ImportError as error:
+            raise ImportError("reading ONNX needs the package onnx: install maingo[onnx]") from error
+        is_path = isinstance(source, (str, os.PathLike))
+        graph = (_load(onnx, os.fspath(source)) if is_path else source).graph
+        self._constants = {tensor.name: _tensor(onnx, tensor) for tensor in graph.initializer}
+        self._steps = [(node, _attributes(onnx, node)) for node in graph.node]
+        inputs = [value for value in graph.input if value.name not in self._constants]
+        if len(inputs) != 1 or len(graph.output) != 1:
+            raise ModelError(
+                f"this ONNX graph has {len(inputs)} inputs and {len(graph.output)} outputs; "
+                "export it with one tensor for each"
+            )
+        self._input, self._output = inputs[0].name, graph.output[0].name
+        # A length that the graph leaves open reads as 0.
+        lengths = [axis.dim_value or -1 for axis in inputs[0].type.tensor_type.shape.dim]
+        self._has_batch_axis = len(lengths) != 1
+        self._sample_shape = lengths[self._has_batch_axis :] or [-1]
+
+    def run(self, x: Array) -> Any:
+        size = None if -1 in self._sample_shape else math.prod(self._sample_shape)
+        x = sample(x, size, "this ONNX graph").reshape(self._sample_shape)
+        values = {**self._constants, "": None, self._input: x[None] if self._has_batch_axis else x}
+        for node, attributes in self._steps:
+            try:
+                output = OPERATORS[node.op_type](*(values[name] for name in node.input), **attributes)
+                values[node.output[0]] = output if isinstance(output, np.ndarray) else operands(output)[0]
+            except (TypeError, ValueError, LookupError) as error:
+                raise ModelError(
+                    f"cannot apply the ONNX {node.op_type} node {node.name!r}: {error}"
+                ) from error
+        if self._output not in values:
+            raise ModelError(f"no node of this ONNX graph yields its output {self._output!r} first")
+        outputs = operands(values[self._output])
+        return outputs[0] if self._has_batch_axis and len(outputs) == 1 else outputs
+
+
+def _load(onnx: Any, path: str) -> Any:
+    from google.protobuf.message import DecodeError
+
+    try:
+        model = onnx.load(path, format="protobuf")
+        onnx.checker.check_model(model)
+    except (DecodeError, onnx.checker.ValidationError) as error:
+        raise FileError(f"{path!r} is no valid ONNX model: {error}") from error
+    return model
+
+
+def _tensor(onnx: Any, tensor: Any) -> Any:
+    values = onnx.numpy_helper.to_array(tensor)
+    if values.dtype.kind in "biu":
+        return values
+    return trained(values.astype(float), f"the numbers of the ONNX tensor {tensor.name!r}")
+
+
+def _attributes(onnx: Any, node: Any) -> dict[str, Any]:
+    if node.op_type not in OPERATORS or node.domain not in _STANDARD_DOMAINS:
+        raise unknown("ONNX operator", repr(f"{node.domain}.{node.op_type}".lstrip(".")), OPERATORS)
+    attributes = {item.name: onnx.helper.get_attribute_value(item) for item in node.attribute}
+    return {
+        name: _tensor(onnx, value) if isinstance(value, onnx.TensorProto) else value
+        for name, value in attributes.items()
+    }

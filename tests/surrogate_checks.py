@@ -1,0 +1,31 @@
+"""Compares the expressions of a trained model with the predictions of its own library."""
+
+import numpy as np
+
+import maingo as mg
+
+INPUTS = 3
+SAMPLES = np.random.default_rng(1).uniform(-2, 3, (6, INPUTS))
+
+
+def values_at_samples(build):
+    """Evaluate the expressions that `build` makes of the variables, with a row per sample."""
+    m = mg.Model()
+    m.output("y", build(m.continuous("x", -2, 3, shape=INPUTS)))
+    return np.array([m.evaluate(sample).outputs["y"] for sample in SAMPLES])
+
+
+def assert_predicts(trained, expected, tolerance):
+    as_expressions = values_at_samples(lambda x: mg.surrogates.predict(trained, x))
+    for found in (as_expressions, mg.surrogates.predict(trained, SAMPLES)):
+        np.testing.assert_allclose(found, np.asarray(expected, float), tolerance, tolerance, strict=True)
+
+
+def assert_minimum_is_global(trained, library_prediction, tolerance):
+    m = mg.Model()
+    m.minimize(mg.surrogates.predict(trained, m.continuous("x", -2, 3, shape=INPUTS)))
+    r = m.solve()
+    assert r.status == "optimal"
+    assert abs(r.objective - library_prediction(r.x[None]).item()) <= tolerance
+    cloud = np.random.default_rng(2).uniform(-2, 3, (5000, INPUTS))
+    assert r.bound <= library_prediction(cloud).min() + tolerance
