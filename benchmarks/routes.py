@@ -5,6 +5,7 @@ Also times `import maingo`. Needs the extras sklearn, onnx and torch.
 
 import argparse
 import math
+import os
 import statistics
 import subprocess
 import sys
@@ -219,10 +220,14 @@ def compare(name: str, repeats: int) -> float:
 
 
 def import_seconds(repeats: int) -> float:
+    """With compiled bytecode, as after pip install."""
     script = "import numpy, time; t = time.perf_counter(); import maingo; print(time.perf_counter() - t)"
-    return statistics.median(
-        float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(repeats)
-    )
+    with tempfile.TemporaryDirectory() as cache:
+        settings = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        runs = [
+            subprocess.check_output([sys.executable, "-c", script], env=settings) for _ in range(repeats + 1)
+        ]
+    return statistics.median(map(float, runs[1:]))
 
 
 def main() -> None:

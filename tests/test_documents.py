@@ -49,6 +49,8 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     for snippet in python_snippets(page):
+        for extra in re.findall(r"\b(sklearn|matplotlib)\b", snippet):
+            pytest.importorskip(extra)
         exec(compile(snippet, str(page), "exec"), names)
     assert not list(tmp_path.iterdir())
 
