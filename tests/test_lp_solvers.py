@@ -166,13 +166,15 @@ def test_instance_of_a_solver_is_used_as_it_is():
         (lambda: LpSolution("solved"), ValueError),
     ],
 )
-def test_fault_in_a_solver_reaches_the_caller(answer, error):
+def test_a_failing_solver_warns_and_changes_no_answer(answer, error):
     class Faulty:
         def solve(self, lp, limits):
             return answer()
 
-    with pytest.raises(error):
-        bilinear().solve(lp_solver=Faulty)
+    with pytest.warns(RuntimeWarning, match=f"the LP solver failed.*{error.__name__}") as warned:
+        r = bilinear().solve(lp_solver=Faulty)
+    expected = bilinear().solve()
+    assert (r.status, r.objective, len(warned)) == ("optimal", pytest.approx(expected.objective, rel=1e-4), 1)
 
 
 def test_ctrl_c_inside_a_solver_keeps_the_result():

@@ -47,8 +47,9 @@ struct Disconnect {
 
 class PythonLpSolver final : public LpSolver {
  public:
-  PythonLpSolver(SolveCall& call, std::function<py::object()> create)
-      : call_(call), create_(std::move(create)) {}
+  PythonLpSolver(SolveCall& call, const std::function<py::object()>& create) : call_(call) {
+    call_.with_python([&] { bridge_ = py::module_::import("maingo.lp").attr("_Bridge")(create()); });
+  }
   PythonLpSolver(const PythonLpSolver&) = delete;
   PythonLpSolver& operator=(const PythonLpSolver&) = delete;
 
@@ -75,8 +76,8 @@ class PythonLpSolver final : public LpSolver {
                 ExtendedSolution& solution) {
     solution = {};
     solution.status = LpStatus::stopped;  // which stays if Ctrl-C cuts the call short
+    if (!bridge_) return;
     call_.with_python([&] {
-      if (!bridge_) bridge_ = py::module_::import("maingo.lp").attr("_Bridge")(create_());
       // Python may keep the object beyond this call, so it must not keep the callback.
       const py::object stop =
           py::cast(StopRequest{limits.should_stop ? limits.should_stop : call_.options().should_stop});
@@ -93,14 +94,13 @@ class PythonLpSolver final : public LpSolver {
   }
 
   SolveCall& call_;
-  std::function<py::object()> create_;
-  py::object bridge_;
+  py::object bridge_;  // null if Ctrl-C struck as the solver was made
 };
 
 }  // namespace
 
-std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, std::function<py::object()> create) {
-  return std::make_unique<PythonLpSolver>(call, std::move(create));
+std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, const std::function<py::object()>& create) {
+  return std::make_unique<PythonLpSolver>(call, create);
 }
 
 void bind_lp_solver(py::module_& module) {

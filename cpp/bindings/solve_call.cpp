@@ -1,5 +1,6 @@
 #include "solve_call.hpp"
 
+#include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
 
 namespace maingo::python {
@@ -28,15 +29,25 @@ bool is_python_nlp_solver(py::handle value) {
   return PyCallable_Check(value.ptr()) != 0 || py::hasattr(value, "solve");
 }
 
+// Null for None.
+py::handle checked_callback(const std::string& name, py::handle value) {
+  if (value.is_none()) return {};
+  if (PyCallable_Check(value.ptr()) != 0) return value;
+  throw OptionError("option '" + name + "' is " + py::repr(value).cast<std::string>() +
+                    "; give a function, without calling it");
+}
+
+// The text comes from a user's exception, and need not be UTF-8.
+void warn(const std::string& message) {
+  if (PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", message.c_str()) != 0) throw py::error_already_set();
+}
+
 }  // namespace
 
 SolveCall::SolveCall(const py::dict& keywords) {
   for (const auto& [name, value] : keywords) set(name.cast<std::string>(), value);
-  options_.should_stop = [this] {
-    return interrupted_ || !with_python([] {
-             if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-           });
-  };
+  options_.should_stop = [this] { return should_stop(); };
+  options_.on_warning = [this](const std::string& message) { with_python([&] { warn(message); }); };
   options_.make_highs = [this] {
     return python_lp_solver(*this,
                             [] { return py::module_::import("maingo.backends.highs").attr("Highs")(); });
@@ -56,11 +67,39 @@ void SolveCall::set(const std::string& name, py::handle value) {
     options_.make_nlp_solver = [this] { return python_nlp_solver(*this, nlp_bridge_); };
   } else if (name == "checkpoint" && !value.is_none()) {
     options_.checkpoint = py::module_::import("os").attr("fsencode")(value).cast<std::string>();
+  } else if (name == "on_progress") {
+    options_.on_progress = reporter(checked_callback(name, value));
+  } else if (name == "on_incumbent") {
+    options_.on_incumbent = reporter(checked_callback(name, value));
+  } else if (name == "should_stop") {
+    stop_callback_ = checked_callback(name, value);
   } else if (name == "debug_point") {
     options_.debug_point = value.cast<std::vector<double>>();
   } else {
     set_option(options_, name, option_value(value));
   }
+}
+
+std::function<void(const Progress&)> SolveCall::reporter(py::handle callback) {
+  if (!callback) return nullptr;
+  return [this, callback](const Progress& now) {
+    with_python([&] {
+      const py::object from_core = py::module_::import("maingo._progress").attr("from_core");
+      callback(
+          from_core(now.nodes, now.open_nodes, now.objective, now.bound, now.seconds, now.improved, now.x));
+    });
+  };
+}
+
+bool SolveCall::should_stop() {
+  bool is_asked = false;
+  if (!interrupted_) {
+    with_python([&] {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      is_asked = stop_callback_ && py::bool_(stop_callback_());
+    });
+  }
+  return is_asked || interrupted_;
 }
 
 bool SolveCall::with_python(const std::function<void()>& python_code) {
@@ -69,7 +108,8 @@ bool SolveCall::with_python(const std::function<void()>& python_code) {
     python_code();
     return true;
   } catch (const py::error_already_set& error) {
-    if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+    if (error.matches(PyExc_Exception)) throw;
+    if (!error.matches(PyExc_KeyboardInterrupt)) exit_request_ = std::current_exception();
     interrupted_ = true;
     return false;
   }

@@ -1,6 +1,8 @@
-// One call from Python into a solver: its options, the GIL and Ctrl-C.
+// One call from Python into a solver: its options and callbacks, the GIL and Ctrl-C.
 #pragma once
 
+#include <atomic>
+#include <exception>
 #include <functional>
 #include <memory>
 #include <string>
@@ -27,11 +29,13 @@ class SolveCall {
       const py::gil_scoped_release released;
       return work();
     }();
-    return py::make_tuple(std::move(value), interrupted_);
+    if (exit_request_) std::rethrow_exception(exit_request_);
+    return py::make_tuple(std::move(value), interrupted_.load());
   }
 
   // From within run(): takes the GIL for `python_code`. If Ctrl-C cuts that short, this returns false and
-  // the solve is asked to stop. Any other exception passes through.
+  // the solve is asked to stop. So it is on SystemExit and the like, which run() then raises. An Exception
+  // passes through.
   bool with_python(const std::function<void()>& python_code);
 
   // To sys.stdout, from within run().
@@ -39,14 +43,18 @@ class SolveCall {
 
  private:
   void set(const std::string& name, py::handle value);
+  std::function<void(const Progress&)> reporter(py::handle callback);
+  bool should_stop();
 
   Options options_;
   py::object nlp_bridge_;
-  bool interrupted_ = false;
+  py::handle stop_callback_;
+  std::atomic<bool> interrupted_ = false;
+  std::exception_ptr exit_request_;  // guarded by the GIL
 };
 
-// The solver that `create` returns, called when the first LP comes.
-std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, std::function<py::object()> create);
+// The solver that `create` returns. What that raises reaches the caller of the solve.
+std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, const std::function<py::object()>& create);
 
 // `bridge` is a maingo.nlp._Bridge that outlives the solver.
 std::unique_ptr<NlpSolver> python_nlp_solver(SolveCall& call, py::handle bridge);

@@ -7,6 +7,7 @@ from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
 from maingo._minimize import OptimizeResult, minimize
 from maingo._model import Model
+from maingo._progress import Progress
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
 from maingo.functions import *  # noqa: F403
@@ -27,6 +28,7 @@ __all__ = [
     "OptimizeResult",
     "OptionError",
     "Parameter",
+    "Progress",
     "Relaxation",
     "Result",
     "Status",

@@ -14,6 +14,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from maingo._core import OptionError
+
 __all__ = ["LinearProgram", "LpLimits", "LpSolution", "LpSolver", "LpStatus"]
 
 
@@ -103,6 +105,8 @@ class _Bridge:
     """What the core calls in place of the solver itself. Arrays cross as bytes."""
 
     def __init__(self, solver: Any) -> None:
+        if not hasattr(solver, "solve"):
+            raise OptionError(f"lp_solver made {solver!r}, which has no solve(); see maingo.lp.LpSolver")
         self._solver = solver
 
     def __call__(self, program: tuple[bytes, ...], extension: Any, *limits: Any) -> tuple[Any, ...]:

@@ -7,7 +7,6 @@ never the result.
 from __future__ import annotations
 
 import importlib
-import warnings
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -87,22 +86,14 @@ class _Bridge:
             raise OptionError(
                 f"nlp_solver made {self._solver!r}, which has no solve(); see maingo.nlp.NlpSolver"
             )
-        self._has_warned = False
 
     def __call__(self, nlp: NonlinearProgram, start: NDArray[np.float64], *limits: Any) -> tuple[Any, ...]:
-        try:
-            solution = self._solver.solve(nlp, start, NlpLimits(*limits))
-            if not isinstance(solution, NlpSolution):
-                raise TypeError(f"solve() must return a maingo.nlp.NlpSolution, not {solution!r}")
-            return (
-                bool(solution.converged),
-                _numbers(solution.x, len(start), "x"),
-                _numbers(solution.multipliers, len(nlp.constraint_lower), "multipliers"),
-                int(solution.iterations),
-            )
-        except Exception as error:
-            if not self._has_warned:
-                self._has_warned = True
-                message = f"the local solver failed, and the search goes on without its point: {error!r}"
-                warnings.warn(message, RuntimeWarning, stacklevel=3)
-            return False, [], [], 0
+        solution = self._solver.solve(nlp, start, NlpLimits(*limits))
+        if not isinstance(solution, NlpSolution):
+            raise TypeError(f"solve() must return a maingo.nlp.NlpSolution, not {solution!r}")
+        return (
+            bool(solution.converged),
+            _numbers(solution.x, len(start), "x"),
+            _numbers(solution.multipliers, len(nlp.constraint_lower), "multipliers"),
+            int(solution.iterations),
+        )

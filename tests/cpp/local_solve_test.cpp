@@ -85,7 +85,7 @@ TEST(an_unreliable_local_solver_changes_no_answer) {
   const Model model = chain_on_a_sphere(2);
   Options options;
   options.make_nlp_solver = [] { return std::make_unique<Unreliable>(); };
-  CHECK(!model.solve_local({}, 8, options).x);
+  CHECK(!model.solve_local({}, 3, options).x);  // it lies three times before it throws
   const Result result = model.solve(options);
   CHECK(result.status == Status::optimal);
   CHECK_NEAR(result.objective, model.solve().objective, 1e-4);

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "api/model_state.hpp"
+#include "api/notify.hpp"
 #include "api/text.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
@@ -82,7 +83,7 @@ class LocalCall {
   LocalResult run(const Tape& searched, MultistartPlan plan) const {
     plan.on_progress = [this](const Progress& progress) {
       if (options_.log) write_line_(progress_line(progress));
-      if (options_.on_progress) options_.on_progress(progress);
+      notify(options_, progress);
     };
     if (options_.log) write_line_(progress_heading(problem_));
     const MultistartOutcome found = multistart(problem_, searched, options_, plan);

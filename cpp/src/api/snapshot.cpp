@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "api/notify.hpp"
 #include "api/text.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
@@ -30,16 +31,16 @@ Snapshot::Snapshot(const Model& model, const NamedValues& parameters)
 Result Snapshot::solve(const Options& options, const LineWriter& write_line) const {
   validate(options);
   if (!options.debug_point.empty()) check_point(options.debug_point);
-  if (!options.log) return result(detail::solve(problem_, options));
+  if (!options.log && !options.on_incumbent) return result(detail::solve(problem_, options));
 
-  Options logged = options;
-  logged.on_progress = [&](const Progress& progress) {
-    write_line(progress_line(progress));
-    if (options.on_progress) options.on_progress(progress);
+  Options reporting = options;
+  reporting.on_progress = [&](const Progress& progress) {
+    if (options.log) write_line(progress_line(progress));
+    notify(options, progress);
   };
-  write_line(progress_heading(problem_));
-  Result finished = result(detail::solve(problem_, logged));
-  write_line(closing_line(finished));
+  if (options.log) write_line(progress_heading(problem_));
+  Result finished = result(detail::solve(problem_, reporting));
+  if (options.log) write_line(closing_line(finished));
   return finished;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lp/dense_simplex.hpp"
+#include "lp/guarded_solver.hpp"
 #include "maingo/errors.hpp"
 
 namespace maingo::detail {
@@ -20,14 +21,17 @@ constexpr std::int64_t kOutsideCallWork = 300'000;
 constexpr std::size_t kMostBuiltinColumns = 1000;
 
 std::unique_ptr<LpSolver> make_solver(const Options& options, std::size_t columns) {
-  if (options.make_lp_solver) return options.make_lp_solver();
+  auto builtin = std::make_unique<DenseSimplex>(kernels(options.instruction_set));
+  if (options.make_lp_solver) return guarded(options.make_lp_solver(), std::move(builtin), options);
   if (options.lp_solver == LpSolverChoice::highs && !options.make_highs) {
-    throw OptionError("this build has no HiGHS; leave lp_solver at its default, or set make_lp_solver");
+    throw OptionError("this build has no HiGHS; build with -DMAINGO_HIGHS=ON, or leave lp_solver unset");
   }
-  const bool is_large = options.lp_solver == LpSolverChoice::automatic && columns > kMostBuiltinColumns;
-  if (options.make_highs && (is_large || options.lp_solver == LpSolverChoice::highs))
-    return options.make_highs();
-  return std::make_unique<DenseSimplex>(kernels(options.instruction_set));
+  const bool is_large = columns > kMostBuiltinColumns;
+  const bool wants_highs =
+      options.lp_solver == LpSolverChoice::automatic ? is_large : options.lp_solver == LpSolverChoice::highs;
+  if (!options.make_highs || !wants_highs) return builtin;
+  // From a cold start, the built-in solver would take longer over a large LP than its bound is worth.
+  return guarded(options.make_highs(), is_large ? nullptr : std::move(builtin), options);
 }
 
 void discard_unless_sound(std::vector<double>& values, std::size_t size) {

@@ -1,6 +1,7 @@
 #include "nlp/local_solver.hpp"
 
 #include <exception>
+#include <string>
 #include <utility>
 
 #include "maingo/errors.hpp"
@@ -40,7 +41,8 @@ void clear(NlpSolution& solution) {
 class LocalSolver::Workspace {
  public:
   Workspace(const Tape& tape, const Options& options, Effort& effort)
-      : effort_(effort),
+      : options_(options),
+        effort_(effort),
         ops_(kernels(options.instruction_set), effort),
         program_(tape, options, effort),
         model_(ops_),
@@ -67,21 +69,29 @@ class LocalSolver::Workspace {
     if (start_.x.empty() || limits.iterations == 0) {
       reduced_.x = start_.x;
       reduced_.converged = start_.x.empty();
-    } else if (outside_) {
-      search_outside(limits);
-    } else {
-      sqp_.solve(program_, start_, limits, hessian_pays(), reduced_);
+    } else if (!outside_ || !search_outside(limits)) {
+      has_point_ = start_.x.size() <= kMostDenseVariables;
+      if (has_point_) sqp_.solve(program_, start_, limits, hessian_pays(), reduced_);
     }
   }
 
-  void search_outside(const NlpLimits& limits) {
+  // False if the solver throws.
+  bool search_outside(const NlpLimits& limits) {
     const std::int64_t before = effort_.work();
+    bool has_returned = false;
     try {
       outside_->solve(program_, start_.x, limits, reduced_);
-    } catch (const std::exception&) {
-      has_point_ = false;
+      has_returned = true;
+    } catch (const std::exception& error) {
+      program_.rethrow_held_exception();  // which is then the cause
+      clear(reduced_);
+      if (!std::exchange(has_warned_, true) && options_.on_warning) {
+        options_.on_warning("the local solver failed, and the solve goes on without its answer: " +
+                            std::string(error.what()));
+      }
     }
     effort_.spend(kOutsideSolveCost + kOutsideEvaluationFactor * (effort_.work() - before));
+    return has_returned;
   }
 
   bool hessian_pays() {
@@ -90,6 +100,7 @@ class LocalSolver::Workspace {
     return program_.hessian_cost() <= std::min(kHessianWorth * size * rest, kMostHessianCost);
   }
 
+  const Options& options_;
   Effort& effort_;
   VectorOps ops_;
   TapeProgram program_;
@@ -100,6 +111,7 @@ class LocalSolver::Workspace {
   NlpPoint start_;
   NlpSolution reduced_;
   bool has_point_ = false;
+  bool has_warned_ = false;
 };
 
 LocalSolver::LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop)

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lp/guarded_solver.hpp"
 #include "lp/safe_bound.hpp"
 #include "search/checker.hpp"
 #include "search/whole_bound.hpp"
@@ -126,6 +127,9 @@ class WholeSolve {
   }
 
   const std::vector<double>& point() const { return point_; }
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
+  }
 
  private:
   std::optional<Status> solve_widened(std::span<const double> curvature, double widening) {
@@ -174,7 +178,7 @@ class WholeSolve {
       answer_.status = LpStatus::stopped;
       return;
     }
-    options_.make_highs()->solve_extended(lp, extension, limits, answer_);
+    guarded(options_.make_highs(), nullptr, options_)->solve_extended(lp, extension, limits, answer_);
     if (answer_.status == LpStatus::stopped) limits.should_stop();
   }
 
@@ -205,9 +209,7 @@ class WholeSolve {
            objective_ - bound <= std::max(options_.abs_gap, options_.rel_gap * std::abs(objective_));
   }
 
-  double seconds_left() const {
-    return seconds_left_ - std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
-  }
+  double seconds_left() const { return seconds_left_ - seconds(); }
 
   std::optional<Status> limit_reached() const {
     if (is_interrupted_) return Status::interrupted;
@@ -250,9 +252,16 @@ std::optional<Outcome> solve_whole(const Problem& problem, const Tape& tape, Str
   WholeSolve solve(problem, *form, options, seconds_left);
   const std::optional<Status> status =
       structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous(*curvature);
-  if (status) return solve.outcome(*status, structure);
-  start = solve.point();
-  return std::nullopt;
+  if (!status) {
+    start = solve.point();
+    return std::nullopt;
+  }
+  Outcome outcome = solve.outcome(*status, structure);
+  if (outcome.point && options.on_progress) {
+    options.on_progress(
+        {outcome.nodes, 0, outcome.objective, outcome.bound, solve.seconds(), true, *outcome.point});
+  }
+  return outcome;
 }
 
 }  // namespace maingo::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "maingo/options.hpp"
+
+namespace maingo::detail {
+
+// The searches know on_progress alone. This hands one of their reports to the user's callbacks.
+inline void notify(const Options& options, const Progress& progress) {
+  if (options.on_progress) options.on_progress(progress);
+  if (progress.improved && options.on_incumbent) options.on_incumbent(progress);
+}
+
+}  // namespace maingo::detail
