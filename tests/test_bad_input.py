@@ -33,7 +33,6 @@ TYPE_ERRORS = {
     "constraint_objective": (lambda m, x, v: m.minimize(x <= 1), "m.constrain"),
     "missing_name": (lambda m, x, v: m.continuous(0, 1), "name first"),
     "text_bound": (lambda m, x, v: m.continuous("y", "0", 1), "lower bound of 'y'"),
-    "expression_bound": (lambda m, x, v: m.continuous("y", 0, x), "m.constrain"),
     "none_parameter": (lambda m, x, v: m.parameter("q", [1, None]), "not None"),
     "range_not_pair": (lambda m, x, v: m.relax(x, {x: 1}, {x: 1}), "pair"),
 }
@@ -48,6 +47,7 @@ MODEL_ERRORS = {
     "nan_parameter": (lambda m, x, v: m.solve(parameters={"price": NAN}), "'price' is NaN"),
     "infinite_coefficient": (lambda m, x, v: x + INF, "infinite"),
     "infinite_side": (lambda m, x, v: m.constrain(x >= INF), "infinite"),
+    "expression_bound": (lambda m, x, v: m.continuous("y", 0, x), "m.constrain"),
     "crossed_bounds": (lambda m, x, v: m.continuous("y", 2, 1), "lower bound first"),
     "priority": (lambda m, x, v: m.binary("y", priority=0), "priority"),
     "tolerance": (lambda m, x, v: m.constrain(x <= 0, tolerance=-1), "tolerance"),

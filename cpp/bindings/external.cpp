@@ -4,6 +4,7 @@
 #include <pybind11/functional.h>
 
 #include "bindings.hpp"
+#include "pickling.hpp"
 
 namespace maingo::python {
 namespace {
@@ -30,10 +31,15 @@ std::function<Result(Arguments...)> deferring_interrupts(std::function<Result(Ar
   };
 }
 
+struct PythonFunction : ExternalFunction {
+  py::handle owner;  // the user's object, which the callbacks keep alive
+
+  bool same_as(const ExternalFunction& other) const override { return owner.is(owner_of(other)); }
+};
+
 // pybind11's std::function takes the GIL to call, copy and destroy a Python callable.
-struct Callbacks final : ExternalFunction {
+struct Callbacks final : PythonFunction {
   std::string label;
-  std::uintptr_t identity = 0;  // of the Python object, which the callbacks keep alive
   std::function<double(Numbers)> on_value;
   std::function<Numbers(Numbers)> on_gradient;
   std::function<RelaxationTuple(Box, Numbers)> on_relax;
@@ -46,10 +52,6 @@ struct Callbacks final : ExternalFunction {
   }
 
   std::string name() const override { return label; }
-  bool same_as(const ExternalFunction& other) const override {
-    const auto* callbacks = dynamic_cast<const Callbacks*>(&other);
-    return callbacks != nullptr && callbacks->identity == identity;
-  }
   double value(std::span<const double> x) const override { return on_value({x.begin(), x.end()}); }
   Numbers gradient(std::span<const double> x) const override { return on_gradient({x.begin(), x.end()}); }
   ExternalRelaxation relax(std::span<const Range> box, std::span<const double> point) const override {
@@ -63,35 +65,57 @@ struct Callbacks final : ExternalFunction {
   }
 };
 
+struct Univariate final : PythonFunction {
+  std::shared_ptr<const ExternalFunction> inner;
+
+  std::string name() const override { return inner->name(); }
+  double value(std::span<const double> x) const override { return inner->value(x); }
+  Numbers gradient(std::span<const double> x) const override { return inner->gradient(x); }
+  ExternalRelaxation relax(std::span<const Range> box, std::span<const double> point) const override {
+    return inner->relax(box, point);
+  }
+  Range range(std::span<const Range> box) const override { return inner->range(box); }
+};
+
 struct Handle {
   std::shared_ptr<const ExternalFunction> function;
 };
 
 Handle from_callbacks(std::string name, decltype(Callbacks::on_value) value,
                       decltype(Callbacks::on_gradient) gradient, decltype(Callbacks::on_relax) relax,
-                      decltype(Callbacks::on_range) range, std::uintptr_t identity) {
+                      decltype(Callbacks::on_range) range, py::handle owner) {
   auto callbacks = std::make_shared<Callbacks>();
   callbacks->label = std::move(name);
   callbacks->on_value = deferring_interrupts(std::move(value));
   callbacks->on_gradient = deferring_interrupts(std::move(gradient));
   callbacks->on_relax = deferring_interrupts(std::move(relax));
   callbacks->on_range = deferring_interrupts(std::move(range));
-  callbacks->identity = identity;
+  callbacks->owner = owner;
   return {callbacks};
+}
+
+Handle from_curve(std::string name, std::function<double(double)> value,
+                  std::function<double(double)> derivative, int curvature, double inflection,
+                  py::handle owner) {
+  auto function = std::make_shared<Univariate>();
+  function->inner = univariate_function(std::move(name), deferring_interrupts(std::move(value)),
+                                        deferring_interrupts(std::move(derivative)),
+                                        static_cast<Curvature>(curvature), inflection);
+  function->owner = owner;
+  return {function};
 }
 
 }  // namespace
 
+py::handle owner_of(const ExternalFunction& function) {
+  const auto* from_python = dynamic_cast<const PythonFunction*>(&function);
+  return from_python == nullptr ? py::handle() : from_python->owner;
+}
+
 void bind_external(py::module_& module) {
-  using Scalar = std::function<double(double)>;
   py::class_<Handle>(module, "External", py::is_final())
       .def(py::init(&from_callbacks))
-      .def_static("univariate",
-                  [](std::string name, Scalar value, Scalar derivative, int curvature, double inflection) {
-                    return Handle{univariate_function(std::move(name), deferring_interrupts(std::move(value)),
-                                                      deferring_interrupts(std::move(derivative)),
-                                                      static_cast<Curvature>(curvature), inflection)};
-                  })
+      .def_static("univariate", &from_curve)
       .def("apply",
            [](const Handle& self, const std::vector<Expr>& arguments) {
              return apply_external(self.function, arguments);

@@ -12,18 +12,22 @@ namespace maingo::python {
 namespace {
 
 // Name, lower bound, upper bound, integrality, start and priority.
-using VariableRow = std::tuple<std::string, double, double, bool, std::optional<double>, double>;
+using VariableRow = std::tuple<std::string, py::object, py::object, bool, std::optional<double>, double>;
 
 detail::ModelState& state(const Model& model) { return *detail::ModelAccess::state(model); }
 
+Expr bound_of(const py::object& bound) {
+  return py::isinstance<Expr>(bound) ? bound.cast<Expr>() : Expr(bound.cast<double>());
+}
+
 std::vector<Variable> add_variables(Model& model, const std::vector<VariableRow>& rows,
                                     bool allow_crossed_bounds) {
-  std::vector<detail::VariableInfo> variables;
+  std::vector<detail::Declaration> variables;
   variables.reserve(rows.size());
   for (const auto& [name, lower, upper, is_integer, start, priority] : rows) {
-    variables.push_back({name, {lower, upper}, is_integer, start, priority});
+    variables.push_back({name, bound_of(lower), bound_of(upper), is_integer, {start, priority}});
   }
-  return state(model).add_variables(std::move(variables), allow_crossed_bounds);
+  return state(model).add_variables(variables, allow_crossed_bounds);
 }
 
 void check_lengths(std::size_t items, std::size_t names) {

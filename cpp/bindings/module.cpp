@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "maingo/errors.hpp"
+#include "pickling.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace maingo;
@@ -20,4 +21,5 @@ PYBIND11_MODULE(_core, module) {
   bind_nlp_solver(module);
   bind_local_solve(module);
   bind_graph_export(module);
+  bind_pickling(module);
 }

@@ -1,5 +1,6 @@
 """Deterministic global optimisation of mixed-integer nonlinear models."""
 
+from maingo import _pickling as _pickling
 from maingo import functions, surrogates, thermo
 from maingo._arrays import ExprArray, array
 from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options

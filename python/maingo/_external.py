@@ -93,7 +93,7 @@ class ExternalFunction(_Applicable):
             return numbers("range", self.range(*np.array(box).T), [0, 0], "(lower, upper)")
 
         has_range = type(self).range is not ExternalFunction.range
-        return External(name, value, gradient, relax, bounds if has_range else None, id(self))
+        return External(name, value, gradient, relax, bounds if has_range else None, self)
 
 
 class UnivariateFunction(_Applicable):
@@ -118,13 +118,18 @@ class UnivariateFunction(_Applicable):
             raise ModelError("give an inflection if the curvature changes, and only then")
         if not (callable(value) and callable(derivative)):
             raise TypeError("value and derivative must be functions of one number")
-        self._external = External.univariate(
-            getattr(value, "__name__", "univariate"),
-            lambda x: float(value(x)),
-            lambda x: float(derivative(x)),
-            choices.index(curvature),
-            inflection or 0.0,
-        )
+        self._value = value
+        self._derivative = derivative
+        self._curvature = curvature
+        self._inflection = inflection
+        self._handle()  # which checks the inflection
 
     def _handle(self) -> External:
-        return self._external
+        return External.univariate(
+            getattr(self._value, "__name__", "univariate"),
+            lambda x: float(self._value(x)),
+            lambda x: float(self._derivative(x)),
+            get_args(Curvature).index(self._curvature),
+            self._inflection or 0.0,
+            self,
+        )

@@ -44,8 +44,7 @@ def number_array(values: Any, what: str) -> np.ndarray[Any, np.dtype[np.float64]
     if given.dtype.kind not in "biuf":
         for value in given.ravel().tolist():
             if not isinstance(value, numbers.Real):
-                advice = "; state it with m.constrain(...)" if isinstance(value, Expr) else ""
-                raise TypeError(f"{what} must be a number, not {value!r}{advice}")
+                raise TypeError(f"{what} must be a number, not {value!r}")
     return np.asarray(given, dtype=float)
 
 
@@ -53,7 +52,20 @@ def spread(values: Any, shape: Shape, what: str) -> list[float]:
     """Return one number per element of the shape, broadcasting as NumPy does."""
     if not shape and isinstance(values, (int, float)):
         return [float(values)]
-    given = number_array(values, what)
+    return _broadcast(number_array(values, what), shape, what)
+
+
+def bounds(values: Any, shape: Shape, what: str) -> list[Any]:
+    """As `spread`, but an element may be an expression too."""
+    if not isinstance(values, (int, float)):
+        given = np.asarray(unmasked(values))
+        if given.dtype == object and any(isinstance(value, Expr) for value in given.flat):
+            expressions(given, what)
+            return _broadcast(given, shape, what)
+    return spread(values, shape, what)
+
+
+def _broadcast(given: np.ndarray[Any, Any], shape: Shape, what: str) -> list[Any]:
     try:
         return list(np.broadcast_to(given, shape).ravel().tolist())
     except ValueError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -18,6 +18,7 @@ from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVaria
 
 # By name, or by the variable, parameter or array itself.
 Values = Mapping[Any, ArrayLike]
+Bound = ArrayLike | Expr | Sequence[Expr | float] | None
 AnyResult = TypeVar("AnyResult", bound=Result)
 Symbol = TypeVar("Symbol", Variable, Parameter)
 
@@ -45,8 +46,8 @@ class Model:
     def continuous(
         self,
         name: str,
-        lower: ArrayLike | None = -math.inf,
-        upper: ArrayLike | None = math.inf,
+        lower: Bound = -math.inf,
+        upper: Bound = math.inf,
         *,
         shape: int | Shape = (),
         start: ArrayLike | None = None,
@@ -54,6 +55,7 @@ class Model:
     ) -> Any:
         """Declare a Variable or, with `shape`, an ExprArray of them, over which the numbers are broadcast.
 
+        A bound may be an expression in parameters, which each solve evaluates anew.
         The first local search begins at `start`. `priority` multiplies the variable's branching score.
         """
         return self._declare(name, lower, upper, False, shape, start, priority)
@@ -61,8 +63,8 @@ class Model:
     def integer(
         self,
         name: str,
-        lower: ArrayLike | None = -math.inf,
-        upper: ArrayLike | None = math.inf,
+        lower: Bound = -math.inf,
+        upper: Bound = math.inf,
         *,
         shape: int | Shape = (),
         start: ArrayLike | None = None,
@@ -202,8 +204,8 @@ class Model:
         names = _inputs.element_names(name, shape)
         rows = zip(
             names,
-            _inputs.spread(-math.inf if lower is None else lower, shape, f"the lower bound of {name!r}"),
-            _inputs.spread(math.inf if upper is None else upper, shape, f"the upper bound of {name!r}"),
+            _inputs.bounds(-math.inf if lower is None else lower, shape, f"the lower bound of {name!r}"),
+            _inputs.bounds(math.inf if upper is None else upper, shape, f"the upper bound of {name!r}"),
             [is_integer] * len(names),
             [None] * len(names) if start is None else _inputs.spread(start, shape, f"the start of {name!r}"),
             _inputs.spread(priority, shape, f"the priority of {name!r}"),

@@ -43,9 +43,10 @@ class Model {
   Model& operator=(const Model&) = delete;
   ~Model() = default;
 
-  Variable continuous(std::string name, double lower = -infinity, double upper = infinity,
+  // A bound is a number, or an expression in parameters that each solve evaluates anew.
+  Variable continuous(std::string name, const Expr& lower = -infinity, const Expr& upper = infinity,
                       const VariableOptions& options = {});
-  Variable integer(std::string name, double lower = -infinity, double upper = infinity,
+  Variable integer(std::string name, const Expr& lower = -infinity, const Expr& upper = infinity,
                    const VariableOptions& options = {});
   Variable binary(std::string name, const VariableOptions& options = {});
   Parameter parameter(const std::string& name, double value);
@@ -84,6 +85,7 @@ class Model {
 
  private:
   friend struct detail::ModelAccess;
+  explicit Model(std::shared_ptr<detail::ModelState> state) : state_(std::move(state)) {}
 
   std::shared_ptr<detail::ModelState> state_;
 };

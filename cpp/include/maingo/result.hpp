@@ -16,6 +16,7 @@
 namespace maingo {
 namespace detail {
 class ModelState;
+struct ResultAccess;
 class Snapshot;
 }  // namespace detail
 
@@ -54,6 +55,7 @@ class Result {
   friend std::ostream& operator<<(std::ostream& stream, const Result& result);
 
  private:
+  friend struct detail::ResultAccess;
   friend class detail::Snapshot;
 
   std::shared_ptr<const detail::ModelState> model_;

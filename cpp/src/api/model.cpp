@@ -11,22 +11,23 @@ namespace {
 
 detail::ModelState& state(const Model& model) { return *detail::ModelAccess::state(model); }
 
-Variable declare(Model& model, std::string name, detail::Interval bounds, bool is_integer,
+Variable declare(Model& model, std::string name, const Expr& lower, const Expr& upper, bool is_integer,
                  const VariableOptions& options) {
-  return state(model).add_variables(
-      {{std::move(name), bounds, is_integer, options.start, options.priority}})[0];
+  return state(model).add_variables({{std::move(name), lower, upper, is_integer, options}})[0];
 }
 
 }  // namespace
 
-Model::Model(std::string name) : state_(std::make_shared<detail::ModelState>(std::move(name))) {}
+Model::Model(std::string name) : state_(detail::ModelState::create(std::move(name))) {}
 
-Variable Model::continuous(std::string name, double lower, double upper, const VariableOptions& options) {
-  return declare(*this, std::move(name), {lower, upper}, false, options);
+Variable Model::continuous(std::string name, const Expr& lower, const Expr& upper,
+                           const VariableOptions& options) {
+  return declare(*this, std::move(name), lower, upper, false, options);
 }
 
-Variable Model::integer(std::string name, double lower, double upper, const VariableOptions& options) {
-  return declare(*this, std::move(name), {lower, upper}, true, options);
+Variable Model::integer(std::string name, const Expr& lower, const Expr& upper,
+                        const VariableOptions& options) {
+  return declare(*this, std::move(name), lower, upper, true, options);
 }
 
 Variable Model::binary(std::string name, const VariableOptions& options) {

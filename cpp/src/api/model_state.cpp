@@ -5,6 +5,7 @@
 #include "api/text.hpp"
 #include "maingo/errors.hpp"
 #include "model/expr_access.hpp"
+#include "model/graph_evaluator.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -36,13 +37,19 @@ void check_variable(const VariableInfo& variable, bool allow_crossed_bounds) {
   }
 }
 
+// An expression shares ownership of its model but points at the graph. The deleter leads back to the model.
+struct Owner {
+  ModelState* model = nullptr;
+  void operator()(ModelState* owned) const { std::default_delete<ModelState>()(owned); }
+};
+
+}  // namespace
+
 void check_parameter_value(const std::string& name, double value) {
   if (std::isfinite(value)) return;
   throw ModelError("parameter " + in_quotes(name) + " is " + (std::isnan(value) ? "NaN" : "infinite") +
                    "; give it a finite number");
 }
-
-}  // namespace
 
 void NameIndex::add(std::span<const std::string> names, const char* kind) {
   for (std::size_t k = 0; k < names.size(); ++k) {
@@ -62,15 +69,61 @@ ModelState::ModelState(std::string name) : name_(std::move(name)) {
   problem_.objective = problem_.graph.constant(0);
 }
 
-std::vector<Variable> ModelState::add_variables(std::vector<VariableInfo> variables,
+std::shared_ptr<ModelState> ModelState::create(std::string name) {
+  auto* model = new ModelState(std::move(name));
+  return {model, Owner{model}};
+}
+
+std::shared_ptr<ModelState> ModelState::owner_of(const Expr& expr) {
+  const Owner* owner = std::get_deleter<Owner>(ExprAccess::graph(expr));
+  return owner == nullptr ? nullptr : owner->model->shared_from_this();
+}
+
+std::vector<Interval> ModelState::declared_bounds(const std::vector<Declaration>& declarations,
+                                                  std::vector<ParametricBound>& parametric) const {
+  const std::size_t first = problem_.variables.size();
+  std::vector<Interval> bounds(declarations.size());
+  std::vector<NodeId> roots;
+  for (std::size_t k = 0; k < declarations.size(); ++k) {
+    for (const bool is_upper : {false, true}) {
+      const Expr& bound = is_upper ? declarations[k].upper : declarations[k].lower;
+      if (bound.is_number()) {
+        (is_upper ? bounds[k].upper : bounds[k].lower) = bound.number();
+        continue;
+      }
+      roots.push_back(node_of(bound));
+      if (problem_.graph[roots.back()].has_variables) {
+        throw ModelError("a bound of " + in_quotes(declarations[k].name) +
+                         " depends on a variable, where only parameters may stand; state it with "
+                         "m.constrain(...)");
+      }
+      parametric.push_back({first + k, is_upper, roots.back()});
+    }
+  }
+  if (roots.empty()) return bounds;
+  GraphEvaluator values(problem_.graph, roots);
+  values.evaluate({}, problem_.parameters);
+  for (const auto [variable, is_upper, node] : parametric) {
+    (is_upper ? bounds[variable - first].upper : bounds[variable - first].lower) = values[node];
+  }
+  return bounds;
+}
+
+std::vector<Variable> ModelState::add_variables(const std::vector<Declaration>& declarations,
                                                 bool allow_crossed_bounds) {
+  std::vector<ParametricBound> parametric;
+  const std::vector<Interval> bounds = declared_bounds(declarations, parametric);
+  std::vector<VariableInfo> variables;
   std::vector<std::string> names;
-  for (const VariableInfo& info : variables) {
-    check_symbol_name(info.name, parameter_index_);
-    check_variable(info, allow_crossed_bounds);
-    names.push_back(info.name);
+  for (const Declaration& declared : declarations) {
+    check_symbol_name(declared.name, parameter_index_);
+    variables.push_back({declared.name, bounds[variables.size()], declared.is_integer, declared.options.start,
+                         declared.options.priority});
+    check_variable(variables.back(), allow_crossed_bounds);
+    names.push_back(declared.name);
   }
   variable_index_.add(names, "variable");
+  parametric_bounds_.insert(parametric_bounds_.end(), parametric.begin(), parametric.end());
   std::vector<Variable> added;
   for (VariableInfo& info : variables) {
     const std::size_t index = problem_.variables.size();
@@ -91,10 +144,9 @@ std::vector<Parameter> ModelState::add_parameters(const NamedValues& parameters)
   parameter_index_.add(names, "parameter");
   std::vector<Parameter> added;
   for (const auto& [name, value] : parameters) {
-    const auto index = static_cast<std::uint32_t>(problem_.parameters.size());
     problem_.parameters.push_back(value);
     parameter_names_.push_back(name);
-    added.push_back({expr_of(problem_.graph.parameter(index)), shared_from_this(), index});
+    added.push_back(parameter(parameter_names_.size() - 1));
   }
   return added;
 }
@@ -139,6 +191,10 @@ void ModelState::set_objective(const Expr& objective, bool maximize) {
 
 Variable ModelState::variable(std::size_t index) {
   return {expr_of(variable_nodes_[index]), shared_from_this(), index};
+}
+
+Parameter ModelState::parameter(std::size_t index) {
+  return {expr_of(problem_.graph.parameter(static_cast<std::uint32_t>(index))), shared_from_this(), index};
 }
 
 std::vector<double> ModelState::parameter_values(const NamedValues& given) const {

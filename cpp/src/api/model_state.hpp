@@ -20,6 +20,21 @@ struct NamedNode {
   NodeId node = 0;
 };
 
+struct Declaration {
+  std::string name;
+  Expr lower;
+  Expr upper;
+  bool is_integer = false;
+  VariableOptions options;
+};
+
+// A bound that depends on parameters. The problem holds its value at the declared ones.
+struct ParametricBound {
+  std::size_t variable = 0;
+  bool is_upper = false;
+  NodeId node = 0;
+};
+
 // The names of one kind of thing, each with its position.
 class NameIndex {
  public:
@@ -35,10 +50,14 @@ class NameIndex {
 // Only grows, the objective aside. Each add_ takes a whole array and, on an error, adds none of it.
 class ModelState : public std::enable_shared_from_this<ModelState> {
  public:
-  explicit ModelState(std::string name);
+  static std::shared_ptr<ModelState> create(std::string name);
+
+  // The model that an expression belongs to; null for a plain number.
+  static std::shared_ptr<ModelState> owner_of(const Expr& expr);
 
   // A file may state crossed bounds, which make its model infeasible; typed by a user they are a slip.
-  std::vector<Variable> add_variables(std::vector<VariableInfo> variables, bool allow_crossed_bounds = false);
+  std::vector<Variable> add_variables(const std::vector<Declaration>& declarations,
+                                      bool allow_crossed_bounds = false);
   std::vector<Parameter> add_parameters(const NamedValues& parameters);
   void add_constraints(std::span<const Constraint> constraints, std::span<const std::string> names,
                        const ConstraintOptions& options);
@@ -49,7 +68,13 @@ class ModelState : public std::enable_shared_from_this<ModelState> {
   const Problem& problem() const { return problem_; }
   const std::vector<NamedNode>& outputs() const { return outputs_; }
   const std::string& parameter_name(std::size_t index) const { return parameter_names_[index]; }
+  const std::vector<ParametricBound>& parametric_bounds() const { return parametric_bounds_; }
   Variable variable(std::size_t index);
+  Parameter parameter(std::size_t index);
+  Expr expr_of(NodeId node);
+
+  // For restoring a stored model, whose nodes come before their declarations.
+  Graph& graph() { return problem_.graph; }
 
   // The declared values with the given ones in their place.
   std::vector<double> parameter_values(const NamedValues& given) const;
@@ -59,12 +84,17 @@ class ModelState : public std::enable_shared_from_this<ModelState> {
   std::size_t index_of(const Variable& variable) const;
 
  private:
-  Expr expr_of(NodeId node);
+  explicit ModelState(std::string name);
+
+  // Evaluates those that are expressions, and notes them in `parametric`.
+  std::vector<Interval> declared_bounds(const std::vector<Declaration>& declarations,
+                                        std::vector<ParametricBound>& parametric) const;
 
   std::string name_;
   Problem problem_;
   std::vector<NodeId> variable_nodes_;
   std::vector<std::string> parameter_names_;
+  std::vector<ParametricBound> parametric_bounds_;
   std::vector<NamedNode> outputs_;
   NameIndex variable_index_;
   NameIndex parameter_index_;
@@ -74,7 +104,22 @@ class ModelState : public std::enable_shared_from_this<ModelState> {
 
 struct ModelAccess {
   static const std::shared_ptr<ModelState>& state(const Model& model);
+  static Model make(std::shared_ptr<ModelState> state) { return Model(std::move(state)); }
 };
+
+// What a result needs to evaluate expressions.
+struct ResultAccess {
+  static const std::shared_ptr<const ModelState>& model(const Result& result) { return result.model_; }
+  static const std::vector<double>& parameters(const Result& result) { return result.parameters_; }
+  static void attach(Result& result, std::shared_ptr<const ModelState> model,
+                     std::vector<double> parameters) {
+    result.model_ = std::move(model);
+    result.parameters_ = std::move(parameters);
+  }
+};
+
+// Throws ModelError unless the value is finite.
+void check_parameter_value(const std::string& name, double value);
 
 // A constraint's name, or "#3" for an unnamed one at position 3.
 std::string constraint_label(const Problem& problem, std::size_t index);

@@ -24,8 +24,32 @@ double excess(double value, Interval bounds) {
 }  // namespace
 
 Snapshot::Snapshot(const Model& model, const NamedValues& parameters)
-    : model_(ModelAccess::state(model)), problem_(model_->problem()), outputs_(model_->outputs()) {
-  if (!parameters.empty()) problem_.parameters = model_->parameter_values(parameters);
+    : model_(ModelAccess::state(model)),
+      problem_(model_->problem()),
+      parametric_bounds_(model_->parametric_bounds()),
+      outputs_(model_->outputs()) {
+  if (!parameters.empty()) set_parameters(model_->parameter_values(parameters));
+}
+
+// Bounds that cross at these values make the model infeasible, which is an answer and no error.
+void Snapshot::set_parameters(std::span<const double> values) {
+  taken_ = std::chrono::steady_clock::now();
+  problem_.parameters.assign(values.begin(), values.end());
+  if (parametric_bounds_.empty()) return;
+  std::vector<NodeId> roots(parametric_bounds_.size());
+  std::ranges::transform(parametric_bounds_, roots.begin(), &ParametricBound::node);
+  GraphEvaluator bounds(problem_.graph, roots);
+  bounds.evaluate({}, problem_.parameters);
+  for (const auto [index, is_upper, node] : parametric_bounds_) {
+    VariableInfo& variable = problem_.variables[index];
+    const double bound = bounds[node];
+    if (std::isnan(bound) || bound == (is_upper ? -kInfinity : kInfinity)) {
+      throw ModelError(std::string(is_upper ? "the upper" : "the lower") + " bound of " +
+                       in_quotes(variable.name) + (std::isnan(bound) ? " is undefined" : " overflows") +
+                       " at these parameter values; give values at which it is a number");
+    }
+    (is_upper ? variable.bounds.upper : variable.bounds.lower) = bound;
+  }
 }
 
 Result Snapshot::solve(const Options& options, const LineWriter& write_line) const {

@@ -19,6 +19,9 @@ class Snapshot {
 
   const Problem& problem() const { return problem_; }
 
+  // Makes it a fresh snapshot at these values, one per parameter. After a ModelError, set others.
+  void set_parameters(std::span<const double> values);
+
   // `write_line` gets the log, if the options ask for one.
   Result solve(const Options& options, const LineWriter& write_line) const;
   Evaluation evaluate(std::span<const double> point, const Options& options) const;
@@ -35,6 +38,7 @@ class Snapshot {
   std::chrono::steady_clock::time_point taken_ = std::chrono::steady_clock::now();
   std::shared_ptr<const ModelState> model_;
   Problem problem_;
+  std::vector<ParametricBound> parametric_bounds_;
   std::vector<NamedNode> outputs_;
 };
 

@@ -67,6 +67,8 @@ class External final : public Function {
   explicit External(std::shared_ptr<const ExternalFunction> user)
       : Function("external " + user->name()), user_(std::move(user)) {}
 
+  const ExternalFunction* user() const { return user_.get(); }
+
   bool same_as(const Function& other) const override {
     const auto* external = dynamic_cast<const External*>(&other);
     return external != nullptr && user_->same_as(*external->user_);
@@ -142,6 +144,11 @@ class External final : public Function {
 };
 
 }  // namespace
+
+const ExternalFunction* external_behind(const Function& function) {
+  const auto* external = dynamic_cast<const External*>(&function);
+  return external == nullptr ? nullptr : external->user();
+}
 
 std::vector<double> gradient_of(const ExternalFunction& function, std::span<const double> x) {
   std::vector<double> gradient = function.gradient(x);

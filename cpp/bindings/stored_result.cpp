@@ -1,0 +1,122 @@
+// A result's fields by name. A field that stored data lacks keeps its default, so fields may be added.
+
+#include <cstdint>
+
+#include "api/model_state.hpp"
+#include "api/stored_graph.hpp"
+#include "pickling.hpp"
+
+namespace maingo::python {
+namespace {
+
+using detail::require_intact;
+using detail::ResultAccess;
+using State = std::shared_ptr<const detail::ModelState>;
+
+template <class AnyResult, class Visit>
+void for_each_field(AnyResult& result, const Visit& visit) {
+  visit("status", result.status);
+  visit("structure", result.structure);
+  visit("objective", result.objective);
+  visit("bound", result.bound);
+  visit("gap", result.gap);
+  visit("x", result.x);
+  visit("outputs", result.outputs);
+  visit("nodes", result.nodes);
+  visit("seconds", result.seconds);
+  visit("certified", result.certified);
+  visit("unbounded_variables", result.unbounded_variables);
+  visit("open_box", result.open_box);
+}
+
+template <class Value>
+py::object plain(const Value& value) {
+  if constexpr (std::is_enum_v<Value>) {
+    return py::cast(to_string(value));
+  } else {
+    return py::cast(value);
+  }
+}
+
+py::object plain(const std::vector<Range>& box) {
+  py::list ranges;
+  for (const auto [lower, upper] : box) ranges.append(py::make_tuple(lower, upper));
+  return ranges;
+}
+
+template <class Value>
+void read(py::handle stored, Value& value) {
+  value = stored.cast<Value>();
+}
+
+template <class Enum>
+Enum named(const std::string& name, Enum last) {
+  for (std::uint8_t k = 0;; ++k) {
+    if (to_string(static_cast<Enum>(k)) == name) return static_cast<Enum>(k);
+    require_intact(static_cast<Enum>(k) != last);
+  }
+}
+
+void read(py::handle stored, Status& value) { value = named(stored.cast<std::string>(), Status::unproven); }
+void read(py::handle stored, Structure& value) {
+  value = named(stored.cast<std::string>(), Structure::minlp);
+}
+
+void read(py::handle stored, std::vector<Range>& box) {
+  for (const py::handle range : stored) {
+    const auto [lower, upper] = range.cast<std::pair<double, double>>();
+    box.push_back({lower, upper});
+  }
+}
+
+py::dict local_result_fields(const LocalResult& result) {
+  py::dict fields = result_fields(result);
+  fields["converged"] = result.converged;
+  fields["multipliers"] = result.multipliers;
+  py::list optima;
+  for (const LocalResult& optimum : result.optima) optima.append(local_result_fields(optimum));
+  fields["optima"] = optima;
+  return fields;
+}
+
+LocalResult local_result_from(const py::dict& fields, const State& model) {
+  LocalResult result;
+  static_cast<Result&>(result) = result_from(fields, model);
+  read(fields["converged"], result.converged);
+  read(fields["multipliers"], result.multipliers);
+  for (const py::handle optimum : fields["optima"]) {
+    result.optima.push_back(local_result_from(optimum.cast<py::dict>(), model));
+  }
+  return result;
+}
+
+}  // namespace
+
+py::dict result_fields(const Result& result) {
+  py::dict fields;
+  for_each_field(result, [&](const char* name, const auto& value) { fields[name] = plain(value); });
+  fields["parameters"] = ResultAccess::parameters(result);
+  return fields;
+}
+
+Result result_from(const py::dict& fields, const State& model) {
+  Result result;
+  for_each_field(result, [&](const char* name, auto& value) {
+    if (fields.contains(name)) read(fields[name], value);
+  });
+  require_intact(model != nullptr);
+  const std::size_t variables = model->problem().variables.size();
+  require_intact((!result.x || result.x->size() <= variables) && result.open_box.size() <= variables);
+  ResultAccess::attach(result, model, fields["parameters"].cast<std::vector<double>>());
+  return result;
+}
+
+void bind_stored_result(py::module_& module) {
+  module.def("result_fields", &local_result_fields);
+  module.def("result_fields", &result_fields);
+  module.def("result_from", &result_from);
+  module.def("local_result_from", &local_result_from);
+  module.def("state_of_result", &ResultAccess::model);
+}
+
+}  // namespace maingo::python

@@ -1,0 +1,101 @@
+"""Pickles of models, expressions and results; docs/batches.md describes them.
+
+A pickle holds the graph as flat arrays, so depth costs no recursion. Stored pickles call the `load_`
+functions by name: these must stay here, and read every version that was ever written.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from maingo import _core
+from maingo._core import Constraint, Expr, ModelError, ModelState, Parameter, Variable
+from maingo._local_result import LocalResult
+from maingo._model import Model
+from maingo._result import Result
+
+VERSION = 1
+
+Reduced = tuple[Any, ...]
+
+# The key under which each attribute of a Model is stored.
+_MODEL_KEYS = {
+    "_variables": "variables",
+    "_symbols": "symbols",
+    "_constraint_shapes": "constraint_shapes",
+    "_output_shapes": "output_shapes",
+}
+
+
+def _check_version(version: int) -> None:
+    if version != VERSION:
+        raise ModelError(
+            f"this pickle has format version {version!r}, and this release reads {VERSION}; upgrade maingo"
+        )
+
+
+def load_state(version: int, fields: dict[str, Any]) -> ModelState:
+    _check_version(version)
+    return ModelState(fields)
+
+
+def load_expr(state: ModelState | None, node: Any) -> Expr:
+    return Expr(node) if state is None else state.expr(node)
+
+
+def load_symbol(state: ModelState, node: int) -> Variable | Parameter:
+    return state.symbol(node)
+
+
+def load_constraint(lower: float, body: Expr, upper: float) -> Constraint:
+    return Constraint(lower, body, upper)
+
+
+def load_model(version: int, kind: type[Model], state: ModelState, names: dict[str, Any]) -> Model:
+    _check_version(version)
+    model = kind.__new__(kind)
+    Model.__init__(model)
+    model._model = state.model()
+    for attribute, key in _MODEL_KEYS.items():
+        setattr(model, attribute, names[key])
+    return model
+
+
+def load_result(version: int, state: ModelState, fields: dict[str, Any], names: dict[str, Any]) -> Result:
+    _check_version(version)
+    shared = names["variables"], names["output_shapes"]
+    if "constraint_shapes" in names:
+        return LocalResult(_core.local_result_from(fields, state), *shared, names["constraint_shapes"])
+    return Result(_core.result_from(fields, state), *shared)
+
+
+def _reduce_model(model: Model) -> Reduced:
+    others = dict(vars(model))  # what is left are the attributes of a subclass, or the user's own
+    state = ModelState.of(others.pop("_model"))
+    names = {key: others.pop(attribute) for attribute, key in _MODEL_KEYS.items()}
+    return load_model, (VERSION, type(model), state, names), others or None
+
+
+def _reduce_result(result: Result) -> Reduced:
+    found = result._result
+    names = {"variables": result._variables, "output_shapes": result._output_arrays}
+    if isinstance(result, LocalResult):
+        names["constraint_shapes"] = result._constraint_arrays
+    return load_result, (VERSION, _core.state_of_result(found), _core.result_fields(found), names)
+
+
+def _teach_pickle() -> None:
+    reducers: dict[type, Any] = {
+        ModelState: lambda state: (load_state, (VERSION, state.fields())),
+        Expr: lambda expr: (load_expr, ModelState.locate(expr)),
+        Variable: lambda variable: (load_symbol, ModelState.locate(variable)),
+        Parameter: lambda parameter: (load_symbol, ModelState.locate(parameter)),
+        Constraint: lambda c: (load_constraint, (c.lower, c.body, c.upper)),
+        Model: _reduce_model,
+        Result: _reduce_result,
+    }
+    for kind, reducer in reducers.items():
+        kind.__reduce__ = reducer  # type: ignore[method-assign]
+
+
+_teach_pickle()
