@@ -62,20 +62,35 @@ void NodePool::push(const Lineage& lineage, std::span<const Interval> box,
   std::ranges::push_heap(heap_, [this](const Open& a, const Open& b) { return comes_after(a, b); });
 }
 
-Lineage NodePool::pop(std::span<Interval> box) {
-  std::ranges::pop_heap(heap_, [this](const Open& a, const Open& b) { return comes_after(a, b); });
-  const Open node = heap_.back();
-  heap_.pop_back();
-  const Word* next = node.record + mask_words_;
+// Returns the number of ranges written.
+std::size_t NodePool::unpack(const Word* record, std::span<Interval> box) const {
+  const Word* next = record + mask_words_;
   std::size_t ranges = 0;
   for (std::size_t word = 0; word < mask_words_; ++word) {
-    for (Word bits = node.record[word]; bits != 0; bits &= bits - 1, next += 2, ++ranges) {
+    for (Word bits = record[word]; bits != 0; bits &= bits - 1, next += 2, ++ranges) {
       box[word * kBits + std::countr_zero(bits)] = {std::bit_cast<double>(next[0]),
                                                     std::bit_cast<double>(next[1])};
     }
   }
+  return ranges;
+}
+
+Lineage NodePool::pop(std::span<Interval> box) {
+  std::ranges::pop_heap(heap_, [this](const Open& a, const Open& b) { return comes_after(a, b); });
+  const Open node = heap_.back();
+  heap_.pop_back();
+  const std::size_t ranges = unpack(node.record, box);
   *node.record = std::bit_cast<Word>(std::exchange(free_records_[size_class(ranges)], node.record));
   return node.lineage;
+}
+
+void NodePool::for_each(std::span<const Interval> root_box, const NodeVisitor& visit) const {
+  std::vector<Interval> box;
+  for (const Open& node : heap_) {
+    box.assign(root_box.begin(), root_box.end());
+    unpack(node.record, box);
+    visit(node.lineage, box);
+  }
 }
 
 double NodePool::lowest_bound() const {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 #include <deque>
-#include <memory>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -25,6 +25,8 @@ struct Lineage {
   bool is_upper_child = false;
 };
 
+using NodeVisitor = std::function<void(const Lineage&, std::span<const Interval> box)>;
+
 class NodePool {
  public:
   NodePool(NodeSelection selection, std::size_t dimension);
@@ -33,6 +35,9 @@ class NodePool {
 
   // Writes the ranges that the node stores, and leaves the others as they are.
   Lineage pop(std::span<Interval> box);
+
+  // In no particular order.
+  void for_each(std::span<const Interval> root_box, const NodeVisitor& visit) const;
 
   bool empty() const { return heap_.empty(); }
   std::size_t size() const { return heap_.size(); }
@@ -51,6 +56,7 @@ class NodePool {
 
   bool comes_after(const Open& a, const Open& b) const;
   Word* allocate(std::size_t ranges);
+  std::size_t unpack(const Word* record, std::span<Interval> box) const;
 
   NodeSelection selection_;
   std::size_t mask_words_;

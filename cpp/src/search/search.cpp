@@ -28,13 +28,15 @@ Search::Search(const SearchContext& context, bool lifts)
       tightening_(options_, incumbent_),
       pool_(options_.node_selection, brancher_.coordinates().size()),
       promises_(kPromiseBreakEven),
-      current_(Lineage{}) {}
+      current_(Lineage{}) {
+  read_box(root_.state().ranges, root_box_);
+}
 
 std::optional<Status> Search::run(std::int64_t work_budget) {
   const std::int64_t work_limit = work() + work_budget;
   while (!is_finished() && work() <= work_limit) {
     if (const auto reason = check_limits()) return reason;
-    if (nodes_ == 0) {
+    if (!has_started_) {
       start();
     } else if (current_) {
       count_node();
@@ -49,8 +51,7 @@ std::optional<Status> Search::run(std::int64_t work_budget) {
       }
     }
   }
-  if (root_.finds_ray()) return Status::unbounded;
-  return is_stuck() ? context_.monitor.watch().reason() : std::nullopt;  // a stop cuts the last LP short
+  return root_.finds_ray() ? std::optional(Status::unbounded) : std::nullopt;
 }
 
 std::optional<Status> Search::check_limits() {
@@ -68,11 +69,35 @@ double Search::lower_bound() const {
   return std::max(root_.bound(), incumbent_.prunes(open) ? incumbent_.bound_beyond_cutoff() : open);
 }
 
+void Search::for_each_open(const NodeVisitor& visit) const {
+  pool_.for_each(root_box_, visit);
+  if (!current_) return;
+  std::vector<Interval> box;
+  read_box(ranges_.ranges(), box);
+  visit(*current_, box);
+}
+
+Lineage Search::give(std::vector<Interval>& box) {
+  box = root_box_;
+  if (!pool_.empty()) return pool_.pop(box);
+  read_box(ranges_.ranges(), box);
+  return *std::exchange(current_, std::nullopt);
+}
+
+std::uint64_t Search::patience_after(std::uint64_t nodes) { return 2 * nodes + kNodesAfterStuck; }
+
+void Search::hold(StuckNode node) {
+  if (!is_stuck()) give_up_at_ = patience_after(nodes_);
+  if (node.bound < stuck_.bound) stuck_ = std::move(node);
+}
+
 void Search::start() {
-  count_node();
+  has_started_ = true;
+  const bool owns_root = current_.has_value();
+  if (owns_root) count_node();
   const double bound = root_.process(bounder_);
   read_box(root_.state().ranges, root_box_);
-  branch(bound, false);
+  if (owns_root) branch(bound, false);
   if (options_.taylor_models == Switch::off || is_finished()) return;
   if (auto plan = TaylorPlan::of(context_.relaxed))
     screen_.emplace(context_.relaxed, *std::move(plan), options_, root_.state().ranges);
@@ -135,13 +160,14 @@ void Search::branch(double bound, bool may_plunge) {
     if (incumbent_.prunes(bound)) return;
     split = brancher_.choose(ranges_.ranges(), bound);
   }
+  read_box(ranges_.ranges(), box_);
   if (split) {
-    read_box(ranges_.ranges(), box_);
     divide(*split, bound, depth, may_plunge);
-    return;
+  } else if (context_.monitor.watch().reason()) {  // a stop cuts the last LP short, so the node stays open
+    take({.bound = bound, .depth = depth}, box_);
+  } else {
+    hold({bound, {ranges_.box().begin(), ranges_.box().end()}});
   }
-  if (!is_stuck()) give_up_at_ = 2 * nodes_ + kNodesAfterStuck;
-  if (bound < stuck_.bound) stuck_ = {bound, {ranges_.box().begin(), ranges_.box().end()}};
 }
 
 // Splits box_. A plunge goes on in the propagator, which must then hold that node.

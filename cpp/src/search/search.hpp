@@ -30,7 +30,7 @@ class Search {
   // Goes on for about this much work. Returns the reason to stop for good, if one came up.
   std::optional<Status> run(std::int64_t work_budget);
 
-  bool is_finished() const { return nodes_ > 0 && !current_ && pool_.empty(); }
+  bool is_finished() const { return open_count() == 0; }
   bool is_stuck() const { return !incumbent_.prunes(stuck_.bound); }
   double lower_bound() const;
   bool is_lifted() const { return !bounder_.frontier().is_reduced(); }
@@ -38,6 +38,25 @@ class Search {
   std::int64_t work() const { return bounder_.work() + (screen_ ? screen_->work() : 0); }
   std::int64_t node_work() const { return work() / static_cast<std::int64_t>(nodes_ + kRootWeight); }
   const StuckNode& stuck() const { return stuck_; }
+
+  // Open nodes move between threads, processes and runs. A box has a range for each coordinate; these depend
+  // on nothing but the relaxed tape, its root and the options.
+  std::span<const Index> coordinates() const { return brancher_.coordinates(); }
+  std::span<const Interval> root_box() const { return root_box_; }
+  std::size_t open_count() const { return pool_.size() + static_cast<std::size_t>(current_.has_value()); }
+  std::size_t open_bytes() const { return pool_.bytes(); }
+  void for_each_open(const NodeVisitor& visit) const;
+  Lineage give(std::vector<Interval>& box);  // the next one
+  void take(const Lineage& lineage, std::span<const Interval> box) { pool_.push(lineage, box, root_box_); }
+  void hold(StuckNode node);
+
+  // Before the first run: leaves no open node but those that it takes. The root is still strengthened as that
+  // of the whole model, and what it learns there must not rule out an optimum that another search's root
+  // keeps.
+  void disown_root() { current_.reset(); }
+
+  // When a search whose first node got stuck at this count gives up.
+  static std::uint64_t patience_after(std::uint64_t nodes);
 
  private:
   // A root costs about as much as this many nodes.
@@ -74,6 +93,7 @@ class Search {
   std::vector<Interval> box_;       // a range per coordinate of the brancher
   std::vector<Interval> root_box_;
   std::array<std::vector<Interval>, Screen::kBatch> batch_;
+  bool has_started_ = false;
   std::uint64_t nodes_ = 0;
   std::uint64_t lp_nodes_ = 0;
   StuckNode stuck_;

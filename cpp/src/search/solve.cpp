@@ -7,58 +7,36 @@
 #include "maingo/errors.hpp"
 #include "model/compile.hpp"
 #include "model/structure.hpp"
-#include "presolve/reformulate.hpp"
 #include "search/race.hpp"
 #include "search/whole_model.hpp"
-#include "search/widening.hpp"
+#include "search/worker.hpp"
 
 namespace maingo::detail {
 namespace {
 
-template <class Value>
-std::vector<Value> select(const std::vector<Value>& values, std::span<const Index> kept) {
-  std::vector<Value> result;
-  for (std::size_t k = 0; k < kept.size() && !values.empty(); ++k) result.push_back(values[kept[k]]);
-  return result;
-}
-
 // One complete search, with the constraints widened by a share of their tolerance.
 class Attempt {
  public:
-  Attempt(const Problem& problem, const Substitution& presolved, const Options& options, StopWatch& watch,
+  Attempt(const Problem& problem, const Formulation& formulation, const Options& options, StopWatch& watch,
           std::uint64_t nodes)
-      : problem_(problem),
-        presolved_(presolved),
+      : formulation_(formulation),
+        presolved_(formulation.presolved()),
         options_(options),
         sense_(problem.maximize ? -1 : 1),
-        incumbent_(problem, presolved, options),
+        incumbent_(problem, presolved_, options),
         monitor_(options, incumbent_, watch, sense_, nodes) {}
 
-  Outcome run(double widening, bool reformulates, const std::vector<double>& start) {
-    if (!start.empty()) incumbent_.offer(select(start, presolved_.kept));
-    const SearchResult result = search(widening, reformulates);
+  Outcome run(const std::vector<double>& start) {
+    if (!start.empty()) incumbent_.offer(formulation_.kept(start));
+    const SearchResult result = formulation_.is_empty() ? SearchResult{} : search();
     if (monitor_.is_report_due()) monitor_.report(0, result.bound);
     return outcome(result);
   }
 
  private:
-  SearchResult search(double widening, bool reformulates) {
-    const Tape& tape = presolved_.tape;
-    const std::vector<double> debug_point = select(options_.debug_point, presolved_.kept);
-    const Tape widened = widen(tape, widening);
-    Witness first_witness(widened, debug_point);
-    Propagator first(widened, options_.propagation);
-    if (!first_witness.check(first.reset() && first.propagate(), first.ranges(), "root propagation"))
-      return {};
-
-    const Tape relaxed = reformulates ? widen(reformulate(tape, first.box()), widening) : widened;
-    Witness witness(relaxed, debug_point);
-    Propagator ranges(relaxed, options_.propagation);
-    if (!witness.check(ranges.reset() && ranges.propagate(), ranges.ranges(), "root propagation")) return {};
-
-    const std::vector<VariableInfo> variables = select(problem_.variables, presolved_.kept);
-    Heuristics heuristics(tape, widened, variables, options_, first.state(), incumbent_, monitor_.watch());
-    return race({tape, relaxed, ranges, variables, options_, incumbent_, heuristics, witness, monitor_});
+  SearchResult search() {
+    Worker worker(formulation_, options_, incumbent_, monitor_);
+    return race(worker.context());
   }
 
   Status status(const SearchResult& result) const {
@@ -87,7 +65,7 @@ class Attempt {
     return outcome;
   }
 
-  const Problem& problem_;
+  const Formulation& formulation_;
   const Substitution& presolved_;
   const Options& options_;
   double sense_;
@@ -96,16 +74,13 @@ class Attempt {
 };
 
 // Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
-// Presolve is exact but does not preserve a tolerance, so the repeat goes without.
 Outcome search(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
                const std::vector<double>& start) {
-  const Substitution presolved =
-      options.presolve ? substitute_variables(tape, kMostTaylorVariables) : keep_all_variables(tape);
-  Outcome outcome =
-      Attempt(problem, presolved, options, watch, 0).run(kThinWidening, options.presolve, start);
+  const Formulation thin(problem, tape, options, watch, Widening::thin, Keep::one_optimum);
+  Outcome outcome = Attempt(problem, thin, options, watch, 0).run(start);
   if (outcome.status != Status::infeasible) return outcome;
-  const Substitution plain = keep_all_variables(tape);
-  return Attempt(problem, plain, options, watch, outcome.nodes).run(1, false, {});
+  const Formulation full(problem, tape, options, watch, Widening::full, Keep::one_optimum);
+  return Attempt(problem, full, options, watch, outcome.nodes).run({});
 }
 
 }  // namespace

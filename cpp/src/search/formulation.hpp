@@ -1,0 +1,66 @@
+// All that is derived from the model before a search: the presolved tapes and their propagated root. It
+// depends on no incumbent, so every thread, process and run that works on one tree starts from the same.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "model/stop_watch.hpp"
+#include "presolve/substitution.hpp"
+#include "tighten/propagator.hpp"
+
+namespace maingo::detail {
+
+// The share of their tolerance by which the constraints are widened.
+enum class Widening : std::uint8_t { thin, full };
+
+// Symmetry breaking and dual fixing keep only one of several optima, and the open nodes of a tree that grew
+// from another formulation may hold only another. Such steps therefore belong here, and only under
+// `one_optimum`. Under `every_optimum` a variable may still be removed, whatever value it then gets.
+enum class Keep : std::uint8_t { one_optimum, every_optimum };
+
+class Formulation {
+ public:
+  Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
+              Widening widening, Keep keep);
+  Formulation(const Formulation&) = delete;  // the propagators point at the tapes
+  Formulation& operator=(const Formulation&) = delete;
+  ~Formulation() = default;
+
+  const Substitution& presolved() const { return presolved_; }
+  std::span<const VariableInfo> variables() const { return variables_; }
+  std::span<const double> debug_point() const { return debug_point_; }
+
+  // Of a value per variable of the model, those of the presolved tape's.
+  template <class Value>
+  std::vector<Value> kept(const std::vector<Value>& values) const {
+    std::vector<Value> result;
+    if (values.empty()) return result;
+    for (const Index j : presolved_.kept) result.push_back(values[j]);
+    return result;
+  }
+
+  // True if propagation leaves no point. What follows is then missing.
+  bool is_empty() const { return !root_; }
+  const Tape& widened() const { return widened_; }
+  const Propagator& widened_root() const { return widened_root_; }
+  const Tape& relaxed() const { return relaxed_; }  // reformulated and widened
+  const Propagator& root() const { return *root_; }
+
+  // Equal only for formulations whose entries mean the same, and which keep the same optima.
+  std::uint64_t signature() const;
+
+ private:
+  Substitution presolved_;
+  std::vector<VariableInfo> variables_;
+  std::vector<double> debug_point_;
+  Tape widened_;
+  Propagator widened_root_;
+  Tape relaxed_;
+  std::optional<Propagator> root_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,37 @@
+// What the searches of one thread share.
+#pragma once
+
+#include "search/context.hpp"
+#include "search/formulation.hpp"
+
+namespace maingo::detail {
+
+class Worker {
+ public:
+  // The formulation is not empty.
+  Worker(const Formulation& formulation, const Options& options, Incumbent& incumbent, Monitor& monitor)
+      : witness_(formulation.relaxed(), formulation.debug_point()),
+        heuristics_(formulation.presolved().tape, formulation.widened(), formulation.variables(), options,
+                    formulation.widened_root().state(), incumbent, monitor.watch()),
+        context_{formulation.presolved().tape,
+                 formulation.relaxed(),
+                 formulation.root(),
+                 formulation.variables(),
+                 options,
+                 incumbent,
+                 heuristics_,
+                 witness_,
+                 monitor} {}
+  Worker(const Worker&) = delete;  // the context points here
+  Worker& operator=(const Worker&) = delete;
+  ~Worker() = default;
+
+  const SearchContext& context() const { return context_; }
+
+ private:
+  Witness witness_;
+  Heuristics heuristics_;
+  SearchContext context_;
+};
+
+}  // namespace maingo::detail
