@@ -155,7 +155,7 @@ def test_crossed_bounds_give_infeasible(read, change):
         ("o44\n", "o35\no24\n", "'==' .* as the condition"),
         (" 4 2 1 1 0\t", " 4 2 2 1 0\t", "multiple objectives"),
         (" 4 2 1 1 0\t", " 4 2 1 1 0 1\t", "logical constraints"),
-        (" 4 2 1 1 0\t", " 4000000000 2 1 1 0\t", "too short"),
+        (" 4 2 1 1 0\t", " 4000000000 2 1 1 0\t", "4,000,000,000 variables, and the limit is"),
         (" 1 1\t", " 1 1 1 0\t", "complementarity"),
         ("r\n1 6\n", "r\n5 1 1\n", "complementarity"),
         ("\n 0 0 0 1", "\n 0 1 0 1", "imported functions"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, overload
 
@@ -195,6 +196,15 @@ class Model:
         return Relaxation(
             *found[:4], np.array(found[4]).view(_ByVariable), np.array(found[5]).view(_ByVariable)
         )
+
+    def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Write ALE (.ale or .txt) or an AMPL .nl file, from which `mg.read` gives the same model.
+
+        `format` is "ale" or "nl", for a file with another ending. On any error an old file stays as it was.
+        """
+        from maingo.formats import _write  # the readers there import this module
+
+        _write(self, path, format)
 
     def _declare(
         self, name: str, lower: Any, upper: Any, is_integer: bool, shape: Any, start: Any, priority: Any

@@ -1,11 +1,17 @@
-"""Text files as people save them."""
+"""Text files: read as people save them, and written whole or not at all."""
 
 from __future__ import annotations
 
 import codecs
+import contextlib
+import os
 import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
 
 from maingo._core import ModelError
+from maingo.formats._limits import MAX_FILE_BYTES
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -15,6 +21,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _END_OF_FILE = "\x1a"  # which DOS tools append
+_LINE_END = re.compile(r"\r\r?\n|\r")  # a transfer in text mode doubles the carriage return
+_LONGEST_QUOTE = 60
 
 
 class FileError(ModelError):
@@ -36,6 +44,68 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="backslashreplace")
 
 
+def decode(data: bytes) -> str:
+    """Return the text, without a byte-order mark and with "\\n" for any line ending."""
+    return _LINE_END.sub("\n", _decode(data).lstrip("\ufeff").rstrip(_END_OF_FILE))
+
+
 def text_lines(data: bytes) -> list[str]:
-    """Decode, and split at any of the three line endings."""
-    return re.split(r"\r*\n|\r", _decode(data).lstrip("\ufeff").rstrip(_END_OF_FILE))
+    return decode(data).split("\n")
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise FileError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+    return path.read_bytes()
+
+
+def read_text(path: Path) -> str:
+    """Read any text file of a user's."""
+    return decode(read_bytes(path))
+
+
+def write_text(path: Path, pieces: Iterable[str]) -> None:
+    """Write UTF-8 beside the file and then rename, so that a failure leaves the old file whole."""
+    target = Path(os.path.realpath(path))  # a link keeps pointing to the file
+    draft = target.parent / f".maingo-{os.urandom(8).hex()}.tmp"
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+            with target.open("w", encoding="utf-8", newline="\n") as stream:
+                stream.writelines(pieces)
+            return
+        with contextlib.suppress(FileNotFoundError):
+            os.close(os.open(target, os.O_WRONLY))  # renaming alone would ignore a write protection
+        with draft.open("x", encoding="utf-8", newline="\n") as stream:
+            stream.writelines(pieces)
+            stream.flush()
+            os.fsync(stream.fileno())
+        with contextlib.suppress(OSError):  # there is no old file, or the file system has no modes
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def printable(text: str) -> str:
+    """Replace each character that a terminal would obey, or that would end a line."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def quoted(text: str) -> str:
+    """Quote a piece of a file for a message."""
+    return repr(text[:_LONGEST_QUOTE]) + ("..." if len(text) > _LONGEST_QUOTE else "")
+
+
+def number_text(number: float) -> str:
+    """Return the shortest text that reads back as the same number."""
+    return repr(number).removesuffix(".0")
+
+
+def number_advice(word: str) -> str:
+    """Return the end of a message about a word that should have been a number."""
+    if "," in word:
+        return "; write a decimal point, and no comma"
+    return "" if word.isascii() else "; write it in ASCII, with a hyphen for the minus sign"

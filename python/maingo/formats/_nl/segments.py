@@ -1,32 +1,32 @@
-"""AMPL's .nl format, after Gay, Writing .nl Files (2005) and Hooking Your Solver to AMPL (1997)."""
+"""The header and the segments of a .nl file."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from maingo._core import Constraint, Expr, ModelError
-from maingo._model import Model
-from maingo.formats._nl_expressions import Token, build, read_tokens, read_variable
-from maingo.formats._nl_records import BinaryRecords, Records, TextRecords
-from maingo.formats._text import FileError, text_lines
+from maingo._core import Expr
+from maingo.formats._assembly import call_intrinsic
+from maingo.formats._limits import MAX_COUNT
+from maingo.formats._nl.expressions import Token, build, read_tokens, read_variable
+from maingo.formats._nl.records import Records, TextRecords
+from maingo.formats._notes import Note
 
-_BINARY_HEADER = re.compile(rb"b(?!\0)(?:[^\n]*\n){10}")
 _BIG_ENDIAN = 2  # the header's code for IEEE arithmetic in that byte order
 _SOS_SUFFIXES = {"sos", "sosno", "sosref", "ref"}
 _REAL_SUFFIX = 4  # a flag in a suffix's kind
 
 
-class _Header:
-    def __init__(self, records: TextRecords, file_size: int) -> None:
+class Header:
+    def __init__(self, records: TextRecords) -> None:
+        self.note = records.note()
+        self.options = records.rest().split()
         self.variables, self.constraints, self.objectives, _, _, logical = records.counts(3, 6)
-        # Each takes a byte at least, so a false count fails here, before anything is allocated for it.
-        if self.variables + self.constraints > file_size:
-            records.fail("the file is too short for these counts, so it is truncated or damaged")
+        _check_limit(records, self.variables, "variables")
+        _check_limit(records, self.constraints, "constraints")
         if logical:
             records.refuse("logical constraints")
         if self.objectives > 1:
@@ -43,7 +43,7 @@ class _Header:
         # Variables come in blocks, by where they occur nonlinearly, and each block ends in its integers.
         binaries, integers, *nonlinear_integers = records.counts(5, 5)
         ends = [in_both, in_constraints, max(in_constraints, in_objectives), self.variables]
-        self.integers: set[int] = set()
+        self.integers: list[range] = []
         for start, end, count in zip(
             [0, *ends], ends, [*nonlinear_integers, binaries + integers], strict=False
         ):
@@ -51,24 +51,34 @@ class _Header:
                 records.fail(
                     "the counts of nonlinear and integer variables do not fit the number of variables"
                 )
-            self.integers.update(range(end - count, end))
+            self.integers.append(range(end - count, end))
         self.binaries = range(self.variables - integers - binaries, self.variables - integers)
 
         self.jacobian_size, self.gradient_size = records.counts(2, 2)
         records.counts(2, 2)  # lengths of names
         self.defined = sum(records.counts(5, 5))
-        if self.defined > file_size:
-            records.fail("the file is too short for these counts, so it is truncated or damaged")
+        _check_limit(records, self.defined, "defined variables")
 
 
-@dataclass
-class _Body:
+def _check_limit(records: Records, count: int, what: str) -> None:
+    if count > MAX_COUNT:
+        records.fail(f"the header declares {count:,} {what}, and the limit is {MAX_COUNT:,}")
+
+
+class Range(NamedTuple):
+    lower: float
+    upper: float
+    note: Note
+
+
+@dataclass(slots=True)
+class Body:
     """A constraint, an objective or a defined variable: a nonlinear part plus a linear one."""
 
     tokens: list[Token] = field(default_factory=list)
     linear: list[Sequence[Any]] = field(default_factory=list)
 
-    def expression(self, variables: Sequence[Expr]) -> Any:
+    def expression(self, variables: Mapping[int, Expr]) -> Any:
         terms = [weight * variables[index] for index, weight in self.linear if weight]
         is_zero = isinstance(self.tokens[0], float) and self.tokens[0] == 0
         if not (is_zero and terms):
@@ -76,46 +86,55 @@ class _Body:
         return sum(terms[1:], terms[0])
 
 
-class _Segments:
-    """All that follows the header. The segments may come in any order, so the model is built afterwards."""
+class Segments:
+    """All that follows the header. The segments may come in any order, so the model is built afterwards.
 
-    def __init__(self, header: _Header, records: Records) -> None:
+    Nothing is allocated on the header's word alone.
+    """
+
+    def __init__(self, header: Header, records: Records, parameters: Sequence[Expr]) -> None:
+        self._parameters = parameters
         self._header = header
         self._records = records
         self._seen: set[str] = set()
-        self.constraints = [_Body() for _ in range(header.constraints)]
-        self.objectives = [_Body() for _ in range(header.objectives)]
-        self.defined: dict[int, _Body] = {}
+        self.constraints: dict[int, Body] = defaultdict(Body)
+        self.objectives: dict[int, Body] = defaultdict(Body)
+        self.defined: dict[int, Body] = {}
         self.maximize = False
-        self.bounds: list[tuple[float, float]] = []
-        self.ranges: list[tuple[float, float]] = []
+        self.bounds: list[Range] = []
+        self.ranges: list[Range] = []
         self.starts: dict[int, float] = {}
-        while key := records.key_or_end():
+
+    def read_all(self) -> None:
+        while key := self._records.key_or_end():
             self._read(key)
         self._check_complete()
+
+    def read_definitions(self) -> None:
+        """Read the segments in a note, which are all defined variables."""
+        while key := self._records.key_or_end():
+            if key != "V":
+                self._records.fail(f"expected a defined variable, found {key!r}")
+            self._define(MAX_COUNT)
 
     def _read(self, key: str) -> None:
         records, header = self._records, self._header
         if key == "C":
             body = self._body(key, *records.fields("i"))
-            body.tokens = read_tokens(records, self._is_variable)
+            body.tokens = read_tokens(records, self._is_variable, self._parameters)
         elif key == "O":
             index, sense = records.fields("ii")
             if sense not in (0, 1):
                 records.fail(f"the objective's sense is {sense}; 0 minimises and 1 maximises")
             self.maximize = sense == 1
             body = self._body(key, index)
-            body.tokens = read_tokens(records, self._is_variable)
+            body.tokens = read_tokens(records, self._is_variable, self._parameters)
         elif key in "JG":
             index, count = records.fields("ii")
             body = self._body(key, index)
             body.linear = self._linear_terms(count)
         elif key == "V":
-            index, count, _ = records.fields("iii")
-            records.check_index(index - header.variables, header.defined, "defined variable")
-            self._once(f"V{index}")
-            linear = self._linear_terms(count)
-            self.defined[index] = _Body(read_tokens(records, self._is_variable), linear)
+            self._define(header.defined)
         elif key == "b":
             self.bounds = self._ranges(key, header.variables)
         elif key == "r":
@@ -136,6 +155,23 @@ class _Segments:
         else:
             records.fail(f"expected the start of a segment, found {key!r}")
 
+    def _define(self, most: int) -> None:
+        records = self._records
+        index, count, _ = records.fields("iii")
+        records.check_index(index - self._header.variables, most, "defined variable")
+        self._once(f"V{index}")
+        call: list[Token] = []
+        if "function" in (note := records.note()):  # the body spells out a function that the library has
+            call += [read_variable(records, k, self._is_variable) for k in note.get("arguments", ())]
+            if not call:
+                records.fail("the note gives the function no arguments")
+            call.insert(
+                0, (lambda *x: call_intrinsic(note["function"], x, note.get("constants", ())), len(call))
+            )
+        linear = self._linear_terms(count)
+        tokens = read_tokens(records, self._is_variable, self._parameters)
+        self.defined[index] = Body(call) if call else Body(tokens, linear)
+
     def _is_variable(self, index: int) -> bool:
         return 0 <= index < self._header.variables or index in self.defined
 
@@ -144,10 +180,11 @@ class _Segments:
             self._records.fail(f"segment {segment} comes twice")
         self._seen.add(segment)
 
-    def _body(self, key: str, index: int) -> _Body:
-        bodies, what = (self.constraints, "constraint") if key in "CJ" else (self.objectives, "objective")
+    def _body(self, key: str, index: int) -> Body:
         self._once(f"{key}{index}")
-        return bodies[self._records.check_index(index, len(bodies), what)]
+        if key in "CJ":
+            return self.constraints[self._records.check_index(index, self._header.constraints, "constraint")]
+        return self.objectives[self._records.check_index(index, self._header.objectives, "objective")]
 
     def _skip(self, count: int, layout: str) -> None:
         for _ in range(self._records.check_count(count)):
@@ -160,7 +197,7 @@ class _Segments:
             read_variable(self._records, terms[-1][0], self._is_variable)
         return terms
 
-    def _ranges(self, key: str, count: int) -> list[tuple[float, float]]:
+    def _ranges(self, key: str, count: int) -> list[Range]:
         records = self._records
         records.fields("")
         self._once(key)
@@ -172,79 +209,20 @@ class _Segments:
             if kind not in "01234":
                 records.fail(f"expected a kind of bound from 0 to 4, found {kind!r}")
             ends = records.fields({"0": "dd", "3": ""}.get(kind, "d"))
-            ranges.append((ends[0] if kind in "024" else -math.inf, ends[-1] if kind in "014" else math.inf))
+            lower, upper = ends[0] if kind in "024" else -math.inf, ends[-1] if kind in "014" else math.inf
+            ranges.append(Range(lower, upper, records.note()))
         return ranges
 
     def _check_complete(self) -> None:
-        header = self._header
+        header, constraints, objectives = self._header, self.constraints.values(), self.objectives.values()
         for what, found, declared in (
-            ("constraints", sum(bool(body.tokens) for body in self.constraints), header.constraints),
-            ("objectives", sum(bool(body.tokens) for body in self.objectives), header.objectives),
+            ("constraints", sum(bool(body.tokens) for body in constraints), header.constraints),
+            ("objectives", sum(bool(body.tokens) for body in objectives), header.objectives),
             ("defined variables", len(self.defined), header.defined),
             ("variable bounds", len(self.bounds), header.variables),
             ("constraint bounds", len(self.ranges), header.constraints),
-            ("Jacobian entries", sum(len(body.linear) for body in self.constraints), header.jacobian_size),
-            ("gradient entries", sum(len(body.linear) for body in self.objectives), header.gradient_size),
+            ("Jacobian entries", sum(len(body.linear) for body in constraints), header.jacobian_size),
+            ("gradient entries", sum(len(body.linear) for body in objectives), header.gradient_size),
         ):
             if found < declared:
                 self._records.fail(f"the file is truncated: it has {found} of its {declared} {what}")
-
-
-def _open(path: Path) -> tuple[_Header, Records]:
-    data = path.read_bytes()
-    binary_header = _BINARY_HEADER.match(data)
-    text = TextRecords(path, text_lines(binary_header.group() if binary_header else data))
-    form = text.key_or_end()
-    if form not in ("b", "g"):
-        text.fail("this is no .nl file, which begins with g or b" if form else "the file is empty")
-    header = _Header(text, len(data))
-    if binary_header:
-        return header, BinaryRecords(path, data, binary_header.end(), header.byte_order)
-    if form == "b":
-        text.fail("this binary .nl file is truncated, or was saved as text; write it again")
-    return header, text
-
-
-def _names(path: Path, suffix: str, counts: Sequence[int]) -> list[str] | None:
-    """Return the lines of the file with that suffix beside the model, if there is one."""
-    for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
-        if candidate.is_file():
-            names = [name for line in text_lines(candidate.read_bytes()) if (name := line.strip())]
-            if len(names) not in counts:
-                raise FileError(
-                    f"{candidate} has {len(names)} names where {path.name} needs {counts[0]}; "
-                    "write it again with the model, or delete it"
-                )
-            return names
-    return None
-
-
-def read_nl(path: Path) -> Model:
-    header, records = _open(path)
-    segments = _Segments(header, records)
-    variable_names = _names(path, ".col", [header.variables]) or [f"x{j}" for j in range(header.variables)]
-    row_names = _names(path, ".row", [header.constraints + header.objectives, header.constraints])
-
-    model = Model(path.stem.encode(errors="replace").decode())
-    rows = []
-    for j, (name, (lower, upper)) in enumerate(zip(variable_names, segments.bounds, strict=True)):
-        ends = (max(lower, 0.0), min(upper, 1.0)) if j in header.binaries else (lower, upper)
-        rows.append((name, *ends, j in header.integers, segments.starts.get(j), 1.0))
-    place = "variables"
-    try:
-        variables: list[Expr] = [*model._add_variables(rows, allow_crossed_bounds=True)]
-        variables += [Expr(0)] * header.defined
-        for index, body in segments.defined.items():
-            place = f"defined variable {index}"
-            variables[index] = body.expression(variables)
-        for i, (body, (lower, upper)) in enumerate(zip(segments.constraints, segments.ranges, strict=True)):
-            place = f"constraint {i}"
-            model.constrain(
-                Constraint(lower, body.expression(variables), upper), row_names[i] if row_names else None
-            )
-        for body in segments.objectives:
-            place = "objective"
-            (model.maximize if segments.maximize else model.minimize)(body.expression(variables))
-    except ModelError as error:
-        raise FileError(f"{path}, {place}: {error}") from None
-    return model

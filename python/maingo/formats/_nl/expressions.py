@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from maingo import functions
 from maingo._core import Expr
-from maingo.formats._nl_records import Records
+from maingo.formats._nl.records import Records
 
 
 class _Operator(NamedTuple):
@@ -35,12 +35,12 @@ def _folded(combine: Callable[[Any, Any], Any]) -> _Operator:
 
 # The codes are those of Gay, Writing .nl Files (2005).
 _IF = 35
-_FUNCTIONS = {
+FUNCTION_CODES = {
     15: "abs", 37: "tanh", 38: "tan", 39: "sqrt", 40: "sinh", 41: "sin", 42: "log10", 43: "log", 44: "exp",
     45: "cosh", 46: "cos", 47: "atanh", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos",
 }  # fmt: skip
 _NUMERIC = {
-    **{code: _Operator(getattr(functions, name), 1) for code, name in _FUNCTIONS.items()},
+    **{code: _Operator(getattr(functions, name), 1) for code, name in FUNCTION_CODES.items()},
     0: _Operator(operator.add, 2),
     1: _Operator(operator.sub, 2),
     2: _Operator(operator.mul, 2),
@@ -71,11 +71,13 @@ _OTHER_NAMES = {
 }  # fmt: skip
 _NUMBER_LAYOUTS = {"n": "d", "l": "i", "s": "h"}
 
-# A variable's index, a number, or an operator with its count of operands.
-Token = int | float | tuple[Callable[..., Any], int]
+# A variable's index, a number, a parameter, or an operator with its count of operands.
+Token = int | float | Expr | tuple[Callable[..., Any], int]
 
 
-def read_tokens(records: Records, is_variable: Callable[[int], bool]) -> list[Token]:
+def read_tokens(
+    records: Records, is_variable: Callable[[int], bool], parameters: Sequence[Expr]
+) -> list[Token]:
     """Read one expression."""
     tokens: list[Token] = []
     missing = 1
@@ -98,6 +100,8 @@ def read_tokens(records: Records, is_variable: Callable[[int], bool]) -> list[To
             tokens.append(read_variable(records, records.fields("i")[0], is_variable))
         elif key in _NUMBER_LAYOUTS:
             tokens.append(float(records.fields(_NUMBER_LAYOUTS[key])[0]))
+            if "parameter" in (note := records.note()):
+                tokens[-1] = parameters[records.check_index(note["parameter"], len(parameters), "parameter")]
         elif key in "fh":
             records.refuse("imported functions")
         else:
@@ -119,7 +123,7 @@ def _operator(records: Records, code: int, wants_condition: bool) -> _Operator:
     return found
 
 
-def build(tokens: Sequence[Token], variables: Sequence[Expr]) -> Any:
+def build(tokens: Sequence[Token], variables: Mapping[int, Expr]) -> Any:
     """Backwards, prefix notation is a program for a stack machine."""
     stack: list[Any] = []
     for token in reversed(tokens):
@@ -128,6 +132,8 @@ def build(tokens: Sequence[Token], variables: Sequence[Expr]) -> Any:
             operands = stack[: -count - 1 : -1]
             del stack[-count:]
             stack.append(apply(*operands))
+        elif isinstance(token, int):
+            stack.append(variables[token])
         else:
-            stack.append(variables[token] if isinstance(token, int) else Expr(token))
+            stack.append(Expr(token) if isinstance(token, float) else token)
     return stack[0]

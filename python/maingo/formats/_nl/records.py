@@ -7,13 +7,16 @@ short one, d for a real number and s for a name.
 from __future__ import annotations
 
 import abc
+import io
 import math
 import struct
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from maingo.formats._text import FileError
+from maingo._core import ModelError
+from maingo.formats._notes import MARK, Note, parse_note
+from maingo.formats._text import FileError, number_advice, quoted
 
 _TRUNCATED = "the file ends too early, so it is truncated; write it again"
 
@@ -37,11 +40,15 @@ class Records(abc.ABC):
     @abc.abstractmethod
     def _place(self) -> str: ...
 
+    def note(self) -> Note:
+        """Return the note of the current record."""
+        return {}
+
     def key(self) -> str:
         return self.key_or_end() or self.fail(_TRUNCATED)
 
     def fail(self, reason: str) -> NoReturn:
-        raise FileError(f"{self._path}, {self._place()}: {reason}")
+        raise FileError(f"{self._path}, {self._place()}: {reason}") from None
 
     def refuse(self, feature: str) -> NoReturn:
         self.fail(f"maingo does not support {feature}")
@@ -58,11 +65,12 @@ class Records(abc.ABC):
 
 
 class TextRecords(Records):
-    def __init__(self, path: Path, lines: list[str]) -> None:
+    def __init__(self, path: Path, text: str, within: str = "") -> None:
         super().__init__(path)
-        self._lines = enumerate(lines, 1)
+        self._lines = enumerate(io.StringIO(text), 1)
+        self._within = within
         self._number = 1
-        self._rest = ""
+        self._line = self._rest = ""
 
     def key_or_end(self) -> str:
         line = self._next_line()
@@ -73,12 +81,24 @@ class TextRecords(Records):
         words = self._rest.split()
         if len(words) != len(layout):
             ending = "" if self._next_line(peek=True) else f"; {_TRUNCATED}"
-            self.fail(f"expected {len(layout)} values, found {self._rest.strip()!r}{ending}")
+            self.fail(f"expected {len(layout)} values, found {quoted(self._rest.strip())}{ending}")
         return list(map(self._parse, layout, words))
 
     def row(self, layout: str) -> Sequence[Any]:
         self._rest = self._next_line() or self.fail(_TRUNCATED)
         return self.fields(layout)
+
+    def note(self) -> Note:
+        if MARK not in self._line or not (comment := self._line[self._line.index("#") :]).startswith(MARK):
+            return {}
+        try:
+            return parse_note(comment)
+        except ModelError as error:
+            self.fail(str(error))
+
+    def rest(self) -> str:
+        """Return all that follows the key."""
+        return self._rest
 
     def counts(self, least: int, most: int) -> list[int]:
         """Return a line of the header, with zeros for the counts that its writer left out."""
@@ -90,7 +110,7 @@ class TextRecords(Records):
     def _next_line(self, *, peek: bool = False) -> str:
         for number, line in self._lines:
             if content := line.partition("#")[0].strip():
-                self._number = self._number if peek else number
+                self._number, self._line = self._number if peek else number, line
                 return content
         return ""
 
@@ -106,15 +126,12 @@ class TextRecords(Records):
         return number
 
     def _refuse_number(self, kind: str, word: str) -> NoReturn:
-        advice = ""
-        if "," in word:
-            advice = "; write a decimal point, and no comma"
-        elif not word.isascii():
-            advice = "; write it in ASCII, with a hyphen for the minus sign"
-        self.fail(f"{word!r} is not a {'number' if kind == 'd' else 'whole number'}{advice}")
+        self.fail(
+            f"{quoted(word)} is not a {'number' if kind == 'd' else 'whole number'}{number_advice(word)}"
+        )
 
     def _place(self) -> str:
-        return f"line {self._number}"
+        return f"line {self._number}{self._within}"
 
 
 class BinaryRecords(Records):

@@ -1,0 +1,1 @@
+"""ALE, the text input language of MAiNGO."""

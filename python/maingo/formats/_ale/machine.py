@@ -1,0 +1,135 @@
+"""Runs the code of ALE expressions. Depth costs no recursion, and the work is limited."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, NamedTuple
+
+from maingo._core import ModelError
+from maingo.formats._ale.derivatives import apply, plain, traced
+from maingo.formats._ale.symbols import Code, Definition, Parameter, Variable
+from maingo.formats._ale.tokens import Tokens
+from maingo.formats._ale.values import members
+from maingo.formats._limits import MAX_NESTED_ITERATIONS, MAX_NESTING, MAX_STEPS
+
+# A task yields another where a function would call it, and is sent its result.
+Task = Generator[Any, Any, Any]
+
+# The kinds of instruction, with their operands.
+PUSH = 0  # a value
+LOCAL = 1  # the name of a loop or an argument
+LOAD = 2  # a Variable or a Parameter
+APPLY = 3  # a Function of the library, and the count of its operands
+RUN = 4  # any callable, and the count of its operands
+CALL = 5  # a Definition
+LOOP = 6  # a Loop, over the set on the stack
+
+
+class Loop(NamedTuple):
+    name: str
+    body: Code
+    finish: Callable[[Sequence[Any], list[Any]], Any]  # of the set, and the body's value for each member
+
+
+def complete(task: Task, tokens: Tokens) -> Any:
+    """Run a task and those that it yields, on a stack of our own."""
+    waiting: list[Task] = []
+    result = None
+    while True:
+        try:
+            inner = task.send(result)
+        except StopIteration as finished:
+            if not waiting:
+                return finished.value
+            task, result = waiting.pop(), finished.value
+            continue
+        if len(waiting) >= MAX_NESTING:
+            tokens.fail(f"brackets, loops and calls are nested deeper than the limit of {MAX_NESTING:,}")
+        waiting.append(task)
+        task, result = inner, None
+
+
+class Machine:
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+        self._steps = 0
+        self.traces_variables = False
+        # The results of calls, with the operands, whose identities the key holds.
+        self._calls: dict[tuple[Any, ...], tuple[Any, list[Any]]] = {}
+        self._traced: dict[Variable | Parameter, Any] = {}
+
+    def evaluate(self, code: Code) -> Any:
+        return plain(complete(self._run(code, {}, 1), self._tokens))
+
+    def forget(self) -> None:
+        """To be called when a symbol changes."""
+        self._calls.clear()
+        self._traced.clear()
+
+    def _run(self, code: Code, names: dict[str, Any], repeats: int) -> Task:
+        """`repeats` is the product of the sizes of the loops around."""
+        stack: list[Any] = []
+        offset = code[0][2]
+        try:
+            self._steps += len(code)
+            if self._steps > MAX_STEPS:
+                raise ModelError(f"expanding the loops and functions passes the limit of {MAX_STEPS:,} steps")
+            for kind, operand, offset in code:  # noqa: B007
+                if kind == PUSH:
+                    stack.append(operand)
+                elif kind == LOCAL:
+                    stack.append(names[operand])
+                elif kind == LOAD:
+                    stack.append(self._load(operand))
+                elif kind == APPLY:
+                    stack.append(apply(operand[0], _pop(stack, operand[1])))
+                elif kind == RUN:
+                    stack.append(operand[0](*_pop(stack, operand[1])))
+                elif kind == CALL:
+                    operands = _pop(stack, len(operand.arguments or ()))
+                    stack.append((yield from self._call(operand, operands, repeats)))
+                else:
+                    stack.append((yield from self._loop(operand, stack.pop(), names, repeats)))
+        except ModelError as error:
+            self._tokens.fail(str(error), offset)
+        return stack[0]
+
+    def _load(self, symbol: Variable | Parameter) -> Any:
+        if symbol.value is None:
+            raise ModelError(
+                f"this value must be constant, and cannot depend on the variable {symbol.name!r}"
+            )
+        if not (symbol.is_traced if isinstance(symbol, Parameter) else self.traces_variables):
+            return symbol.value
+        if symbol not in self._traced:
+            self._traced[symbol] = traced(symbol.value)
+        return self._traced[symbol]
+
+    def _call(self, definition: Definition, operands: list[Any], repeats: int) -> Task:
+        key = (definition, *[value if type(value) is float else (id(value),) for value in operands])
+        if key not in self._calls:
+            arguments = (definition.arguments or {}).items()
+            names = {
+                name: form.conform(value) for (name, form), value in zip(arguments, operands, strict=True)
+            }
+            result = yield self._run(definition.body, names, repeats)
+            self._calls[key] = definition.declared.conform(result), operands
+        return self._calls[key][0]
+
+    def _loop(self, loop: Loop, over: Sequence[Any], names: dict[str, Any], repeats: int) -> Task:
+        repeats *= len(over)
+        if repeats > MAX_NESTED_ITERATIONS:
+            raise ModelError(
+                f"these nested loops would run {repeats:,} times, and the limit is {MAX_NESTED_ITERATIONS:,}"
+            )
+        results = []
+        for names[loop.name] in members(over):
+            results.append((yield self._run(loop.body, names, repeats)))
+        return loop.finish(over, results)
+
+
+def _pop(stack: list[Any], count: int) -> list[Any]:
+    first = len(stack) - count
+    operands = stack[first:]
+    del stack[first:]
+    return operands

@@ -1,0 +1,139 @@
+"""The words of an ALE file, one at a time, and errors that point at them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import NoReturn
+
+from maingo._core import ModelError
+from maingo.formats._notes import MARK, Note, parse_note
+from maingo.formats._text import FileError, printable, quoted
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_TOKEN = re.compile(
+    rf"""\s*(?:
+      (?P<name>{NAME.pattern})
+    | (?P<number>[0-9]+(?:\.(?!\.)[0-9]*)?(?:[eE][-+]?[0-9]+)?)
+    | (?P<symbol><[-=]?|>=?|:=?|\.\.?|[-+*/^=()\[\]{{}},;!&|])
+    | (?P<description>"[^"\n]*")
+    | (?P<comment>\#[^\n]*)
+    | (?P<end>\Z)
+    | (?P<stray>.))""",
+    re.VERBOSE,
+)
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),[0-9]")
+_CONTEXT = 50  # characters that an error shows on each side
+
+# Word processors put in the first characters, where the last is meant.
+_LOOKALIKES = {
+    "\u2212\u2010\u2011\u2012\u2013\u2014": "-",
+    "\u201c\u201d\u201e\u2018\u2019'": '"',
+    "\u00d7\u00b7\u22c5": "*",
+    "\u2264": "<=",
+    "\u2265": ">=",
+    "\u2026": "..",
+    "\u00b2": "^2",
+}
+
+
+class Tokens:
+    """`kind`, `text` and `offset` are those of the next token."""
+
+    def __init__(self, path: Path, source: str) -> None:
+        self._path = path
+        self._source = source
+        self._end = 0
+        self._note: re.Match[str] | None = None  # the one between the last token and the next
+        self.kind = self.text = ""
+        self.offset = 0
+        self.take()
+
+    def take(self) -> str:
+        if self._note:
+            self.fail("a note belongs at the start of the file or after a ';'", self._note.start("comment"))
+        taken = self.text
+        match = self._match(self._end)
+        while match.lastgroup == "comment":
+            if match["comment"].startswith(MARK):
+                if self._note:
+                    self.fail("a statement takes one note", match.start("comment"))
+                self._note = match
+            match = self._match(match.end())
+        self.kind = kind = match.lastgroup or ""
+        self.text = match[kind]
+        # The end of the file is shown after the last token, not on some empty line below.
+        self.offset = self._end if kind == "end" else match.start(kind)
+        self._end = match.end()
+        if kind == "stray":
+            self._refuse_character()
+        return taken
+
+    def accept(self, text: str) -> bool:
+        if self.text != text:
+            return False
+        self.take()
+        return True
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            self.unexpected(repr(text))
+
+    def is_followed_by(self, text: str) -> bool:
+        match = self._match(self._end)
+        while match.lastgroup == "comment":
+            match = self._match(match.end())
+        return match[0].lstrip() == text
+
+    def description(self) -> str:
+        """Take one if it is there."""
+        return self.take()[1:-1] if self.kind == "description" else ""
+
+    def end_statement(self) -> Note:
+        if self.kind != "end":
+            if self.text == "<-":
+                self.unexpected("';'", "; for 'less than minus', write '< -'")
+            self.expect(";")
+        return self.take_note()
+
+    def take_note(self) -> Note:
+        match, self._note = self._note, None
+        try:
+            return parse_note(match["comment"]) if match else {}
+        except ModelError as error:
+            self.fail(str(error), match and match.start("comment"))
+
+    def unexpected(self, wanted: str, advice: str = "") -> NoReturn:
+        if _DECIMAL_COMMA.match(self._source, self.offset):
+            advice = "; write a decimal point, and no comma"
+        found = "the end of the file" if self.kind == "end" else quoted(self.text)
+        self.fail(f"expected {wanted}, found {found}{advice}")
+
+    def fail(self, reason: str, offset: int | None = None) -> NoReturn:
+        offset = self.offset if offset is None else offset
+        start = self._source.rfind("\n", 0, offset) + 1
+        line = self._source.count("\n", 0, start) + 1
+        before = self._source[max(start, offset - _CONTEXT) : offset].lstrip()
+        after = self._source[offset : offset + _CONTEXT].partition("\n")[0].rstrip()
+        raise FileError(
+            f"{self._path}, line {line}, column {offset - start + 1}: {reason}\n"
+            f"    {printable(before + after)}\n    {' ' * len(before)}^"
+        ) from None
+
+    def _match(self, offset: int) -> re.Match[str]:
+        match = _TOKEN.match(self._source, offset)
+        assert match  # the pattern takes any character, and the end
+        return match
+
+    def _refuse_character(self) -> NoReturn:
+        if self.text == '"':
+            self.fail("this description has no closing '\"' on its line")
+        advice = (
+            "; a name is an ASCII letter, then letters, digits or '_'" if self.text.isidentifier() else ""
+        )
+        for lookalikes, meant in _LOOKALIKES.items():
+            if self.text in lookalikes:
+                advice = f"; write {meant!r}"
+        title = unicodedata.name(self.text, "a control character").lower()
+        self.fail(f"unexpected character {self.text!r} ({title}){advice}")

@@ -1,0 +1,97 @@
+"""Notes: comments of the form `#maingo {JSON}` that hold what a format cannot say. Other programs skip them.
+
+Written files must open in every later release, so a key keeps its meaning, and a new one raises VERSION.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable
+from typing import Any
+
+from maingo._core import ModelError
+from maingo.formats._limits import MAX_COUNT
+from maingo.formats._text import quoted
+
+VERSION = 1
+MARK = "#maingo {"
+
+Note = dict[str, Any]
+_Check = Callable[[Any], bool]
+
+
+def _is_flag(value: Any) -> bool:
+    return isinstance(value, bool)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and value == value.encode(errors="replace").decode()
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and 0 <= value <= MAX_COUNT
+
+
+def _is_number(value: Any) -> bool:
+    return _is_count(value) or (isinstance(value, float) and not math.isnan(value))
+
+
+def _list_of(check: _Check) -> _Check:
+    return lambda value: isinstance(value, list) and all(map(check, value))
+
+
+def _named(check: _Check) -> _Check:
+    return lambda value: isinstance(value, dict) and all(_is_text(k) and check(v) for k, v in value.items())
+
+
+_KEYS: dict[str, _Check] = {
+    # Of the whole file.
+    "format": lambda value: value == VERSION,
+    "arrays": _named(_named(_list_of(_is_count))),
+    # Of a part.
+    "name": _is_text,
+    "priority": _is_number,
+    "tolerance": _is_number,
+    "function": _is_text,
+    "constants": _list_of(_is_number),
+    # In ALE only.
+    "maximize": _is_flag,
+    "unbounded": _is_flag,
+    "parametric": _is_flag,
+    "range": _is_flag,
+    # In .nl only.
+    "parameters": _named(_is_number),
+    "outputs": _list_of(_is_text),
+    "output_segments": _is_text,
+    "bounds": _list_of(_is_count),
+    "bound_segments": _is_text,
+    "position": _is_count,
+    "relaxation_only": _is_flag,
+    "parameter": _is_count,
+    "arguments": _list_of(_is_count),
+}
+
+
+def note_text(**entries: Any) -> str:
+    """Return what ends a line, in ASCII. Entries that are None, False or empty containers are left out."""
+    kept = {key: v for key, v in entries.items() if v is not None and v is not False and v not in ([], {})}
+    return f"  {MARK[:-1]}{json.dumps(kept)}" if kept else ""
+
+
+def parse_note(text: str) -> Note:
+    """Read a comment that begins with MARK."""
+    try:
+        note: Note = json.loads(text[len(MARK) - 1 :])
+    except (ValueError, RecursionError):
+        raise ModelError(f"the note {quoted(text)} is damaged; mend its JSON, or delete it") from None
+    if _is_count(note.get("format")) and note["format"] > VERSION:
+        raise ModelError(
+            f"the file has format version {note['format']}, and this maingo reads up to {VERSION}; "
+            "upgrade maingo"
+        )
+    for key, value in note.items():
+        if key not in _KEYS or not _KEYS[key](value):
+            fault = "a wrong value for" if key in _KEYS else "the unknown key"
+            raise ModelError(f"the note has {fault} {quoted(key)}; mend it, or delete it")
+    return note

@@ -1,0 +1,89 @@
+import math
+from pathlib import Path
+
+import pytest
+
+import maingo as mg
+
+DATA = Path(__file__).parent / "data"
+BLEND = {kind: (DATA / f"blend.{kind}").read_text() for kind in ("lp", "mps")}
+FORMS = {
+    "plain": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf16": lambda text: text.encode("utf-16"),
+    "code_page": lambda text: text.encode("cp1252"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace("\n ", "\n\t").encode(),
+    "no_final_newline": lambda text: text.rstrip().encode(),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return mg.read(tmp_path / name)
+
+    return read
+
+
+@pytest.mark.parametrize("save", FORMS.values(), ids=FORMS)
+@pytest.mark.parametrize("kind", BLEND)
+def test_every_form_gives_the_same_model(read, kind, save, capfd):
+    m = read(save(BLEND[kind].replace("room", "Größe")), f"Gemisch für 2.{kind.upper()}")
+    assert [(v.name, v.lower, v.upper, v.is_integer) for v in m.variables] == [
+        ("x", 0, 3, False),
+        ("n", -2, 2, True),
+        ("z", -math.inf, math.inf, False),
+    ]
+    found = m.evaluate([3, -1, 1e10])
+    assert found.objective == 15 - 2 - 1e10 - 9 - 1.5 + 4.5
+    assert found.residuals == {"Größe": -2, "mix": -5, "link": 2 - 1e10}
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("kind", BLEND)
+def test_model_is_solved_in_the_files_sense(kind):
+    r = mg.read(DATA / f"blend.{kind}").solve()
+    assert (r.status, r.objective) == ("optimal", pytest.approx(15.5, rel=1e-4))
+
+
+def test_rows_may_lack_names_or_repeat_them(read):
+    m = read("min\n x\nst\n x + x >= 1\n c: x <= 5\n c: x <= 6\nend", "rows.lp")
+    assert m.evaluate([1]).residuals == {"#0": -1, "c": -4, "c (2)": -5}
+
+
+def test_fixed_format_may_have_spaces_in_names(read):
+    lines = ["NAME          FIXED", "ROWS", " N  COST", " G  ROW 1", "COLUMNS"]
+    lines += ["    COL 1     COST                2.   ROW 1               4."]
+    lines += ["RHS", "    RHS       ROW 1               6.", "ENDATA"]
+    m = read("\n".join(lines), "fixed.mps")
+    found = m.evaluate({"COL 1": 1})
+    assert (found.objective, found.residuals) == (2, {"ROW 1": 2})
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "message"),
+    [
+        ("lp", "<= 4", "<= 4,5", "line 5, column 18: .*decimal point"),
+        ("lp", "x - z", "x \u2212 z", "line 7, column 10: .*hyphen"),
+        ("lp", "x + n <=", "x + n + 2 <=", "line 5.*constant on the left-hand side"),
+        ("lp", "x + n <=", "[ x^2 ] <=", "line 5.*quadratic constraints"),
+        ("lp", "1e-10", "1e-14", "1e-14"),
+        ("lp", "General", "Semi", "semi-continuous variables such as 'n'"),
+        ("lp", "End", "", "expected `end`"),
+        ("lp", BLEND["lp"], " ", "empty"),
+        ("mps", "-4.5", "-4,5", "line 20: .*decimal point"),
+        ("mps", "mix -6", "mix \u22126", "line 21: .*hyphen"),
+        ("mps", "rhs mix", "rhs max", '"max" .* not defined'),
+        ("mps", "n mix 3", "n room 3", "duplicate"),
+        ("mps", "n mix 3", "n max 3", "n max 3"),
+        ("mps", "ENDATA", "SOS\n S1 s\n x 1\nENDATA", "SOS"),
+        ("mps", "ENDATA", "", "cannot read"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_would_be_lost_or_guessed_is_refused(read, kind, old, new, message):
+    with pytest.raises(mg.FileError, match=message):
+        read(BLEND[kind].replace(old, new), f"model.{kind}")
