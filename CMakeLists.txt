@@ -1,15 +1,22 @@
 cmake_minimum_required(VERSION 3.20)
 project(maingo VERSION 0.1.0 LANGUAGES CXX)
 
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" maingo_is_top_level)
+option(MAINGO_HIGHS "Link HiGHS, for large LPs and whole LP, MILP and QP models" OFF)
+option(MAINGO_INSTALL "Install the headers, the library and the CMake package" ${maingo_is_top_level})
 option(MAINGO_PYTHON "Build the Python extension" OFF)
 option(MAINGO_TESTS "Build the C++ tests" OFF)
 option(MAINGO_BENCHMARKS "Build the microbenchmarks" OFF)
 
-if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(MSVC)
+  message(FATAL_ERROR "maingo needs GCC or Clang, for their vector types and their control of rounding.")
+endif()
+if(NOT CMAKE_BUILD_TYPE AND maingo_is_top_level)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/src/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "^cpp/src/backends/")
 add_library(maingo STATIC ${core_sources})
 add_library(maingo::maingo ALIAS maingo)
 target_compile_features(maingo PUBLIC cxx_std_20)
@@ -21,7 +28,21 @@ set(maingo_flags -Wall -Wextra -Wno-psabi -fno-fast-math -ffp-contract=off -fno-
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   list(APPEND maingo_flags -Wno-restrict)  # a false alarm inside std::string's operator+
 endif()
-target_compile_options(maingo PRIVATE ${maingo_flags})
+# A parent project that names no build type would get a solver without optimisation.
+target_compile_options(maingo PRIVATE ${maingo_flags} $<$<CONFIG:>:-O3>)
+
+find_package(Threads REQUIRED)
+target_link_libraries(maingo PRIVATE Threads::Threads)
+
+if(MAINGO_HIGHS)
+  include(cmake/link_highs.cmake)
+else()
+  target_sources(maingo PRIVATE cpp/src/backends/no_highs.cpp)
+endif()
+
+if(MAINGO_INSTALL)
+  include(cmake/install.cmake)
+endif()
 
 if(MAINGO_PYTHON)
   add_subdirectory(cpp/bindings)
@@ -31,6 +52,9 @@ if(MAINGO_TESTS)
   enable_testing()
   file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
   add_executable(maingo_tests ${test_sources})
+  if(MAINGO_HIGHS)
+    target_sources(maingo_tests PRIVATE tests/cpp/highs/highs_test.cpp)
+  endif()
   target_include_directories(maingo_tests PRIVATE cpp/src)
   target_compile_options(maingo_tests PRIVATE ${maingo_flags})
   target_link_libraries(maingo_tests PRIVATE maingo)

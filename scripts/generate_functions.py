@@ -1,4 +1,7 @@
-"""Write maingo/functions.py, maingo/thermo.py and the tables of docs/functions.md from the C++ registry."""
+"""Write what follows from the C++ registry.
+
+That is maingo/functions.py, maingo/thermo.py, the list in maingo/numbers.hpp and the tables of the manual.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ MODULES = {
     "functions": "The intrinsic functions. Each takes expressions, numbers and arrays of either.",
     "thermo": "Property correlations of process engineering. Units are those of the parameters.",
 }
+GENERATED_FROM_HERE = "// scripts/generate_functions.py writes the list below.\n"
 ANNOTATIONS = {"argument": "Operand", "parameter": "float", "arguments": "Terms", "parameters": "Numbers"}
 
 
@@ -61,10 +65,24 @@ def natural_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(4), name)
 
 
+def number_overloads(header: str) -> str:
+    """Return maingo/numbers.hpp, with a line for each function that its first part does not cover."""
+    head, marker, rest = header.partition(GENERATED_FROM_HERE)
+    covered = {*re.findall(r"std::(\w+)", head), "if_then_else"}
+    lines = {"": "", "thermo": ""}
+    for entry in intrinsics():
+        namespace, _, name = entry.name.rpartition(".")
+        if name not in covered:
+            lines[namespace] += f"MAINGO_ON_{'LISTS' if 'arguments' in entry.kinds else 'NUMBERS'}({name})\n"
+    listed = f"{lines['']}\nnamespace thermo {{\n{lines['thermo']}}}  // namespace thermo\n"
+    return f"{head}{marker}{listed}\n{rest[rest.index('#undef') :]}"
+
+
 def generated_files() -> dict[Path, str]:
     """Return what each generated file should hold."""
     page = ROOT / "docs" / "functions.md"
-    files = {page: page.read_text()}
+    header = ROOT / "cpp" / "include" / "maingo" / "numbers.hpp"
+    files = {page: page.read_text(), header: number_overloads(header.read_text())}
     for name, summary in MODULES.items():
         entries = [entry for entry in intrinsics() if entry.name.startswith("thermo.") == (name == "thermo")]
         files[ROOT / "python" / "maingo" / f"{name}.py"] = module(summary, entries)

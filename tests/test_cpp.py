@@ -1,5 +1,9 @@
-"""Builds and runs the C++ tests and the manual's C++ programs. The build stays in build/tests."""
+"""Builds and runs the C++ tests; then installs the library, and uses it as an outside project would.
 
+The build stays in build/tests. It links HiGHS if highsbox is installed.
+"""
+
+import importlib.util
 import os
 import re
 import shutil
@@ -9,16 +13,19 @@ from pathlib import Path
 
 import pytest
 
+from maingo.cli import main
+
 ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "build" / "tests"
 # pip puts cmake and ninja beside the interpreter, which need not be on the PATH.
 PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
-PROGRAMS = [
-    pytest.param(code, id=page.name)
-    for page in sorted(ROOT.glob("docs/*.md"))
-    for code in re.findall(r"^```cpp\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
-    if "int main" in code
-]
+CTEST_FLAGS = ["--output-on-failure", "--no-tests=error"]
+
+
+def programs_of_the_manual():
+    for page in sorted(ROOT.glob("docs/*.md")):
+        blocks = re.findall(r"^```cpp\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+        yield from ((f"{page.stem}_{k}", code) for k, code in enumerate(blocks) if "int main" in code)
 
 
 def run(*command):
@@ -29,23 +36,63 @@ def run(*command):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def build():
+def build_project(source, folder, *settings):
     ninja = shutil.which("ninja", path=PATH)
     assert ninja, 'the C++ tests need cmake and ninja: pip install ".[test]"'
-    run("cmake", "-S", ROOT, "-B", BUILD, "-G", "Ninja", f"-DCMAKE_MAKE_PROGRAM={ninja}", "-DMAINGO_TESTS=ON")
-    run("cmake", "--build", BUILD)
-    return BUILD
+    run("cmake", "-S", source, "-B", folder, "-G", "Ninja", f"-DCMAKE_MAKE_PROGRAM={ninja}", *settings)
+    run("cmake", "--build", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def build():
+    highs = ["-DMAINGO_HIGHS=OFF"]
+    if importlib.util.find_spec("highsbox"):
+        prefix = importlib.import_module("highsbox").highs_dist_dir()
+        highs = ["-DMAINGO_HIGHS=ON", f"-DCMAKE_PREFIX_PATH={prefix}"]
+    return build_project(ROOT, BUILD, "-DMAINGO_TESTS=ON", *highs)
+
+
+@pytest.fixture(scope="module")
+def installed(build, tmp_path_factory):
+    """The setting by which a project finds the package, which has been moved since it was installed."""
+    folder = tmp_path_factory.mktemp("package")
+    run("cmake", "--install", build, "--prefix", folder / "first")
+    return f"-DCMAKE_PREFIX_PATH={(folder / 'first').rename(folder / 'déplacé ici')}"
 
 
 def test_core_passes_its_own_tests(build):
     assert " 0 failed" in run(build / "maingo_tests")
 
 
-@pytest.mark.parametrize("code", PROGRAMS)
-def test_program_of_the_manual_needs_only_the_public_headers(build, code, tmp_path):
-    (tmp_path / "main.cpp").write_text(code, encoding="utf-8")
-    compiler = os.environ.get("CXX", "c++")
-    sources = (tmp_path / "main.cpp", build / "libmaingo.a")
-    run(compiler, "-std=c++20", "-I", ROOT / "cpp" / "include", *sources, "-o", tmp_path / "main")
-    run(tmp_path / "main")
+def test_example_project_runs_on_the_installed_package(installed, tmp_path):
+    source = shutil.copytree(ROOT / "examples" / "cpp", tmp_path / "source")
+    run("ctest", "--test-dir", build_project(source, tmp_path / "build", installed), *CTEST_FLAGS)
+
+
+def test_programs_of_the_manual_run_on_the_installed_package(installed, tmp_path):
+    lines = ["cmake_minimum_required(VERSION 3.20)", "project(manual CXX)", "find_package(maingo REQUIRED)"]
+    lines += [
+        "link_libraries(maingo::maingo)",
+        "add_compile_options(-Wall -Wextra -Werror)",
+        "enable_testing()",
+    ]
+    for name, code in programs_of_the_manual():
+        (tmp_path / f"{name}.cpp").write_text(code, encoding="utf-8")
+        lines += [f"add_executable({name} {name}.cpp)", f"add_test({name} {name})"]
+    (tmp_path / "CMakeLists.txt").write_text("\n".join(lines), encoding="utf-8")
+    run("ctest", "--test-dir", build_project(tmp_path, tmp_path / "build", installed), *CTEST_FLAGS)
+
+
+def test_cmake_dir_names_the_package_beside_the_extension(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr("maingo._core.__file__", str(tmp_path / "_core.so"))
+    with pytest.raises(SystemExit, match="2"):
+        main(["--cmake-dir"])
+    assert "has no CMake package" in capsys.readouterr().err
+
+    folder = tmp_path / "lib" / "cmake" / "maingo"
+    folder.mkdir(parents=True)
+    (folder / "maingo-config.cmake").touch()
+    with pytest.raises(SystemExit, match="0"):
+        main(["--cmake-dir"])
+    assert capsys.readouterr().out == f"{folder.resolve()}\n"

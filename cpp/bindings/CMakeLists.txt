@@ -11,7 +11,7 @@ set(MAINGO_BINDINGS_OPTIMIZATION -O1 CACHE STRING "The optimisation flag for the
 target_compile_options(_core PRIVATE ${maingo_flags} ${MAINGO_BINDINGS_OPTIMIZATION})
 
 if(SKBUILD)
-  install(TARGETS _core LIBRARY DESTINATION maingo COMPONENT python)
+  install(TARGETS _core LIBRARY DESTINATION . COMPONENT python)
 else()
   # For development: PYTHONPATH=python then imports the checkout.
   set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/python/maingo)

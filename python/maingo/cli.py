@@ -13,6 +13,7 @@ from typing import Any
 
 import maingo as mg
 from maingo import _core
+from maingo._cmake import add_cmake_dir_flag
 
 __all__ = ["main"]
 
@@ -35,6 +36,7 @@ def _number(text: str) -> float | str:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="maingo", description=mg.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"maingo {mg.__version__}")
+    add_cmake_dir_flag(parser)
     solve = parser.add_subparsers(dest="command", required=True).add_parser(
         "solve",
         help="solve a model to global optimality",

@@ -10,6 +10,7 @@
 #include "maingo/lp_solver.hpp"
 #include "maingo/model.hpp"
 #include "maingo/nlp_solver.hpp"
+#include "maingo/numbers.hpp"
 #include "maingo/option_table.hpp"
 #include "maingo/options.hpp"
 #include "maingo/result.hpp"

@@ -13,7 +13,7 @@ namespace {
 class GuardedSolver final : public LpSolver {
  public:
   GuardedSolver(std::unique_ptr<LpSolver> outside, std::unique_ptr<LpSolver> stand_in, const Options& options)
-      : outside_(std::move(outside)), stand_in_(std::move(stand_in)), options_(options) {}
+      : outside_(std::move(outside)), stand_in_(std::move(stand_in)), on_warning_(options.on_warning) {}
 
   void solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) override {
     solution.status = LpStatus::failed;
@@ -48,15 +48,15 @@ class GuardedSolver final : public LpSolver {
       fault = error.what();
     }
     if (held) std::rethrow_exception(held);
-    if (fault && !std::exchange(has_warned_, true) && options_.on_warning) {
-      options_.on_warning("the LP solver failed, and the solve goes on without its answer: " + *fault);
+    if (fault && !std::exchange(has_warned_, true) && on_warning_) {
+      on_warning_("the LP solver failed, and the solve goes on without its answer: " + *fault);
     }
     return !fault;
   }
 
   std::unique_ptr<LpSolver> outside_;
   std::unique_ptr<LpSolver> stand_in_;
-  const Options& options_;
+  std::function<void(const std::string&)> on_warning_;
   bool has_warned_ = false;
 };
 

@@ -1,3 +1,4 @@
+// Takes the place of highs.cpp in a build without HiGHS.
 #include "maingo/lp_solver.hpp"
 
 namespace maingo {

@@ -1,0 +1,164 @@
+// The native HiGHS, in a build that has it.
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "../harness.hpp"
+#include "../random.hpp"
+#include "lp/dense_simplex.hpp"
+#include "lp/safe_bound.hpp"
+#include "maingo/maingo.hpp"
+
+namespace {
+
+using namespace maingo;
+
+struct Row {
+  std::vector<double> coefficients;
+  double upper;
+  std::uint64_t id;
+  std::uint64_t version;
+};
+
+// Rows between -1 and their upper side over the box [-1, 1].
+class RandomLp {
+ public:
+  RandomLp(std::size_t rows, std::size_t columns) : cost(draw(columns)) {
+    while (this->rows.size() < rows) add_row();
+  }
+
+  std::vector<double> draw(std::size_t size) {
+    std::vector<double> values(size);
+    for (double& value : values) value = random_.uniform(-1, 1);
+    return values;
+  }
+  void add_row() { rows.push_back({draw(cost.size()), 0.5, next_id_++, 0}); }
+
+  LinearProgram program() const {
+    LinearProgram lp;
+    lp.cost = cost;
+    lp.column_lower.assign(cost.size(), -1);
+    lp.column_upper.assign(cost.size(), column_upper);
+    for (const Row& row : rows) {
+      for (std::size_t j = 0; j < cost.size(); ++j) lp.column_index.push_back(static_cast<std::int32_t>(j));
+      lp.value.insert(lp.value.end(), row.coefficients.begin(), row.coefficients.end());
+      lp.end_row(-1, row.upper, 0, row.id, row.version);
+    }
+    return lp;
+  }
+
+ private:
+  Random random_{1};
+  std::uint64_t next_id_ = 0;
+
+ public:
+  std::vector<double> cost;
+  std::vector<Row> rows;
+  double column_upper = 1;
+};
+
+LpSolution solved(LpSolver& solver, const LinearProgram& lp, const LpLimits& limits = {}) {
+  LpSolution solution;
+  solver.solve(lp, limits, solution);
+  return solution;
+}
+
+Options with(LpSolverChoice choice) {
+  Options options;
+  options.lp_solver = choice;
+  return options;
+}
+
+// A small LP, MILP or convex QP with an optimum away from the bounds.
+Model blend(Structure structure) {
+  Model model;
+  const Variable x = structure == Structure::milp ? model.integer("x", 0, 10) : model.continuous("x", 0);
+  const Variable y = model.continuous("y", 0);
+  model.constrain(2 * x + 3 * y <= 12.5);
+  model.constrain(4 * x - y <= 9);
+  model.maximize(7 + 3 * x + 2 * y - (structure == Structure::qp ? x * x + x * y + y * y : Expr(0)));
+  return model;
+}
+
+}  // namespace
+
+TEST(highs_agrees_with_the_builtin_solver_through_every_kind_of_change) {
+  RandomLp lp(4, 8);
+  const std::unique_ptr<LpSolver> highs = native_highs()();
+  for (int step = 0; step < 60; ++step) {
+    Row& row = lp.rows[step % lp.rows.size()];
+    switch (step % 6) {
+      case 0: lp.add_row(), lp.add_row(); break;
+      case 1: lp.cost = lp.draw(8); break;
+      case 2: row.upper /= 4; break;
+      case 3: lp.column_upper *= 0.8; break;
+      case 4: row.coefficients = lp.draw(8), ++row.version; break;
+      default: lp.rows.erase(lp.rows.begin() + 1);
+    }
+    const LinearProgram program = lp.program();
+    detail::DenseSimplex builtin(detail::kernels());
+    const LpSolution found = solved(*highs, program);
+    CHECK(found.status == LpStatus::optimal && found.x.size() == 8, "step", step);
+    CHECK_NEAR(detail::SafeBound().bound(program, found.multipliers),
+               detail::SafeBound().bound(program, solved(builtin, program).multipliers), 1e-6);
+  }
+}
+
+TEST(highs_proves_infeasibility_with_a_ray) {
+  RandomLp lp(2, 2);
+  lp.rows = {{{1, 1}, -0.9, 0, 0}, {{-1, -1}, 0.5, 1, 0}};
+  const LpSolution found = solved(*native_highs()(), lp.program());
+  CHECK(found.status == LpStatus::infeasible);
+  CHECK(detail::SafeBound().proves_infeasible(lp.program(), found.multipliers));
+}
+
+TEST(highs_keeps_its_basis_when_coefficients_move_and_a_row_goes) {
+  RandomLp lp(60, 30);
+  const std::unique_ptr<LpSolver> highs = native_highs()();
+  const LpSolution cold = solved(*highs, lp.program());
+  lp.rows.erase(lp.rows.begin() + (std::ranges::find(cold.multipliers, 0.0) - cold.multipliers.begin()));
+  for (Row& row : lp.rows) row.coefficients[0] *= 1.0001, ++row.version;
+  const LpSolution warm = solved(*highs, lp.program());
+  CHECK(warm.status == LpStatus::optimal && 10 * warm.iterations < cold.iterations, warm.iterations);
+}
+
+TEST(a_limit_stops_one_highs_solve_only) {
+  const LinearProgram lp = RandomLp(60, 30).program();
+  std::vector<LpLimits> limits(4);
+  limits[0].iterations = 2;
+  limits[1].seconds = 0;
+  limits[2].cutoff = -1e3;
+  limits[3].should_stop = [] { return true; };
+  for (const LpLimits& limit : limits) {
+    const std::unique_ptr<LpSolver> highs = native_highs()();
+    CHECK(solved(*highs, lp, limit).status == LpStatus::stopped, "limit", &limit - limits.data());
+    CHECK(solved(*highs, lp).status == LpStatus::optimal, "limit", &limit - limits.data());
+  }
+}
+
+TEST(highs_solves_whole_models_without_a_search) {
+  for (const Structure structure : {Structure::lp, Structure::milp, Structure::qp}) {
+    Options options = with(LpSolverChoice::highs);
+    int solvers = 0;
+    options.make_highs = [&] { return ++solvers, native_highs()(); };
+    options.make_nlp_solver = []() -> std::unique_ptr<NlpSolver> {
+      throw std::logic_error("a search began");
+    };
+    const Result result = blend(structure).solve(options);
+    CHECK(result.status == Status::optimal && result.structure == structure && solvers > 0);
+    CHECK(result.certified == (structure != Structure::milp));
+    CHECK_NEAR(result.objective, blend(structure).solve(with(LpSolverChoice::builtin)).objective, 1e-3);
+  }
+}
+
+TEST(highs_bounds_the_nodes_of_a_search) {
+  Model model;
+  const Variable x = model.continuous("x", 0, 6);
+  const Variable y = model.continuous("y", 0, 4);
+  model.constrain(x * y <= 4);
+  model.maximize(x + y);
+  const Result result = model.solve(with(LpSolverChoice::highs));
+  CHECK(result.status == Status::optimal && result.bound >= 20.0 / 3);
+  CHECK_NEAR(result.objective, 20.0 / 3, 1e-3);
+}
