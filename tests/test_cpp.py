@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from maingo._core import intrinsics
 from maingo.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -26,6 +27,41 @@ def programs_of_the_manual():
     for page in sorted(ROOT.glob("docs/*.md")):
         blocks = re.findall(r"^```cpp\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
         yield from ((f"{page.stem}_{k}", code) for k, code in enumerate(blocks) if "int main" in code)
+
+
+def program_of_every_function():
+    """Calls each function on expressions and on numbers, and compares the latter with Python."""
+
+    def operand(kind, example, value):
+        if kind == "parameter":
+            return example, repr(example)
+        if kind == "parameters":
+            return example, f"std::array<double, {len(example)}>{{{str(example)[1:-1]}}}"
+        if kind == "arguments":
+            return [value] * 3, f"std::vector<T>(3, T({value}))"
+        return value, f"T({value})"
+
+    checks = []
+    for entry in intrinsics():
+        if entry.name == "if_then_else":
+            continue  # it takes a comparison; the C++ tests have it
+        value = 350.0 if entry.name.startswith("thermo.") else 1.5 if entry.name == "acosh" else 0.625
+        pairs = [operand(*both, value) for both in zip(entry.kinds, entry.example, strict=True)]
+        numbers, texts = zip(*pairs, strict=True)
+        call = f"maingo::{entry.name.replace('.', '::')}({', '.join(texts)})"
+        checks.append(f"  static_assert(std::is_same_v<decltype({call}), T>);")
+        checks.append(f'  check("{entry.name}", {call}, {entry(*numbers)!r});')
+    return """#include <array>
+#include <maingo/maingo.hpp>
+void check(const char* name, const maingo::Expr& found, double expected) {
+  if (!(std::abs(found.number() - expected) <= 1e-14 * std::abs(expected))) throw std::logic_error(name);
+}
+template <class T>
+void check_all() {
+CHECKS
+}
+int main() { check_all<double>(), check_all<maingo::Expr>(); }
+""".replace("CHECKS", "\n".join(checks))
 
 
 def run(*command):
@@ -70,18 +106,26 @@ def test_example_project_runs_on_the_installed_package(installed, tmp_path):
     run("ctest", "--test-dir", build_project(source, tmp_path / "build", installed), *CTEST_FLAGS)
 
 
-def test_programs_of_the_manual_run_on_the_installed_package(installed, tmp_path):
-    lines = ["cmake_minimum_required(VERSION 3.20)", "project(manual CXX)", "find_package(maingo REQUIRED)"]
+def run_programs(programs, installed, folder):
+    lines = ["cmake_minimum_required(VERSION 3.20)", "project(programs CXX)", "find_package(maingo REQUIRED)"]
     lines += [
         "link_libraries(maingo::maingo)",
         "add_compile_options(-Wall -Wextra -Werror)",
         "enable_testing()",
     ]
-    for name, code in programs_of_the_manual():
-        (tmp_path / f"{name}.cpp").write_text(code, encoding="utf-8")
+    for name, code in programs:
+        (folder / f"{name}.cpp").write_text(code, encoding="utf-8")
         lines += [f"add_executable({name} {name}.cpp)", f"add_test({name} {name})"]
-    (tmp_path / "CMakeLists.txt").write_text("\n".join(lines), encoding="utf-8")
-    run("ctest", "--test-dir", build_project(tmp_path, tmp_path / "build", installed), *CTEST_FLAGS)
+    (folder / "CMakeLists.txt").write_text("\n".join(lines), encoding="utf-8")
+    run("ctest", "--test-dir", build_project(folder, folder / "build", installed), *CTEST_FLAGS)
+
+
+def test_programs_of_the_manual_run_on_the_installed_package(installed, tmp_path):
+    run_programs(programs_of_the_manual(), installed, tmp_path)
+
+
+def test_every_function_takes_numbers_and_expressions(installed, tmp_path):
+    run_programs([("functions", program_of_every_function())], installed, tmp_path)
 
 
 def test_cmake_dir_names_the_package_beside_the_extension(monkeypatch, tmp_path, capsys):
