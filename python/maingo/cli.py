@@ -8,11 +8,12 @@ import io
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import maingo as mg
 from maingo import _core
+from maingo._ampl import number_or_text, solve_stub
 from maingo._cmake import add_cmake_dir_flag
 
 __all__ = ["main"]
@@ -25,17 +26,10 @@ def _flag(option: _core.OptionInfo) -> str:
     return "--" + option.name.replace("_", "-")
 
 
-def _number(text: str) -> float | str:
-    """Parse what can be parsed. The option itself refuses the rest, with the rule that it breaks."""
-    for parse in (int, float):
-        with contextlib.suppress(ValueError):
-            return parse(text)
-    return text
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="maingo", description=mg.__doc__, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"maingo {mg.__version__}")
+    parser.add_argument("-v", "--version", action="version", version=f"maingo {mg.__version__}")
+    parser.epilog = "As a solver for AMPL, JuMP or Pyomo: maingo STUB -AMPL [name=value ...]"
     add_cmake_dir_flag(parser)
     solve = parser.add_subparsers(dest="command", required=True).add_parser(
         "solve",
@@ -44,11 +38,11 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit code: 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
         allow_abbrev=False,
     )
-    solve.add_argument("file", metavar="FILE", help="an AMPL .nl file, text or binary")
+    solve.add_argument("file", metavar="FILE", help="a model: .nl, ALE (.ale or .txt), .lp or .mps")
     solve.add_argument("--json", action="store_true", help="print the result as one JSON object")
     group = solve.add_argument_group("solver options")
     for option in mg.describe_options():
-        form: dict[str, Any] = {"type": _number, "metavar": "N" if option.type == "int" else "X"}
+        form: dict[str, Any] = {"type": number_or_text, "metavar": "N" if option.type == "int" else "X"}
         if option.type == "bool":
             form = {"action": argparse.BooleanOptionalAction}
         elif option.type == "choice":
@@ -102,15 +96,22 @@ def _bad_input(message: str) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit code."""
-    arguments, unknown = _parser().parse_known_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    if "-AMPL" in words:
+        return _guarded(lambda: solve_stub(words, f"maingo {mg.__version__}"))
+    arguments, unknown = _parser().parse_known_args(words)
     if unknown:
         flags = ["--json", *map(_flag, mg.describe_options())]
         word = unknown[0].partition("=")[0].encode(errors="replace").decode()
         return _bad_input(f"unknown argument {word!r}{_core.suggestion(word, flags)}")
+    return _guarded(lambda: _solve(arguments))
+
+
+def _guarded(command: Callable[[], int]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     try:
-        return _solve(arguments)
+        return command()
     except KeyboardInterrupt:
         return _EXIT_INTERRUPTED
     except OSError as error:

@@ -74,11 +74,12 @@ class Declared(NamedTuple):
         """As conform, but the result is a copy, and a scalar fills a tensor."""
         if isinstance(value, np.ndarray):
             return self.conform(value).copy()
-        if self.sizes:
-            filled = np.empty([1 if size is None else size for size in self.sizes], dtype=object)
-            filled.fill(value)
-            value = filled
-        return self.conform(value)
+        value = self._replace(sizes=()).conform(value)
+        if not self.sizes:
+            return value
+        filled = np.empty([1 if size is None else size for size in self.sizes], dtype=object)
+        filled.fill(value)
+        return filled
 
     def _conform_members(self, value: Any) -> tuple[Any, ...]:
         return tuple(_with_sizes(member, self.member_sizes) for member in members(value))
