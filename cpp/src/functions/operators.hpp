@@ -20,4 +20,8 @@ FunctionPtr xlogx_function();
 FunctionPtr abs_function();
 FunctionPtr signed_square_function();
 
+// Presolve also writes norms with hypot(x, y), and t f(u / t) as a function of u and t > 0.
+FunctionPtr hypot_function();
+FunctionPtr perspective_function(FunctionPtr inner);
+
 }  // namespace maingo::detail

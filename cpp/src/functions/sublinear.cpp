@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "functions/formula.hpp"
+#include "functions/operators.hpp"
 #include "functions/planes.hpp"
 #include "maingo/functions.hpp"
 
@@ -180,6 +181,9 @@ class ExpectedGain final : public Sublinear {
 };
 
 }  // namespace
+
+FunctionPtr hypot_function() { return instance<Hypot>(); }
+
 }  // namespace detail
 
 Expr hypot(const Expr& x, const Expr& y) { return detail::call_of<detail::Hypot>(x, y); }

@@ -136,5 +136,6 @@ inline Interval solve_abs(Interval size, Interval within) {
 
 // The hull of the whole numbers in x.
 inline Interval whole_part(Interval x) { return {std::ceil(x.lower), std::floor(x.upper)}; }
+inline bool is_whole(Interval x) { return x.is_point() && x.lower == std::floor(x.lower); }
 
 }  // namespace maingo::detail

@@ -1,6 +1,7 @@
 #include "lp/basis.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace maingo::detail {
@@ -14,7 +15,9 @@ constexpr double kResidue = 1e-14;
 constexpr double kCrashPivot = 1e-6;
 
 // A scattered update beats a vector loop when at most one element in this many is set.
-constexpr int kSparseRatio = 8;
+constexpr int kSparseRatio = 6;
+
+constexpr std::size_t kWordBits = 64;
 
 constexpr int kSmallestRefactorInterval = 200;
 
@@ -26,8 +29,11 @@ void Basis::clear(std::size_t columns) {
   if (stride_ % 64 == 0) stride_ += 8;  // or a walk down a column hits few cache sets
   inverse_.resize(columns * stride_);
   keys_.resize(columns);
-  expression_.resize(columns);
-  response_.resize(columns);
+  words_ = (columns + kWordBits - 1) / kWordBits;
+  patterns_.assign(columns * words_, 0);
+  updated_.resize(words_);
+  expression_.reset(columns);
+  response_.reset(columns);
   active_.resize(columns);
   position_.assign(std::max(columns, position_.size()), kInactive);
   for (int j = 0; j < columns_; ++j) active_[j] = position_[j] = j;
@@ -74,7 +80,7 @@ bool Basis::release(const LinearProgram& lp, int position, std::span<const doubl
   direction(position, response_);
   int best = kInactive;
   double largest = 0;
-  for (int j = 0; j < columns_; ++j) {
+  for (const int j : response_.places()) {
     if (std::abs(response_[j]) > largest * scales[j]) {
       largest = std::abs(response_[j]) / scales[j];
       best = j;
@@ -108,7 +114,7 @@ void Basis::refactor(const LinearProgram& lp, std::span<const double> scales) {
     express(lp, constraint, expression_);
     int best = kInactive;
     double largest = kCrashPivot * scales[constraint];
-    for (int p = 0; p < columns_; ++p) {
+    for (const int p : expression_.places()) {
       if (was_basic_[p] != 0 && std::abs(expression_[p]) * scales[p] > largest) {
         largest = std::abs(expression_[p]) * scales[p];
         best = p;
@@ -130,16 +136,17 @@ void Basis::add_column_expression(int column, double weight, std::span<double> r
   }
 }
 
-void Basis::express(const LinearProgram& lp, int constraint, std::span<double> result) {
-  std::ranges::fill(result, 0);
-  if (constraint < columns_) {
-    add_column_expression(constraint, 1, result);
-    return;
-  }
-  const int row = constraint - columns_;
-  for (int k = lp.row_start[row]; k < lp.row_start[row + 1]; ++k) {
-    add_column_expression(lp.column_index[k], lp.value[k], result);
-  }
+void Basis::express(const LinearProgram& lp, int constraint, SparseVector& result) {
+  result.assign([&](std::span<double> values) {
+    if (constraint < columns_) {
+      add_column_expression(constraint, 1, values);
+      return;
+    }
+    const int row = constraint - columns_;
+    for (int k = lp.row_start[row]; k < lp.row_start[row + 1]; ++k)
+      add_column_expression(lp.column_index[k], lp.value[k], values);
+  });
+  work_ += columns_;
 }
 
 void Basis::add_expression(std::span<const double> coefficients, std::span<double> result) {
@@ -148,12 +155,33 @@ void Basis::add_expression(std::span<const double> coefficients, std::span<doubl
   }
 }
 
-void Basis::direction(int position, std::span<double> result) {
-  for (int j = 0; j < columns_; ++j) {
-    result[j] =
-        position_[j] == kInactive ? inverse_row(j)[position] : static_cast<double>(position_[j] == position);
+// Calls visit(column, response) where that is not zero, and clears the other bits of the pattern.
+template <class Visit>
+void Basis::each_response(int position, Visit visit) {
+  const std::span<std::uint64_t> words = pattern(position);
+  for (std::size_t w = 0; w < words_; ++w) {
+    work_ += 2 + 4 * std::popcount(words[w]);
+    for (std::uint64_t left = words[w]; left != 0; left &= left - 1) {
+      const int bit = std::countr_zero(left);
+      const int j = static_cast<int>(w * kWordBits) + bit;
+      const double response = position_[j] == kInactive ? inverse_row(j)[position] : 0;
+      if (response == 0) {
+        words[w] ^= std::uint64_t{1} << static_cast<unsigned>(bit);
+      } else {
+        visit(j, response);
+      }
+    }
   }
-  work_ += 2 * std::int64_t{columns_};
+  if (active_[position] != kInactive && active_[position] < columns_) visit(active_[position], 1.0);
+}
+
+void Basis::direction(int position, SparseVector& result) {
+  result.clear();
+  each_response(position, [&](int j, double response) { result.set(j, response); });
+}
+
+void Basis::add_direction(int position, double step, SparseVector& result) {
+  each_response(position, [&](int j, double response) { result.add(j, step * response); });
 }
 
 void Basis::move(std::span<const double> changes, std::span<double> x) {
@@ -161,16 +189,14 @@ void Basis::move(std::span<const double> changes, std::span<double> x) {
   for (int p = 0; p < columns_; ++p) {
     if (changes[p] != 0) nonzeros_.push_back(p);
   }
-  if (nonzeros_.empty()) return;
-  const bool is_sparse = std::ssize(nonzeros_) * kSparseRatio <= columns_;
+  if (std::ssize(nonzeros_) * kSparseRatio <= columns_) {
+    for (const int p : nonzeros_)
+      each_response(p, [&](int j, double response) { x[j] += response * changes[p]; });
+    return;
+  }
   for (int j = 0; j < columns_; ++j) {
     if (position_[j] != kInactive) {
       x[j] += changes[position_[j]];
-    } else if (is_sparse) {
-      double sum = 0;
-      for (const int p : nonzeros_) sum += inverse_row(j)[p] * changes[p];
-      x[j] += sum;
-      work_ += 1 + std::ssize(nonzeros_);
     } else {
       x[j] += kernels_.dot(inverse_row(j), changes.data(), columns_);
       work_ += 5 + columns_ / 6;
@@ -178,8 +204,8 @@ void Basis::move(std::span<const double> changes, std::span<double> x) {
   }
 }
 
-void Basis::pivot(const LinearProgram& lp, int constraint, int position, std::span<const double> expression,
-                  std::span<const double> response, std::span<const double> scales) {
+void Basis::pivot(const LinearProgram& lp, int constraint, int position, const SparseVector& expression,
+                  const SparseVector& response, std::span<const double> scales) {
   const int leaving = active_[position];
   if (leaving != kInactive) position_[leaving] = kInactive;
   if (leaving != kInactive && leaving < columns_) std::fill_n(inverse_row(leaving), columns_, 0.0);
@@ -189,16 +215,14 @@ void Basis::pivot(const LinearProgram& lp, int constraint, int position, std::sp
     keys_[position] = {lp.row_id[constraint - columns_], lp.row_version[constraint - columns_]};
   }
 
-  nonzeros_.resize(columns_);
-  int count = 0;
-  for (int p = 0; p < columns_; ++p) {
-    nonzeros_[count] = p;
-    count += static_cast<int>(expression[p] != 0);
-  }
-  const bool is_sparse = count * kSparseRatio <= columns_;
+  const std::span<const int> places = expression.places();
+  const double* values = expression.values().data();
+  const bool is_sparse = std::ssize(places) * kSparseRatio <= columns_;
   const double reciprocal = 1 / expression[position];
-  for (int j = 0; j < columns_; ++j) {
-    if (response[j] == 0 || position_[j] != kInactive) continue;
+  std::ranges::fill(updated_, 0);
+  for (const int j : response.places()) {
+    if (j >= columns_) break;
+    if (position_[j] != kInactive) continue;
     double* row = inverse_row(j);
     const double factor = response[j] * reciprocal;
     if (std::abs(factor) * scales[constraint] < kResidue * scales[j]) {
@@ -206,14 +230,19 @@ void Basis::pivot(const LinearProgram& lp, int constraint, int position, std::sp
       continue;
     }
     if (is_sparse) {
-      for (int k = 0; k < count; ++k) row[nonzeros_[k]] -= factor * expression[nonzeros_[k]];
+      for (const int p : places) row[p] -= factor * values[p];
     } else {
-      kernels_.axpy(-factor, expression.data(), row, columns_);
+      kernels_.axpy(-factor, values, row, columns_);
     }
     row[position] = factor;
-    work_ += 5 + (is_sparse ? count : columns_ / 5);
+    updated_[j / kWordBits] |= std::uint64_t{1} << (j % kWordBits);
+    work_ += 5 + (is_sparse ? std::ssize(places) : columns_ / 5);
   }
-  work_ += 20 + 2 * std::int64_t{columns_};
+  for (const int p : places) {
+    const std::span<std::uint64_t> words = pattern(p);
+    for (std::size_t w = 0; w < words.size(); ++w) words[w] |= updated_[w];
+  }
+  work_ += 20 + std::ssize(places) * static_cast<std::int64_t>(2 + words_ / 2);
   ++pivots_;
 }
 

@@ -43,7 +43,8 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
       status = LpStatus::failed;
       continue;
     }
-    if (status == LpStatus::optimal && !moved && most_violated() == Basis::kInactive) break;
+    list_violated();
+    if (status == LpStatus::optimal && !moved && violated_.empty()) break;
     const std::int64_t before = solution.iterations;
     status = run_dual(limits, solution.iterations);
     if (status == LpStatus::failed) {
@@ -94,11 +95,17 @@ void DenseSimplex::load(const LinearProgram& lp) {
   columns_ = static_cast<int>(lp.columns());
   const std::size_t constraints = lp.columns() + lp.rows();
   bounds_.resize(constraints);
-  for (auto* list : {&values_, &scales_, &tolerances_, &weights_, &response_}) {
+  for (auto* list : {&values_, &scales_, &tolerances_, &weights_}) {
     list->reserve(lp.columns() + lp.row_lower.capacity());
     list->resize(constraints);
   }
-  for (auto* list : {&targets_, &duals_, &expression_, &changes_}) list->resize(columns_);
+  for (auto* list : {&targets_, &duals_, &residuals_, &changes_}) list->resize(columns_);
+  expression_.reset(columns_);
+  response_.reset(constraints, values_.capacity());
+  is_listed_.reserve(values_.capacity());
+  violated_.reserve(values_.capacity());
+  row_responses_.invalidate();
+  costly_columns_.clear();
   rest_.resize(columns_);
   costs_ = lp.cost;
   next_poll_ = work_ + basis_.work() + kWorkBetweenPolls;
@@ -108,6 +115,7 @@ void DenseSimplex::load(const LinearProgram& lp) {
     scales_[j] = bounds_[j].is_bounded() ? kScaleRange.clamp(std::sqrt(std::abs(bounds_[j].width())))
                                          : kUnboundedScale;
     if (!(std::abs(values_[j]) < kFarBound)) values_[j] = 0;
+    if (costs_[j] != 0) costly_columns_.push_back(j);
   }
   for (std::size_t i = 0; i < lp.rows(); ++i) {
     double largest = kTiny;
@@ -128,7 +136,7 @@ void DenseSimplex::load(const LinearProgram& lp) {
 
 double DenseSimplex::objective() const {
   double sum = 0;
-  for (int j = 0; j < columns_; ++j) sum += lp_->cost[j] * values_[j];
+  for (const int j : costly_columns_) sum += lp_->cost[j] * values_[j];
   return sum;
 }
 
@@ -151,7 +159,7 @@ double DenseSimplex::far_bound(int constraint, double sign) {
 void DenseSimplex::compute_duals() {
   std::ranges::fill(duals_, 0);
   basis_.add_expression(costs_, duals_);
-  std::vector<double>& residual = response_;
+  std::vector<double>& residual = residuals_;
   std::ranges::copy(costs_, residual.begin());
   double largest = 0;
   for (int p = 0; p < columns_; ++p) {
@@ -270,7 +278,7 @@ void DenseSimplex::exchange(int constraint, int position, double target) {
                                                           : Rest::upper;
   targets_[position] = is_fixed(constraint) ? bounds_[constraint].midpoint() : target;
   const double dual = duals_[position] / expression_[position];
-  for (int p = 0; p < columns_; ++p) duals_[p] -= dual * expression_[p];
+  for (const int p : expression_.places()) duals_[p] -= dual * expression_[p];
   duals_[position] = dual;
   basis_.pivot(*lp_, constraint, position, expression_, response_, scales_);
 }
@@ -290,7 +298,7 @@ bool DenseSimplex::tableau_row(int column, std::vector<double>& multipliers) {
   if (column >= columns_ || basis_.position_of(column) != Basis::kInactive) return false;
   basis_.express(*lp_, column, expression_);
   multipliers.assign(values_.size() - columns_, 0);
-  for (int p = 0; p < columns_; ++p) {
+  for (const int p : expression_.places()) {
     if (basis_.constraint_at(p) >= columns_) multipliers[basis_.constraint_at(p) - columns_] = expression_[p];
   }
   return true;

@@ -1,12 +1,14 @@
 // The built-in LP solver: a bounded simplex, mostly dual, warm-started from whatever it solved last.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "interval/interval.hpp"
 #include "lp/basis.hpp"
+#include "lp/row_responses.hpp"
 #include "maingo/lp_solver.hpp"
 
 namespace maingo::detail {
@@ -64,7 +66,14 @@ class DenseSimplex final : public LpSolver {
   void exchange(int constraint, int position, double target);
 
   LpStatus run_dual(const LpLimits& limits, std::int64_t& iterations);
-  int most_violated() const;
+  double violation(int constraint) const {
+    return std::max(bounds_[constraint].lower - values_[constraint],
+                    values_[constraint] - bounds_[constraint].upper);
+  }
+  void note_if_violated(int constraint);
+  void list_violated();
+  int most_violated();
+  void move_along_response(double step);
   void collect_breakpoints(int constraint, double sign);
   int ratio_test(int constraint, double violation);
   void dual_step(int constraint, int position, double target);
@@ -79,6 +88,7 @@ class DenseSimplex final : public LpSolver {
   void report(LpStatus status, LpSolution& solution);
 
   Basis basis_;
+  RowResponses row_responses_;
   const LinearProgram* lp_ = nullptr;
   int columns_ = 0;
   std::int64_t work_ = 0;
@@ -94,19 +104,23 @@ class DenseSimplex final : public LpSolver {
   std::vector<double> scales_;
   std::vector<double> tolerances_;
   std::vector<double> weights_;
-  std::vector<double> response_;
+  std::vector<char> is_listed_;
+  SparseVector response_;
 
   // Per position.
   std::vector<Rest> rest_;
   std::vector<double> targets_;
   std::vector<double> duals_;
-  std::vector<double> expression_;
+  SparseVector expression_;
   std::vector<double> changes_;
 
   // Per column.
   std::vector<double> costs_;  // shifted and perturbed
   std::vector<double> last_costs_;
+  std::vector<double> residuals_;
+  std::vector<int> costly_columns_;
 
+  std::vector<int> violated_;  // holds every violated constraint, and some that were
   std::vector<Breakpoint> breakpoints_;
   std::size_t flips_ = 0;   // the breakpoints that the last ratio test passed
   double fixed_slack_ = 0;  // how far fixed constraints could still move the violated one

@@ -13,25 +13,43 @@ constexpr double kPerturbation = 1e-7;
 
 }  // namespace
 
-int DenseSimplex::most_violated() const {
+void DenseSimplex::note_if_violated(int constraint) {
+  if (violation(constraint) > tolerances_[constraint] && is_listed_[constraint] == 0 &&
+      basis_.position_of(constraint) == Basis::kInactive) {
+    is_listed_[constraint] = 1;
+    violated_.push_back(constraint);
+  }
+}
+
+void DenseSimplex::list_violated() {
+  violated_.clear();
+  is_listed_.assign(values_.size(), 0);
+  for (int c = 0; c < std::ssize(values_); ++c) note_if_violated(c);
+  work_ += 2 * std::ssize(values_);
+}
+
+int DenseSimplex::most_violated() {
   int best = Basis::kInactive;
   double best_score = 0;
-  for (int c = 0; c < std::ssize(values_); ++c) {
-    const double below = bounds_[c].lower - values_[c];
-    const double above = values_[c] - bounds_[c].upper;
-    const double violation = below > above ? below : above;
-    const double score = violation * std::abs(violation);  // one rarely taken branch per constraint
-    if (score > best_score * weights_[c] && violation > tolerances_[c] &&
-        basis_.position_of(c) == Basis::kInactive) {
-      best_score = score / weights_[c];
+  work_ += 5 * std::ssize(violated_);
+  std::erase_if(violated_, [&](int c) {
+    const double excess = violation(c);
+    if (!(excess > tolerances_[c]) || basis_.position_of(c) != Basis::kInactive) {
+      is_listed_[c] = 0;
+      return true;
+    }
+    if (excess * excess > best_score * weights_[c]) {
+      best_score = excess * excess / weights_[c];
       best = c;
     }
-  }
+    return false;
+  });
   return best;
 }
 
 LpStatus DenseSimplex::run_dual(const LpLimits& limits, std::int64_t& iterations) {
   int stalled = 0;
+  list_violated();
   for (int c = most_violated(); c != Basis::kInactive; c = most_violated()) {
     if (must_stop(limits, iterations)) return LpStatus::stopped;
     if (limits.cutoff < kInfinity && !has_shifted_costs_ && objective() > limits.cutoff &&
@@ -70,20 +88,19 @@ void DenseSimplex::collect_breakpoints(int constraint, double sign) {
   breakpoints_.clear();
   fixed_slack_ = 0;
   const double unit = 1 / scales_[constraint];
-  for (int p = 0; p < columns_; ++p) {
-    if (expression_[p] == 0) continue;
+  work_ += 6 * std::ssize(expression_.places());
+  expression_.erase_if([&](int p, double rate) {
     const int c = basis_.constraint_at(p);
-    const double size = std::abs(expression_[p]) * scales_[c] * unit;
-    if (size < kResidue) {
-      expression_[p] = 0;
-    } else if (rest_[p] == Rest::fixed) {
-      fixed_slack_ += std::abs(expression_[p]) * 0.5 * bounds_[c].width();
-    } else if (rest_[p] == Rest::between || (rest_[p] == Rest::lower) == (sign * expression_[p] > 0)) {
-      if (size > kPivotTolerance)
-        breakpoints_.push_back({std::max(duals_[p] / (sign * expression_[p]), 0.0), size, p});
+    const double size = std::abs(rate) * scales_[c] * unit;
+    if (size < kResidue) return true;
+    if (rest_[p] == Rest::fixed) {
+      fixed_slack_ += std::abs(rate) * 0.5 * bounds_[c].width();
+    } else if (rest_[p] == Rest::between || (rest_[p] == Rest::lower) == (sign * rate > 0)) {
+      if (size > kPivotTolerance) breakpoints_.push_back({std::max(duals_[p] / (sign * rate), 0.0), size, p});
     }
-  }
-  work_ += 3 * std::int64_t{columns_} + 8 * std::ssize(breakpoints_);
+    return false;
+  });
+  work_ += 8 * std::ssize(breakpoints_);
 }
 
 // Passes groups of breakpoints, whose constraints flip to their other bound, while the violation lasts. A
@@ -113,45 +130,41 @@ int DenseSimplex::ratio_test(int constraint, double violation) {
   return Basis::kInactive;
 }
 
+void DenseSimplex::move_along_response(double step) {
+  for (const int c : response_.places()) {
+    values_[c] += step * response_[c];
+    note_if_violated(c);
+  }
+  work_ += 4 * std::ssize(response_.places());
+}
+
 void DenseSimplex::dual_step(int constraint, int position, double target) {
-  double value = values_[constraint];
   if (flips_ > 0) {
-    std::ranges::fill(changes_, 0);
+    response_.clear();
     for (const Breakpoint& point : std::span(breakpoints_).first(flips_)) {
       const int p = point.position;
       const Interval bounds = bounds_[basis_.constraint_at(p)];
       rest_[p] = rest_[p] == Rest::lower ? Rest::upper : Rest::lower;
       const double flipped = rest_[p] == Rest::lower ? bounds.lower : bounds.upper;
-      changes_[p] = flipped - targets_[p];
+      basis_.add_direction(p, flipped - targets_[p], response_);
       targets_[p] = flipped;
-      value += expression_[p] * changes_[p];
     }
-    basis_.move(changes_, values_);
+    work_ += row_responses_.extend(*lp_, basis_.positions(), response_);
+    move_along_response(1);
   }
+  const double value = values_[constraint];
   const double pivot = expression_[position];
   const int released = basis_.constraint_at(position);
+  values_[released] = targets_[position];
   basis_.direction(position, response_);
   exchange(constraint, position, target);
+  work_ += 60 + row_responses_.extend(*lp_, basis_.positions(), response_);
 
-  const double primal_step = (targets_[position] - value) / pivot;
   const double weight = weights_[constraint] / (pivot * pivot);
   weights_[released] = scales_[released] * scales_[released];
-  for (int j = 0; j < columns_; ++j) {
-    values_[j] += primal_step * response_[j];
-    weights_[j] = std::max(weights_[j], response_[j] * response_[j] * weight);
-  }
-  for (int row = 0; row < std::ssize(lp_->row_lower); ++row) {
-    if (basis_.position_of(columns_ + row) != Basis::kInactive) continue;
-    double sum = 0;
-    double response = 0;
-    for (int k = lp_->row_start[row]; k < lp_->row_start[row + 1]; ++k) {
-      sum += lp_->value[k] * values_[lp_->column_index[k]];
-      response += lp_->value[k] * response_[lp_->column_index[k]];
-    }
-    values_[columns_ + row] = sum;
-    weights_[columns_ + row] = std::max(weights_[columns_ + row], response * response * weight);
-  }
-  work_ += 60 + std::ssize(lp_->value) + 4 * std::ssize(values_);
+  for (const int c : response_.places())
+    weights_[c] = std::max(weights_[c], response_[c] * response_[c] * weight);
+  move_along_response((targets_[position] - value) / pivot);
 }
 
 // Breaks dual ties. The primal simplex undoes the shifts at the end.

@@ -20,7 +20,7 @@ LpStatus DenseSimplex::run_primal(const LpLimits& limits, std::int64_t& iteratio
     double length = bounds_[released].width();
     const int blocking = first_blocking(position, sign, length);
     if (!(length < kFarBound)) break;
-    for (int c = 0; c < std::ssize(values_); ++c) values_[c] += sign * length * response_[c];
+    for (const int c : response_.places()) values_[c] += sign * length * response_[c];
     values_[released] = targets_[position] + sign * length;
     if (blocking == Basis::kInactive) {
       rest_[position] = sign > 0 ? Rest::upper : Rest::lower;
@@ -29,7 +29,7 @@ LpStatus DenseSimplex::run_primal(const LpLimits& limits, std::int64_t& iteratio
     }
     basis_.express(*lp_, blocking, expression_);
     const double weight = weights[position] / (expression_[position] * expression_[position]);
-    for (int p = 0; p < columns_; ++p)
+    for (const int p : expression_.places())
       weights[p] = std::max(weights[p], expression_[p] * expression_[p] * weight);
     weights[position] = std::max(weight, 1 / (scales_[blocking] * scales_[blocking]));
     exchange(blocking, position,
@@ -57,13 +57,11 @@ int DenseSimplex::most_improving(std::span<const double> weights) const {
 // Shortens `length` to where an inactive constraint blocks the position's move, and returns that constraint.
 int DenseSimplex::first_blocking(int position, double sign, double& length) {
   basis_.direction(position, response_);
-  for (int c = columns_; c < std::ssize(values_); ++c) {
-    response_[c] = basis_.position_of(c) == Basis::kInactive ? row_product(c - columns_, response_) : 0;
-  }
+  work_ += row_responses_.extend(*lp_, basis_.positions(), response_);
   const double unit = scales_[basis_.constraint_at(position)];
   double limit = length;
   breakpoints_.clear();
-  for (int c = 0; c < std::ssize(values_); ++c) {
+  for (const int c : response_.places()) {
     const double rate = std::abs(response_[c]);
     if (rate * unit <= kPivotTolerance * scales_[c] || basis_.position_of(c) != Basis::kInactive) continue;
     const double room = std::max(
@@ -72,7 +70,7 @@ int DenseSimplex::first_blocking(int position, double sign, double& length) {
     limit = std::min(limit, (room + 0.5 * tolerances_[c]) / rate);
     breakpoints_.push_back({room / rate, rate / scales_[c], c});
   }
-  work_ += 60 + std::ssize(lp_->value) + 6 * std::ssize(values_);
+  work_ += 60 + 2 * std::int64_t{columns_} + 8 * std::ssize(response_.places());
   std::erase_if(breakpoints_, [&](const Breakpoint& point) { return point.step > limit; });
   if (breakpoints_.empty()) return Basis::kInactive;
   const auto best = std::ranges::max_element(breakpoints_, {}, &Breakpoint::size);

@@ -3,6 +3,7 @@
 // minimises. Entries are ordered by depth, with like operations side by side.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -13,6 +14,9 @@
 namespace maingo::detail {
 
 using Index = std::uint32_t;
+
+// An LP value this near to a whole number counts as whole.
+inline constexpr double kIntegralityTolerance = 1e-6;
 
 enum class Kind : std::uint8_t { variable, linear, product, square, call };
 
@@ -31,6 +35,7 @@ struct Entry {
   double weight_error = 0;
 
   bool is_nonlinear() const { return kind > Kind::linear; }
+  bool is_call_of(const Function& other) const { return kind == Kind::call && function->same_as(other); }
 };
 
 struct TapeConstraint {
@@ -58,6 +63,16 @@ struct Tape {
   }
   std::span<const double> weights(const Entry& entry) const {
     return {weight_pool.data() + entry.first_argument, entry.argument_count};
+  }
+
+  const FunctionPtr& shared_function(const Entry& call) const {
+    return *std::ranges::find(functions, call.function, &FunctionPtr::get);
+  }
+  bool is_binary(Index i, std::span<const Interval> ranges) const {
+    return entries[i].is_integer && Interval(0, 1).contains(ranges[i]);
+  }
+  bool has_two_values(Index i, std::span<const Interval> ranges) const {
+    return entries[i].is_integer && ranges[i].width() <= 1;
   }
 
   // Weights may be left out for a nonlinear entry.

@@ -25,8 +25,6 @@ bool is_plain_weight(Interval weight) {
          size.width() <= kLargestWeightError * size.lower;
 }
 
-bool is_whole(Interval x) { return x.is_point() && x.lower == std::floor(x.lower); }
-
 enum class Need : std::uint8_t { none, optional, required };
 
 std::vector<Need> needs(const Tape& tape, std::span<const Index> roots) {

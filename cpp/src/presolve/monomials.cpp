@@ -18,13 +18,9 @@ struct Factor {
   Interval exponent;
 };
 
-bool is_call_of(const Entry& entry, const FunctionPtr& function) {
-  return entry.kind == Kind::call && entry.function->same_as(*function);
-}
 bool is_power(const Entry& entry) {
   return entry.kind == Kind::call && (entry.function->name() == "power" || entry.function->name() == "sqrt");
 }
-bool is_whole(Interval x) { return x.is_point() && x.lower == std::floor(x.lower); }
 
 // The factors of a product, looking through the products and powers that nothing else uses.
 std::vector<Factor> factors_of(const Tape& tape, Index root, std::span<const Interval> ranges,
@@ -77,7 +73,7 @@ Index call(TapeCopy& copy, const FunctionPtr& function, Index argument) {
 std::optional<AffineForm> as_exponential(const Tape& tape, std::span<const Factor> factors,
                                          std::span<const Interval> ranges, TapeCopy& copy) {
   const auto is_exponential = [&](const Factor& factor) {
-    return is_call_of(tape.entries[factor.base], exp_function());
+    return tape.entries[factor.base].is_call_of(*exp_function());
   };
   if (factors.size() < 2 || !std::ranges::all_of(factors, [&](const Factor& factor) {
         return is_exponential(factor) || ranges[factor.base].lower > 0;
@@ -101,7 +97,7 @@ std::optional<AffineForm> as_exponential(const Tape& tape, std::span<const Facto
 bool fuse(const Tape& tape, std::vector<Factor>& factors, const FunctionPtr& partner,
           const FunctionPtr& fused, TapeCopy& copy, std::vector<Index>& built) {
   for (Factor& outer : factors) {
-    if (outer.exponent != Interval(1) || !is_call_of(tape.entries[outer.base], partner)) continue;
+    if (outer.exponent != Interval(1) || !tape.entries[outer.base].is_call_of(*partner)) continue;
     const auto inner = std::ranges::find(factors, tape.arguments(tape.entries[outer.base])[0], &Factor::base);
     if (inner == factors.end() || inner->exponent != Interval(1)) continue;
     built.push_back(call(copy, fused, copy.entry(inner->base)));
@@ -123,9 +119,7 @@ std::optional<AffineForm> rewrite_monomial(const Tape& tape, Index i, std::span<
   std::vector<Index> built;
   gains = fuse(tape, factors, log_function(), xlogx_function(), copy, built) || gains;
   gains = fuse(tape, factors, abs_function(), signed_square_function(), copy, built) || gains;
-  const auto is_binary = [&](const Factor& factor) {
-    return tape.entries[factor.base].is_integer && Interval(0, 1).contains(ranges[factor.base]);
-  };
+  const auto is_binary = [&](const Factor& factor) { return tape.is_binary(factor.base, ranges); };
   // Products of binaries share more in a fixed order.
   if (!gains && !(factors.size() > 2 && std::ranges::all_of(factors, is_binary))) return std::nullopt;
   for (const Factor& factor : factors) {

@@ -108,7 +108,7 @@ std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term>
   std::ranges::sort(variables);
   variables.erase(std::ranges::unique(variables).begin(), variables.end());
   const std::size_t n = variables.size();
-  const auto is_binary = [&](Index j) { return tape_.entries[j].is_integer && ranges_[j].width() <= 1; };
+  const auto is_binary = [&](Index j) { return tape_.has_two_values(j, ranges_); };
   const bool has_product = std::ranges::any_of(
       terms, [&](const Term& term) { return tape_.entries[term.entry].kind == Kind::product; });
   const bool completes =

@@ -5,6 +5,15 @@
 
 namespace maingo::detail {
 
+AffineForm terms_of(const Tape& tape, Index i) {
+  const Entry& entry = tape.entries[i];
+  if (entry.kind != Kind::linear) return AffineForm::of(i);
+  AffineForm form = AffineForm::constant(entry.offset);
+  for (std::size_t k = 0; k < entry.argument_count; ++k)
+    form.terms.push_back({tape.arguments(entry)[k], weight_range(entry, tape.weights(entry)[k])});
+  return form;
+}
+
 void TapeCopy::add_built(AffineForm& form, Index built_entry, Interval weight) const {
   const Tape& built = builder_.tape();
   const Entry& copy = built.entries[built_entry];
@@ -39,8 +48,7 @@ void TapeCopy::keep(Index i, bool is_total) {
   arguments_.clear();
   for (const Index argument : source_.arguments(entry)) arguments_.push_back(copies_[argument]);
   if (entry.kind == Kind::call) {
-    const Index call =
-        builder_.call(*std::ranges::find(source_.functions, entry.function, &FunctionPtr::get), arguments_);
+    const Index call = builder_.call(source_.shared_function(entry), arguments_);
     if (!is_total) builder_.require(call);
     replace(i, AffineForm::of(call));
     return;

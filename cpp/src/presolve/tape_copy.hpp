@@ -9,6 +9,9 @@
 
 namespace maingo::detail {
 
+// A linear entry as the form that it stands for, and any other as a form of one term.
+AffineForm terms_of(const Tape& tape, Index i);
+
 class TapeCopy {
  public:
   explicit TapeCopy(const Tape& source) : source_(source), copies_(source.size()) {}

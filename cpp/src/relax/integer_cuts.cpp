@@ -9,6 +9,7 @@ namespace {
 using Multiple = RoundingCutMaker::Multiple;
 
 constexpr double kLeastEfficacy = 1e-4;
+constexpr double kLeastChoiceEfficacy = 1e-3;
 constexpr double kLeastFraction = 0.02;
 constexpr double kSmallestMultiplier = 1e-9;
 constexpr double kLargestCosine = 0.9;  // between two cuts of one round
@@ -21,7 +22,7 @@ constexpr double kFreeLength = 20;
 constexpr double kLargestDensity = 0.15;
 
 void add_gomory_cuts(RoundingCutMaker& maker, const std::vector<bool>& is_integer, std::span<const double> x,
-                     const TableauRow& tableau_row, std::vector<RoundingCut>& cuts) {
+                     const TableauRow& tableau_row, std::vector<GlobalCut>& cuts) {
   std::vector<std::pair<double, int>> fractional;
   for (int j = 0; j < std::ssize(x); ++j) {
     const double distance = std::abs(x[j] - std::round(x[j]));
@@ -44,7 +45,7 @@ void add_gomory_cuts(RoundingCutMaker& maker, const std::vector<bool>& is_intege
 // From each tight row, eliminates the continuous columns that are furthest from their bounds by other tight
 // rows, sparsest first. A variable bound x <= u y is such a row.
 void add_aggregation_cuts(RoundingCutMaker& maker, const RowStore& store, const std::vector<bool>& is_integer,
-                          std::span<const double> x, std::vector<RoundingCut>& cuts) {
+                          std::span<const double> x, std::vector<GlobalCut>& cuts) {
   const LinearProgram& lp = store.lp();
   std::vector<int> tight;
   std::vector<std::vector<Multiple>> holders(lp.columns());  // with the column's coefficient
@@ -70,10 +71,10 @@ void add_aggregation_cuts(RoundingCutMaker& maker, const RowStore& store, const 
     }
   };
   for (const int first : tight) {
-    RoundingCut best;
+    GlobalCut best;
     for (rows = {{first, 1}};;) {
       for (int side = 0; side < 2; ++side) {
-        RoundingCut cut = maker.make(rows, true);
+        GlobalCut cut = maker.make(rows, true);
         if (cut.efficacy > best.efficacy) best = std::move(cut);
         for (Multiple& row : rows) row.multiplier = -row.multiplier;
       }
@@ -101,7 +102,7 @@ void add_aggregation_cuts(RoundingCutMaker& maker, const RowStore& store, const 
   }
 }
 
-double cosine(const RoundingCut& a, const RoundingCut& b) {
+double cosine(const GlobalCut& a, const GlobalCut& b) {
   double product = 0;
   double a_norm = kTiny;
   double b_norm = kTiny;
@@ -116,22 +117,28 @@ double cosine(const RoundingCut& a, const RoundingCut& b) {
 
 }  // namespace
 
-int separate_integer_cuts(RowStore& rows, const std::vector<bool>& is_integer, std::span<const double> x,
+int separate_integer_cuts(RowStore& rows, const Frontier& frontier, const Disjunctions& disjunctions,
+                          const std::vector<bool>& is_integer, std::span<const double> x,
                           const TableauRow& tableau_row) {
-  std::vector<RoundingCut> cuts;
+  std::vector<GlobalCut> cuts;
+  add_choice_cuts(rows.lp(), frontier, disjunctions, x, cuts);
+  std::erase_if(cuts, [&](const GlobalCut& cut) { return cut.efficacy < kLeastChoiceEfficacy; });
+  for (const GlobalCut& cut : cuts)
+    rows.add({cut.columns, cut.values, {-kInfinity, cut.upper}}, {.lifetime = Lifetime::global});
+  if (!cuts.empty()) return static_cast<int>(cuts.size());
   RoundingCutMaker maker(rows.lp(), is_integer, x);
   add_gomory_cuts(maker, is_integer, x, tableau_row, cuts);
   add_aggregation_cuts(maker, rows, is_integer, x, cuts);
   const double longest = kFreeLength + kLargestDensity * static_cast<double>(x.size());
-  std::erase_if(cuts, [&](const RoundingCut& cut) {
+  std::erase_if(cuts, [&](const GlobalCut& cut) {
     return cut.efficacy < kLeastEfficacy || static_cast<double>(cut.columns.size()) > longest;
   });
-  std::ranges::stable_sort(cuts, {}, [](const RoundingCut& cut) { return -cut.efficacy; });
-  std::vector<const RoundingCut*> taken;
-  for (const RoundingCut& cut : cuts) {
+  std::ranges::stable_sort(cuts, {}, [](const GlobalCut& cut) { return -cut.efficacy; });
+  std::vector<const GlobalCut*> taken;
+  for (const GlobalCut& cut : cuts) {
     if (taken.size() == kMostCuts) break;
     if (std::ranges::any_of(taken,
-                            [&](const RoundingCut* other) { return cosine(cut, *other) > kLargestCosine; }))
+                            [&](const GlobalCut* other) { return cosine(cut, *other) > kLargestCosine; }))
       continue;
     taken.push_back(&cut);
     rows.add({cut.columns, cut.values, {-kInfinity, cut.upper}}, {.lifetime = Lifetime::global});

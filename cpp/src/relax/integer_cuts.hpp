@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "relax/choice_cuts.hpp"
 #include "relax/rounding_cut.hpp"
 #include "relax/row_store.hpp"
 
@@ -14,7 +15,8 @@ namespace maingo::detail {
 using TableauRow = std::function<bool(int column, std::vector<double>& multipliers)>;
 
 // Adds the best cuts against the LP's point x, and returns how many. They hold wherever the LP does now.
-int separate_integer_cuts(RowStore& rows, const std::vector<bool>& is_integer, std::span<const double> x,
+int separate_integer_cuts(RowStore& rows, const Frontier& frontier, const Disjunctions& disjunctions,
+                          const std::vector<bool>& is_integer, std::span<const double> x,
                           const TableauRow& tableau_row);
 
 }  // namespace maingo::detail

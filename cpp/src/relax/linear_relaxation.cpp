@@ -20,6 +20,12 @@ constexpr double kRetreat = 0.2;
 constexpr std::uint32_t kMostIdleSolves = 10;
 constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 300;
 
+// The rounding error of a tangent grows with the range on which it must hold.
+constexpr double kWidestTangentRange = 1e4;
+
+// Below this value of its indicator, an argument is not scaled up to its perspective.
+constexpr double kLeastOnShare = 1e-6;
+
 constexpr std::size_t kExpectedCutsPerEntry = 16;
 constexpr std::size_t kExpectedCutLength = 4;
 
@@ -30,6 +36,16 @@ void reserve(LinearProgram& lp, std::size_t cuts) {
   lp.row_start.reserve(lp.rows() + cuts + 1);
   lp.column_index.reserve(lp.value.size() + kExpectedCutLength * cuts);
   lp.value.reserve(lp.column_index.capacity());
+}
+
+Shape shape_of(const Tape& tape, const Entry& entry, std::span<const Interval> ranges) {
+  if (std::ranges::any_of(tape.arguments(entry),
+                          [&](Index a) { return ranges[a].magnitude() > kWidestTangentRange; }))
+    return {};
+  if (entry.kind != Kind::call) return {.convex = entry.kind == Kind::square};
+  EntryRanges entry_ranges(tape);
+  const auto box = entry_ranges.gather(entry, ranges);
+  return entry.function->is_defined_on(box) ? entry.function->shape(box, 0) : Shape{};
 }
 
 bool is_violated(const RowView& row, std::span<const double> x) {
@@ -51,10 +67,12 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
       planes_(planes),
       root_ranges_(root_ranges),
       needed_(needed_sides(tape, root_ranges)),
+      has_tangents_(needed_.size()),
       substitution_(tape, frontier, planes),
       located_(tape.size()),
       arguments_(tape.largest_arity),
-      focus_(tape.largest_arity) {
+      focus_(tape.largest_arity),
+      fitting_ranges_(tape.size()) {
   LinearProgram& lp = rows_.lp();
   for (auto* list : {&lp.cost, &lp.column_lower, &lp.column_upper}) list->resize(frontier.columns().size());
   lp.cost[frontier.column_of(tape.objective)] = 1;
@@ -78,6 +96,9 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
       }
     } else if (tape.entries[i].is_nonlinear()) {
       lifted_.push_back(i);
+      const Shape shape = shape_of(tape, tape.entries[i], root_ranges);
+      has_tangents_[slot_of(i, Side::under)] = shape.convex;
+      has_tangents_[slot_of(i, Side::over)] = shape.concave;
       feeds[i] = true;
     } else {
       add_linear_row(i, 0);
@@ -113,27 +134,63 @@ bool LinearRelaxation::make_row(Index entry, Side side, Interval limits, std::sp
   return true;
 }
 
+void LinearRelaxation::use_indicators(std::vector<Indicator> indicators) {
+  indicators_ = std::move(indicators);
+  rows_.revise([&](RowOrigin& origin, RowView& row) {
+    return origin.lifetime != Lifetime::refitted || fit_row(origin, root_ranges_, row);
+  });
+}
+
+const Indicator* LinearRelaxation::indicator_of(Index i) const {
+  return i < indicators_.size() && indicators_[i].exists() ? &indicators_[i] : nullptr;
+}
+
 // The facets over a binary's whole range are exact at both ends, so fixing it need not touch them.
-Interval LinearRelaxation::fitting_range(const Entry& entry, Index argument,
+Interval LinearRelaxation::fitting_range(Index i, Side side, Index argument,
                                          std::span<const Interval> ranges) const {
-  const bool is_binary = tape_.entries[argument].is_integer && root_ranges_[argument].width() == 1;
-  return is_binary && entry.kind == Kind::product ? root_ranges_[argument] : ranges[argument];
+  const bool is_exact =
+      tape_.entries[i].kind == Kind::product && tape_.has_two_values(argument, root_ranges_);
+  const Interval range =
+      is_exact || has_tangents_[slot_of(i, side)] ? root_ranges_[argument] : ranges[argument];
+  const Indicator* indicator = indicator_of(i);
+  if (indicator == nullptr) return range;
+  const Interval while_on = intersect(range, indicator->on_argument);
+  return while_on.is_empty() ? indicator->on_argument : while_on;
 }
 
 bool LinearRelaxation::fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row) {
   const Entry& entry = tape_.entries[origin.entry];
   const auto arguments = tape_.arguments(entry);
-  for (std::size_t k = 0; k < std::min(arguments.size(), RowOrigin::kMostArguments); ++k) {
-    origin.ranges[k] = fitting_range(entry, arguments[k], ranges);
-    focus_[k] = origin.ranges[k].clamp(origin.point[k]);
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
+    const Interval range = fitting_ranges_[arguments[k]] =
+        fitting_range(origin.entry, origin.side, arguments[k], ranges);
+    if (k >= RowOrigin::kMostArguments) continue;
+    origin.ranges[k] = range;
+    focus_[k] = range.clamp(origin.point[k]);
   }
   if (entry.kind == Kind::product) {
     planes_.fit_facet(origin.entry, origin.side, origin.at_upper_x, origin.ranges[0], origin.ranges[1]);
   } else {
-    planes_.fit(origin.entry, origin.side, ranges, std::span(focus_).first(arguments.size()));
+    planes_.fit(origin.entry, origin.side, fitting_ranges_, std::span(focus_).first(arguments.size()));
   }
   work_ += entry.kind == Kind::call ? 120 : 60;
-  return make_row(origin.entry, origin.side, -Interval::nonnegative(), root_ranges_, row);
+  if (!make_row(origin.entry, origin.side, -Interval::nonnegative(), root_ranges_, row)) return false;
+  const Indicator* indicator = indicator_of(origin.entry);
+  return indicator == nullptr || extend_to_off_point(origin, *indicator, row);
+}
+
+// The row holds while the indicator is on. While it is off, it is given just the room that the off point
+// needs.
+bool LinearRelaxation::extend_to_off_point(const RowOrigin& origin, const Indicator& indicator,
+                                           RowView& row) {
+  const Interval plane = planes_.slopes(origin.entry, origin.side)[0] * indicator.off_argument +
+                         planes_.intercept(origin.entry, origin.side);
+  const double room = (static_cast<double>(sign_of(origin.side)) * (plane - indicator.off_result)).upper;
+  if (!std::isfinite(room)) return false;
+  draft_.assign(row);
+  draft_.shift_upper_bound_where(indicator.column, indicator.off_value, room);
+  row = draft_.view();
+  return true;
 }
 
 void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
@@ -151,7 +208,8 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
     const Entry& entry = tape_.entries[origin.entry];
     const auto arguments = tape_.arguments(entry);
     for (std::size_t k = 0; k < arguments.size(); ++k) {
-      if (fitting_range(entry, arguments[k], ranges) != origin.ranges[k]) return fit_row(origin, ranges, row);
+      if (fitting_range(origin.entry, origin.side, arguments[k], ranges) != origin.ranges[k])
+        return fit_row(origin, ranges, row);
     }
     return true;
   });
@@ -170,17 +228,34 @@ void LinearRelaxation::locate(std::span<const Interval> ranges, std::span<const 
   work_ += 3 * std::ssize(x) + 10 * std::ssize(feeding_sums_);
 }
 
-double LinearRelaxation::true_value(const Entry& entry) {
+void LinearRelaxation::gather_located(const Entry& entry) {
   const auto arguments = tape_.arguments(entry);
-  work_ += entry.kind == Kind::call ? 25 : 5;
-  if (entry.kind != Kind::call) return located_[arguments.front()] * located_[arguments.back()];
   for (std::size_t k = 0; k < arguments.size(); ++k) arguments_[k] = located_[arguments[k]];
-  return entry.function->value(std::span(arguments_).first(arguments.size()));
+}
+
+double LinearRelaxation::true_value(const Entry& entry) {
+  work_ += entry.kind == Kind::call ? 25 : 5;
+  const auto arguments = std::span(arguments_).first(entry.argument_count);
+  return entry.kind == Kind::call ? entry.function->value(arguments) : arguments.front() * arguments.back();
+}
+
+// Sets arguments_ to where a plane would cut deepest, and returns by how much the entry's value exceeds its
+// column.
+double LinearRelaxation::aim_at_violation(Index i, std::span<const double> x) {
+  const Entry& entry = tape_.entries[i];
+  gather_located(entry);
+  const Indicator* indicator = indicator_of(i);
+  const double share = indicator == nullptr ? 0 : indicator->on_share(x);
+  if (indicator == nullptr || share < kLeastOnShare) return true_value(entry) - located_[i];
+  const double off = indicator->off_argument.midpoint();
+  arguments_[0] = indicator->on_argument.clamp(off + (arguments_[0] - off) / share);
+  return share * true_value(entry) + (1 - share) * indicator->off_result.midpoint() - located_[i];
 }
 
 double LinearRelaxation::envelope_gap(Index i, std::span<const Interval> ranges) {
   constexpr double kCuttableShare = 1e-3;  // still counts a little, in case the cuts stall
   const Entry& entry = tape_.entries[i];
+  gather_located(entry);
   const double value = true_value(entry);
   if (std::isnan(value)) return entry.is_optional ? 0 : kInfinity;
   const double violation = std::abs(value - located_[i]);
@@ -200,7 +275,7 @@ int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const
   locate(ranges, x);
   int added = 0;
   for (const Index i : lifted_) {
-    const double excess = true_value(tape_.entries[i]) - located_[i];
+    const double excess = aim_at_violation(i, x);
     for (const Side side : {Side::under, Side::over}) {
       if (sign_of(side) * excess <= kLeastViolation * (1 + std::abs(located_[i])) || !needs(i, side))
         continue;
@@ -218,8 +293,8 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
   RowOrigin origin{.lifetime = is_refitted ? Lifetime::refitted : Lifetime::node, .side = side, .entry = i};
   RowView row;
   if (entry.kind == Kind::product) {
-    const Interval a = fitting_range(entry, arguments[0], ranges);
-    const Interval b = sign_of(side) * fitting_range(entry, arguments[1], ranges);
+    const Interval a = fitting_range(i, side, arguments[0], ranges);
+    const Interval b = sign_of(side) * fitting_range(i, side, arguments[1], ranges);
     const double a_value = located_[arguments[0]];
     const double b_value = sign_of(side) * located_[arguments[1]];
     const double lower_error = (a_value - a.lower) * (b_value - b.lower);
@@ -229,7 +304,7 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
     double reach = 1;
     for (int retreats = 0;; ++retreats, reach *= kRetreat) {
       for (std::size_t k = 0; k < arguments.size(); ++k) {
-        const double value = located_[arguments[k]];
+        const double value = arguments_[k];
         const double tame = ranges[arguments[k]].clamp(std::abs(value) > 1 ? 0 : std::copysign(1e-3, value));
         focus_[k] = ranges[arguments[k]].clamp(tame + reach * (value - tame));
         if (k < RowOrigin::kMostArguments) origin.point[k] = focus_[k].lower;
@@ -240,7 +315,7 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
       if (has_row && !is_steep && (retreats == 0 || is_violated(row, x))) break;
       if (retreats == kMostRetreats || (has_row && !is_steep)) {
         // No tame plane helps, so a steep one has to do.
-        for (std::size_t k = 0; k < arguments.size(); ++k) focus_[k] = located_[arguments[k]];
+        for (std::size_t k = 0; k < arguments.size(); ++k) focus_[k] = arguments_[k];
         origin.point = {focus_[0].lower, focus_[1].lower};
         if (!fit_row(origin, ranges, row)) return false;
         break;

@@ -8,7 +8,9 @@
 
 #include "relax/back_substitution.hpp"
 #include "relax/frontier.hpp"
+#include "relax/indicators.hpp"
 #include "relax/planes.hpp"
+#include "relax/row_draft.hpp"
 #include "relax/row_store.hpp"
 
 namespace maingo::detail {
@@ -34,6 +36,9 @@ class LinearRelaxation {
   std::span<const Composite> composites() const { return composites_; }
   bool has_hidden_nonlinearity() const { return !composites_.empty(); }
 
+  // From now on, the planes of these entries are perspective cuts.
+  void use_indicators(std::vector<Indicator> indicators);
+
   // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
   // helps. `is_nested` says that the ranges lie within those of the last call.
   void enter(std::span<const Interval> ranges, bool is_nested);
@@ -55,11 +60,15 @@ class LinearRelaxation {
   std::int64_t work() const { return work_ + substitution_.work(); }
 
  private:
-  double true_value(const Entry& entry);
+  double true_value(const Entry& entry);  // at arguments_
+  void gather_located(const Entry& entry);
   void add_linear_row(Index entry, Interval bounds);
   bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
   bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);
-  Interval fitting_range(const Entry& entry, Index argument, std::span<const Interval> ranges) const;
+  const Indicator* indicator_of(Index i) const;
+  bool extend_to_off_point(const RowOrigin& origin, const Indicator& indicator, RowView& row);
+  double aim_at_violation(Index i, std::span<const double> x);
+  Interval fitting_range(Index i, Side side, Index argument, std::span<const Interval> ranges) const;
   bool separate_entry(Index i, Side side, std::span<const Interval> ranges, std::span<const double> x);
   bool cuts_box(const RowView& row) const;
 
@@ -68,6 +77,9 @@ class LinearRelaxation {
   Planes& planes_;
   std::span<const Interval> root_ranges_;
   std::vector<bool> needed_;
+  std::vector<bool> has_tangents_;  // per entry and side: its planes do not depend on the ranges
+  std::vector<Indicator> indicators_;
+  RowDraft draft_;
   BackSubstitution substitution_;
   RowStore rows_;
   std::vector<Composite> composites_;
@@ -76,6 +88,7 @@ class LinearRelaxation {
   std::vector<double> located_;
   std::vector<double> arguments_;
   std::vector<Interval> focus_;
+  std::vector<Interval> fitting_ranges_;  // by entry, set for the arguments of the plane at hand
   std::int64_t work_ = 0;
 };
 

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "relax/row_store.hpp"
-
 namespace maingo::detail {
 namespace {
 
@@ -100,7 +98,7 @@ double RoundingCutMaker::estimate_efficacy(double scale) const {
   return violation / std::sqrt(norm);
 }
 
-RoundingCut RoundingCutMaker::make(std::span<const Multiple> rows, bool tries_divisors) {
+GlobalCut RoundingCutMaker::make(std::span<const Multiple> rows, bool tries_divisors) {
   if (!aggregate(rows) || !shift_to_bounds()) return {};
   double best_scale = 1;
   double best = estimate_efficacy(1);
@@ -121,12 +119,12 @@ RoundingCut RoundingCutMaker::make(std::span<const Multiple> rows, bool tries_di
   for (const double scale : {2 * best_scale, 4 * best_scale, 8 * best_scale}) {
     if (tries_divisors) consider(scale);
   }
-  return best > 0 ? round(best_scale) : RoundingCut{};
+  return best > 0 ? round(best_scale) : GlobalCut{};
 }
 
 // From sum a d <= b with fraction f: sum over whole d of (floor a + (frac a - f)+ / (1 - f)) d, plus sum over
 // the others of min(a, 0) d / (1 - f), is at most floor b.
-RoundingCut RoundingCutMaker::round(double scale) {
+GlobalCut RoundingCutMaker::round(double scale) {
   const double level = mul_up(scale, level_.upper);
   const Interval fraction = Interval(level) - std::floor(level);
   const Interval rest = 1 - fraction;
@@ -152,11 +150,11 @@ RoundingCut RoundingCutMaker::round(double scale) {
 }
 
 // Settles each coefficient on one number, and charges the difference to the right-hand side.
-RoundingCut RoundingCutMaker::finish(Interval upper) {
+GlobalCut RoundingCutMaker::finish(Interval upper) {
   double largest = 0;
   for (const int j : touched_) largest = std::max(largest, coefficients_[j].magnitude());
   std::ranges::sort(touched_);
-  RoundingCut cut;
+  GlobalCut cut;
   double norm = kTiny;
   for (const int j : touched_) {
     const Interval coefficient = coefficients_[j];
@@ -175,7 +173,7 @@ RoundingCut RoundingCutMaker::finish(Interval upper) {
   }
   cut.upper = upper.upper;
   cut.efficacy = (cut.efficacy - cut.upper) / std::sqrt(norm);
-  return cut.efficacy > 0 && std::isfinite(norm) ? cut : RoundingCut{};
+  return cut.efficacy > 0 && std::isfinite(norm) ? cut : GlobalCut{};
 }
 
 }  // namespace maingo::detail

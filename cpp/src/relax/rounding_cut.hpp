@@ -9,17 +9,9 @@
 #include <vector>
 
 #include "interval/interval.hpp"
-#include "maingo/lp_solver.hpp"
+#include "relax/row_store.hpp"
 
 namespace maingo::detail {
-
-// values . x <= upper
-struct RoundingCut {
-  std::vector<std::int32_t> columns;
-  std::vector<double> values;
-  double upper = 0;
-  double efficacy = 0;  // the distance by which it cuts off the point
-};
 
 class RoundingCutMaker {
  public:
@@ -32,7 +24,7 @@ class RoundingCutMaker {
 
   // The best cut over the divisors that the combination suggests, or over 1 alone. Efficacy 0 if there is
   // none.
-  RoundingCut make(std::span<const Multiple> rows, bool tries_divisors);
+  GlobalCut make(std::span<const Multiple> rows, bool tries_divisors);
 
  private:
   // A quantity that is not negative at any feasible point: sign * (column or row - end).
@@ -48,10 +40,10 @@ class RoundingCutMaker {
   bool aggregate(std::span<const Multiple> rows);
   bool shift_to_bounds();
   double estimate_efficacy(double scale) const;
-  RoundingCut round(double scale);
+  GlobalCut round(double scale);
   void add_row(int row, double multiplier);
   void add(int column, Interval coefficient);
-  RoundingCut finish(Interval upper);
+  GlobalCut finish(Interval upper);
   void clear();
 
   const LinearProgram& lp_;

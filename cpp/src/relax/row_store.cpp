@@ -41,24 +41,25 @@ void RowStore::age(std::span<const double> x, std::span<const double> multiplier
   }
 }
 
-void RowStore::detach() {
-  const auto move_tail = [](auto& from, auto& to, std::size_t first) {
+void RowStore::detach(std::size_t first) {
+  const auto move_tail = [](auto& from, auto& to, std::size_t start) {
     to.reserve(from.capacity());
-    to.assign(from.begin() + static_cast<std::ptrdiff_t>(first), from.end());
+    to.assign(from.begin() + static_cast<std::ptrdiff_t>(start), from.end());
   };
-  const std::int32_t first_element = lp_.row_start[permanent_rows_];
+  const std::int32_t first_element = lp_.row_start[first];
   move_tail(lp_.column_index, detached_.column_index, first_element);
   move_tail(lp_.value, detached_.value, first_element);
-  move_tail(lp_.row_start, detached_.row_start, permanent_rows_);
+  move_tail(lp_.row_start, detached_.row_start, first);
   for (std::int32_t& start : detached_.row_start) start -= first_element;
-  move_tail(lp_.row_lower, detached_.row_lower, permanent_rows_);
-  move_tail(lp_.row_upper, detached_.row_upper, permanent_rows_);
-  move_tail(lp_.row_error, detached_.row_error, permanent_rows_);
-  move_tail(lp_.row_id, detached_.row_id, permanent_rows_);
-  move_tail(lp_.row_version, detached_.row_version, permanent_rows_);
-  move_tail(origins_, detached_origins_, permanent_rows_);
-  lp_.truncate(permanent_rows_);
-  origins_.resize(permanent_rows_);
+  move_tail(lp_.row_lower, detached_.row_lower, first);
+  move_tail(lp_.row_upper, detached_.row_upper, first);
+  move_tail(lp_.row_error, detached_.row_error, first);
+  move_tail(lp_.row_id, detached_.row_id, first);
+  move_tail(lp_.row_version, detached_.row_version, first);
+  move_tail(origins_, detached_origins_, first);
+  lp_.truncate(first);
+  origins_.resize(first);
+  permanent_rows_ = first;
 }
 
 void RowStore::reattach(std::size_t i, const RowView& row) {
@@ -68,6 +69,7 @@ void RowStore::reattach(std::size_t i, const RowView& row) {
       (std::ranges::equal(row.values, before.values) && std::ranges::equal(row.columns, before.columns));
   append(lp_, row, detached_.row_id[i], is_same ? detached_.row_version[i] : ++next_stamp_);
   origins_.push_back(detached_origins_[i]);
+  if (origins_.back().lifetime == Lifetime::permanent) ++permanent_rows_;
 }
 
 }  // namespace maingo::detail

@@ -43,6 +43,14 @@ struct RowView {
   }
 };
 
+// values . x <= upper, in every node.
+struct GlobalCut {
+  std::vector<std::int32_t> columns;
+  std::vector<double> values;
+  double upper = 0;
+  double efficacy = 0;  // the distance by which it cuts off the point
+};
+
 RowView row_of(const LinearProgram& lp, std::size_t row);
 
 class RowStore {
@@ -61,15 +69,26 @@ class RowStore {
   // drop the row. A row keeps its id, so the LP's basis survives.
   template <class Revise>
   void revise(Revise revise) {
-    detach();
+    revise_from(permanent_rows_, revise);
+  }
+
+  // The same for every row.
+  template <class Revise>
+  void revise_all(Revise revise) {
+    revise_from(0, revise);
+  }
+
+ private:
+  template <class Revise>
+  void revise_from(std::size_t first, Revise revise) {
+    detach(first);
     for (std::size_t i = 0; i < detached_origins_.size(); ++i) {
       RowView row = row_of(detached_, i);
       if (revise(detached_origins_[i], row)) reattach(i, row);
     }
   }
 
- private:
-  void detach();
+  void detach(std::size_t first);
   void reattach(std::size_t i, const RowView& row);
 
   LinearProgram lp_;

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "relax/integer_cuts.hpp"
+#include "relax/row_tightening.hpp"
+#include "tighten/binary_probing.hpp"
 #include "tighten/duality.hpp"
 
 namespace maingo::detail {
@@ -42,6 +44,7 @@ Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Inter
       ranges_(ranges),
       incumbent_(context.incumbent),
       witness_(context.witness),
+      watch_(context.monitor.watch()),
       frontier_(tape_, lifts),
       planes_(tape_),
       relaxation_(tape_, frontier_, planes_, root_ranges),
@@ -156,6 +159,19 @@ double Bounder::solve_in_rounds(double bound, bool is_root) {
   return std::max(bound, last);
 }
 
+bool Bounder::probe_binaries(std::int64_t work_budget) {
+  if (!propagate()) return false;
+  const bool survives = detail::probe_binaries(tape_, ranges_, work_budget, watch_, disjunctions_);
+  if (!witness_.check(survives, ranges_.ranges(), "probing on binaries")) return false;
+  relaxation_.use_indicators(find_indicators(tape_, ranges_.ranges(), disjunctions_));
+  return relax(true);
+}
+
+void Bounder::tighten_rows() {
+  tighten_model_rows(relaxation_.rows(), frontier_.columns(), disjunctions_);
+  multipliers_.clear();
+}
+
 double Bounder::add_integer_cuts(double bound) {
   std::vector<bool> is_integer;
   for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
@@ -169,7 +185,9 @@ double Bounder::add_integer_cuts(double bound) {
   int round = 0;
   for (int stalls = 0; round < kForIntegerCuts.rounds && stalls < kForIntegerCuts.stalls; ++round) {
     if (work() > work_limit || solver_.is_stopped() || solver_.point().empty()) break;
-    if (separate_integer_cuts(relaxation_.rows(), is_integer, solver_.point(), tableau_row) == 0) break;
+    if (separate_integer_cuts(relaxation_.rows(), frontier_, disjunctions_, is_integer, solver_.point(),
+                              tableau_row) == 0)
+      break;
     const double next = std::max(bound, this->bound(Visit::nested));
     if (next == kInfinity) return next;
     stalls = next - bound > kForIntegerCuts.gain * gap ? 0 : stalls + 1;

@@ -31,6 +31,12 @@ class Bounder {
   // A proven bound on the node, +inf if it holds no point that beats the cut-off. May narrow the node.
   double bound(Visit visit);
 
+  // At the root: probes the binaries, and tightens the LP with what that finds. False if no point is left.
+  bool probe_binaries(std::int64_t work_budget);
+
+  // After bound() at the root: simplifies the model's rows for the ranges that the root now has.
+  void tighten_rows();
+
   // After bound() at the root: adds rounds of cuts from integrality, and returns the new bound.
   double add_integer_cuts(double bound);
 
@@ -73,12 +79,14 @@ class Bounder {
   Propagator& ranges_;
   const Incumbent& incumbent_;
   Witness& witness_;
+  StopWatch& watch_;
   Frontier frontier_;
   Planes planes_;
   LinearRelaxation relaxation_;
   Linearizer linearizer_;
   CertifiedLp solver_;
   Obbt obbt_;
+  Disjunctions disjunctions_;
   Throttle kelley_;
   int objective_column_;
   double first_work_ = 0;

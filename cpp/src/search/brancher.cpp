@@ -6,8 +6,6 @@
 namespace maingo::detail {
 namespace {
 
-constexpr double kIntegralityTolerance = 1e-6;
-
 // An infinite range is split outward, ever faster, up to here. What lies beyond stays unproven.
 constexpr double kFarthestSplit = 1e40;
 constexpr double kOutwardGrowth = 9;

@@ -9,7 +9,6 @@
 namespace maingo::detail {
 namespace {
 
-constexpr double kIntegralityTolerance = 1e-5;
 constexpr std::size_t kRememberedAssignments = 1024;
 
 constexpr std::int64_t kMostDefaultStarts = 10;

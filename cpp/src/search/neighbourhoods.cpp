@@ -22,7 +22,7 @@ Options for_short_searches(Options options) {
   options.node_selection = NodeSelection::best_first;
   options.obbt = options.probing = options.taylor_models = Switch::off;
   options.obbt_root_rounds = 0;
-  options.integer_cuts = false;
+  options.integer_cuts = options.binary_probing = false;
   options.node_limit.reset();
   options.target_bound.reset();
   options.on_progress = nullptr;  // their bounds hold for the neighbourhood only

@@ -13,6 +13,8 @@ constexpr std::int64_t kFirstObbtWork = 1'000'000;
 constexpr std::int64_t kGrowthBetweenVisits = 6;
 constexpr double kLeastHalvingsPerRound = 0.5;
 
+constexpr std::int64_t kFirstProbingWork = 20'000'000;
+
 }  // namespace
 
 Root::Root(const SearchContext& context, Propagator& ranges)
@@ -43,7 +45,11 @@ double Root::process(Bounder& bounder) {
 
 double Root::strengthen(Bounder& bounder, double bound) {
   if (!bounder.frontier().is_reduced()) {
-    if (incumbent_.exists() && !incumbent_.prunes(bound)) bound = std::max(bound, bounder.bound(Visit::root));
+    if (incumbent_.prunes(bound)) return bound;
+    if (context_.options.binary_probing && !bounder.probe_binaries(kFirstProbingWork + 5 * bounder.work()))
+      return kInfinity;
+    bounder.tighten_rows();
+    bound = std::max(bound, bounder.bound(Visit::root));
     if (context_.options.integer_cuts && !incumbent_.prunes(bound)) bound = bounder.add_integer_cuts(bound);
   }
   return run_obbt(bounder, bound, kFirstObbtWork + 2 * bounder.work());

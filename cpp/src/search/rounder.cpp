@@ -6,8 +6,6 @@
 namespace maingo::detail {
 namespace {
 
-constexpr double kWhole = 1e-6;
-
 double distance_from_whole(double x) { return std::abs(x - std::round(x)); }
 
 }  // namespace
@@ -37,12 +35,13 @@ bool Rounder::fix_integers(std::span<const double> x) {
   // Most of a relaxed solution is whole, and one propagation usually accepts all of that.
   ranges_->restore(root_);
   const bool accepts_whole_part = std::ranges::all_of(integers_, [&](Index j) {
-    return distance_from_whole(x[j]) > kWhole || ranges_->narrow(j, std::round(x[j]));
+    return distance_from_whole(x[j]) > kIntegralityTolerance || ranges_->narrow(j, std::round(x[j]));
   });
   if (!accepts_whole_part || !ranges_->propagate()) ranges_->restore(root_);
   // Those that round up go first: in a choice of one among many, they settle the rest.
   std::ranges::sort(integers_, {}, [&](Index j) {
-    return std::pair(std::ceil(x[j] - kWhole) - x[j] + (std::abs(x[j]) < kWhole ? 1 : 0), j);
+    return std::pair(
+        std::ceil(x[j] - kIntegralityTolerance) - x[j] + (std::abs(x[j]) < kIntegralityTolerance ? 1 : 0), j);
   });
   return std::ranges::all_of(integers_, [&](Index j) { return !watch_.should_stop() && fix_one(j, x[j]); });
 }

@@ -50,9 +50,9 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
   targets_.clear();
   for (const int column : candidates_) {
     const Index entry = frontier_.columns()[column];
-    const bool is_binary =
-        tape_.entries[entry].is_integer && ranges[entry].width() <= 1;  // branching does better
-    if (!is_binary) targets_.insert(targets_.end(), {{column, 1, 1}, {column, -1, 1}});
+    // Branching does better on a binary.
+    if (!tape_.has_two_values(entry, ranges.ranges()))
+      targets_.insert(targets_.end(), {{column, 1, 1}, {column, -1, 1}});
   }
   filter(lp, solver.point());
   halvings_ = 0;

@@ -1,0 +1,105 @@
+#include "presolve/cones.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "functions/operators.hpp"
+#include "search/widening.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Of a form whose terms are squares with positive weights and whose offset is not negative.
+bool is_sum_of_squares(const Tape& tape, const AffineForm& sum) {
+  return !sum.terms.empty() && sum.offset.lower >= 0 &&
+         std::ranges::all_of(sum.terms, [&](const AffineForm::Term& term) {
+           return tape.entries[term.entry].kind == Kind::square && term.weight.lower > 0;
+         });
+}
+
+// The entries of the copy whose squares make up such a form.
+std::vector<Index> roots_of(const Tape& tape, const AffineForm& sum, TapeCopy& copy) {
+  std::vector<Index> roots;
+  for (const auto& [i, weight] : sum.terms)
+    roots.push_back(copy.builder().linear(
+        copy.form(tape.arguments(tape.entries[i])[0], weight == Interval(1) ? weight : sqrt(weight))));
+  if (sum.offset != Interval(0))
+    roots.push_back(copy.builder().linear(AffineForm::constant(sqrt(sum.offset))));
+  return roots;
+}
+
+Index norm_of(std::vector<Index> parts, TapeBuilder& builder) {
+  if (parts.size() == 1) return builder.call(abs_function(), parts);
+  for (std::size_t k = 0; k + 1 < parts.size(); k += 2)
+    parts.push_back(builder.call(hypot_function(), std::array{parts[k], parts[k + 1]}));
+  return parts.back();
+}
+
+// |entry| times the weight, if the entry keeps its sign.
+std::optional<AffineForm> size_of(Index entry, Interval weight, std::span<const Interval> ranges,
+                                  const TapeCopy& copy) {
+  if (ranges[entry].lower >= 0) return copy.form(entry, weight);
+  if (ranges[entry].upper <= 0) return copy.form(entry, -weight);
+  return std::nullopt;
+}
+
+// From s <= w y z = mean^2 - half_difference^2 follows sqrt(s + half_difference^2) <= mean.
+std::optional<Index> cone_row(const Tape& tape, AffineForm sum, std::span<const Interval> ranges,
+                              TapeCopy& copy) {
+  const auto last = std::ranges::find_if(sum.terms, [&](const AffineForm::Term& term) {
+    return term.weight.upper < 0 || tape.entries[term.entry].kind == Kind::product;
+  });
+  if (last == sum.terms.end()) return std::nullopt;
+  const auto [capacity, weight] = *last;
+  sum.terms.erase(last);
+  const Entry& entry = tape.entries[capacity];
+  if ((entry.kind != Kind::square && entry.kind != Kind::product) || !is_sum_of_squares(tape, sum) ||
+      !((weight * ranges[capacity]).upper <= 0))
+    return std::nullopt;
+  const Interval half = tight_product(0.5, abs(weight) == Interval(1) ? 1 : sqrt(abs(weight)));
+  auto mean = size_of(tape.arguments(entry).front(), half, ranges, copy);
+  auto other = size_of(tape.arguments(entry).back(), half, ranges, copy);
+  if (!mean || !other) return std::nullopt;
+  std::vector<Index> parts = roots_of(tape, sum, copy);
+  if (entry.kind == Kind::product) {
+    AffineForm half_difference = *other;
+    half_difference.scale(-1);
+    half_difference.add(*mean);
+    parts.push_back(copy.builder().linear(std::move(half_difference)));
+  }
+  mean->add(*other);
+  mean->scale(-1);
+  mean->terms.push_back({norm_of(std::move(parts), copy.builder()), 1});
+  return copy.builder().linear(*std::move(mean));
+}
+
+}  // namespace
+
+std::optional<AffineForm> rewrite_norm(const Tape& tape, const Entry& entry, TapeCopy& copy) {
+  if (!entry.is_call_of(*power_function(0.5))) return std::nullopt;
+  const AffineForm sum = terms_of(tape, tape.arguments(entry)[0]);
+  if (!is_sum_of_squares(tape, sum)) return std::nullopt;
+  return AffineForm::of(norm_of(roots_of(tape, sum, copy), copy.builder()));
+}
+
+std::vector<TapeConstraint> cone_rows(const Tape& tape, std::span<const Interval> ranges, TapeCopy& copy) {
+  std::vector<TapeConstraint> rows;
+  for (const TapeConstraint& constraint : tape.constraints) {
+    if (tape.entries[constraint.entry].kind != Kind::linear) continue;
+    for (const double sign : {1.0, -1.0}) {
+      const double limit = sign > 0 ? constraint.bounds.upper : -constraint.bounds.lower;
+      if (limit == kInfinity) continue;
+      AffineForm sum = terms_of(tape, constraint.entry);
+      sum.scale(sign);
+      sum.offset -= limit;
+      // A violation e of the squares is one of at most sqrt(e) of the norms.
+      const double slack = sqrt(Interval(mul_up(kThinWidening, constraint.tolerance))).upper;
+      if (const auto row = cone_row(tape, std::move(sum), ranges, copy))
+        rows.push_back({*row, {-kInfinity, slack}, constraint.tolerance, true});
+    }
+  }
+  return rows;
+}
+
+}  // namespace maingo::detail

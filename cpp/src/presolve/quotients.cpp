@@ -1,0 +1,103 @@
+#include "presolve/quotients.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "functions/operators.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// Beyond this pole distance, the two terms of a rewritten fraction cancel too many digits.
+constexpr double kFarthestPole = 1e4;
+
+class PerspectiveRewriter {
+ public:
+  PerspectiveRewriter(const Tape& tape, Index scale, std::span<const Interval> ranges, TapeCopy& copy)
+      : tape_(tape), scale_(scale), ranges_(ranges), copy_(copy) {}
+
+  std::optional<AffineForm> times_scale(Index factor) {
+    const AffineForm sum = terms_of(tape_, factor);
+    AffineForm result = copy_.form(scale_, sum.offset);
+    bool cancels = false;
+    for (const auto& [i, weight] : sum.terms) {
+      if (add_numerator(result, i, weight) || add_perspective(result, i, weight)) {
+        cancels = true;
+      } else if (!add_binary(result, i, weight)) {
+        return std::nullopt;
+      }
+    }
+    return cancels ? std::optional(std::move(result)) : std::nullopt;
+  }
+
+ private:
+  // Each of these adds weight * scale * entry, if the entry is of its kind.
+  bool add_numerator(AffineForm& form, Index i, Interval weight) const {
+    const Entry& entry = tape_.entries[i];
+    if (entry.kind != Kind::call || tape_.arguments(entry).back() != scale_) return false;
+    if (entry.is_call_of(*power_function(-1))) {
+      form.offset += weight;
+      return true;
+    }
+    if (!entry.is_call_of(*quotient_function())) return false;
+    form.add(copy_.form(tape_.arguments(entry)[0], weight));
+    return true;
+  }
+
+  bool add_perspective(AffineForm& form, Index i, Interval weight) {
+    const Entry& entry = tape_.entries[i];
+    if (!entry.is_nonlinear() || entry.argument_count != 1) return false;
+    const AffineForm ratio = terms_of(tape_, tape_.arguments(entry)[0]);
+    AffineForm numerator = copy_.form(scale_, ratio.offset);
+    for (const AffineForm::Term& term : ratio.terms) {
+      if (!add_numerator(numerator, term.entry, term.weight)) return false;
+    }
+    const FunctionPtr inner = entry.kind == Kind::square ? power_function(2) : tape_.shared_function(entry);
+    const std::array arguments{copy_.builder().linear(std::move(numerator)), copy_.entry(scale_)};
+    form.terms.push_back({copy_.builder().call(perspective_function(inner), arguments), weight});
+    return true;
+  }
+
+  // z (a z + b) = (a + b) z
+  bool add_binary(AffineForm& form, Index i, Interval weight) const {
+    const AffineForm scale = terms_of(tape_, scale_);
+    if (!tape_.is_binary(i, ranges_) || scale.terms.size() != 1 || scale.terms[0].entry != i) return false;
+    form.add(copy_.form(i, tight_product(weight, scale.terms[0].weight + scale.offset)));
+    return true;
+  }
+
+  const Tape& tape_;
+  Index scale_;
+  std::span<const Interval> ranges_;
+  TapeCopy& copy_;
+};
+
+}  // namespace
+
+std::optional<AffineForm> rewrite_linear_fraction(const Tape& tape, const Entry& entry, TapeCopy& copy) {
+  if (!entry.is_call_of(*quotient_function())) return std::nullopt;
+  const Index divisor = tape.arguments(entry)[1];
+  const AffineForm top = terms_of(tape, tape.arguments(entry)[0]);
+  const AffineForm bottom = terms_of(tape, divisor);
+  if (top.terms.size() != 1 || bottom.terms.size() != 1 || top.terms[0].entry != bottom.terms[0].entry ||
+      !((bottom.offset / bottom.terms[0].weight).magnitude() <= kFarthestPole))
+    return std::nullopt;
+  const Interval limit = tight_quotient(top.terms[0].weight, bottom.terms[0].weight);
+  const Index reciprocal = copy.builder().call(power_function(-1), std::array{copy.entry(divisor)});
+  copy.builder().require(reciprocal);
+  return AffineForm{{{reciprocal, top.offset - tight_product(limit, bottom.offset)}}, limit};
+}
+
+std::optional<AffineForm> rewrite_perspective(const Tape& tape, const Entry& product,
+                                              std::span<const Interval> ranges, TapeCopy& copy) {
+  const auto factors = tape.arguments(product);
+  for (const std::size_t k : {0, 1}) {
+    if (!(ranges[factors[k]].lower > 0)) continue;
+    if (auto form = PerspectiveRewriter(tape, factors[k], ranges, copy).times_scale(factors[1 - k]))
+      return form;
+  }
+  return std::nullopt;
+}
+
+}  // namespace maingo::detail

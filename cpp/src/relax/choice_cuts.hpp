@@ -1,0 +1,19 @@
+// A column lies within the mean of its ranges in the cases of a choice, weighted by the choice's binaries.
+// These cuts cover implied bounds, conflicts between binaries, and functions of a discrete variable.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "maingo/lp_solver.hpp"
+#include "relax/disjunctions.hpp"
+#include "relax/frontier.hpp"
+#include "relax/row_store.hpp"
+
+namespace maingo::detail {
+
+// Appends the deepest such cut at x for each end of each column.
+void add_choice_cuts(const LinearProgram& lp, const Frontier& frontier, const Disjunctions& disjunctions,
+                     std::span<const double> x, std::vector<GlobalCut>& cuts);
+
+}  // namespace maingo::detail
