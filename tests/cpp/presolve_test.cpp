@@ -5,11 +5,39 @@
 #include "model/entry_range.hpp"
 #include "presolve/reformulate.hpp"
 #include "random_model.hpp"
+#include "structured_model.hpp"
 
 using namespace maingo;
 using namespace maingo::detail;
 
-// A wrong rewrite is invisible to the debug check, which follows its point on the rewritten tape.
+namespace {
+
+// A wrong rewrite is invisible to the debug check, which follows its point on the rewritten tape. Added rows
+// must hold if the point is feasible.
+Tape check_values(const Model& model, const std::vector<double>& x, int trial) {
+  const Tape tape = compile(ModelAccess::state(model)->problem(), 1e-6);
+  Tape rewritten = reformulate(tape, std::span(tape.known_ranges).first(x.size()));
+  const std::vector<Interval> point(x.begin(), x.end());
+  std::vector<Interval> before;
+  std::vector<Interval> after;
+  CHECK(evaluate_ranges(tape, point, before) && evaluate_ranges(rewritten, point, after), trial);
+  const auto agree = [&](Index a, Index b) {
+    return !intersect(before[a], after[b]).is_empty() && after[b].width() < 1e-6;
+  };
+  CHECK(agree(tape.objective, rewritten.objective), trial);
+  for (std::size_t k = 0; k < rewritten.constraints.size(); ++k) {
+    const TapeConstraint& row = rewritten.constraints[k];
+    if (k < tape.constraints.size()) {
+      CHECK(agree(tape.constraints[k].entry, row.entry), trial, k);
+    } else if (model.evaluate(x).violation < 1e-12) {
+      CHECK(!intersect(after[row.entry] + Interval(-1e-9, 1e-9), row.bounds).is_empty(), trial, k);
+    }
+  }
+  return rewritten;
+}
+
+}  // namespace
+
 TEST(reformulation_keeps_the_value_of_the_objective_and_of_each_constraint) {
   for (int trial = 0; trial < trials(3000); ++trial) {
     Random random(trial);
@@ -29,17 +57,21 @@ TEST(reformulation_keeps_the_value_of_the_objective_and_of_each_constraint) {
     };
     for (int k = 0; k < 3; ++k) built.model.constrain(sparse_sum() <= 0);
     built.model.minimize(sparse_sum());
-    const Tape tape = compile(built.problem(), 1e-6);
-    const Tape rewritten = reformulate(tape, std::span(tape.known_ranges).first(4));
-    const std::vector<Interval> point(built.point.begin(), built.point.end());
-    std::vector<Interval> before;
-    std::vector<Interval> after;
-    CHECK(evaluate_ranges(tape, point, before) && evaluate_ranges(rewritten, point, after), trial);
-    const auto agree = [&](Index a, Index b) {
-      return !intersect(before[a], after[b]).is_empty() && after[b].width() < 1e-6;
-    };
-    CHECK(agree(tape.objective, rewritten.objective), trial);
-    for (int k = 0; k < 3; ++k)
-      CHECK(agree(tape.constraints[k].entry, rewritten.constraints[k].entry), trial);
+    check_values(built.model, built.point, trial);
   }
+}
+
+TEST(perspectives_fractions_and_cones_keep_every_value) {
+  int perspectives = 0;
+  int cones = 0;
+  for (int trial = 0; trial < trials(1000); ++trial) {
+    Random random(trial);
+    const StructuredModel built(random);
+    const Tape rewritten = check_values(built.model, built.point, trial);
+    for (const FunctionPtr& function : rewritten.functions) {
+      perspectives += static_cast<int>(function->name() == "perspective");
+      cones += static_cast<int>(function->name() == "hypot");
+    }
+  }
+  CHECK(perspectives > 100 && cones > 100, perspectives, cones);
 }

@@ -7,6 +7,7 @@
 #include "random_model.hpp"
 #include "search/checker.hpp"
 #include "search/node_pool.hpp"
+#include "structured_model.hpp"
 
 using namespace maingo;
 
@@ -51,6 +52,7 @@ const std::vector<Variant>& variants() {
       [](Options& o) { o.propagation = false; },
       [](Options& o) { o.presolve = false; },
       [](Options& o) { o.integer_cuts = false; },
+      [](Options& o) { o.binary_probing = false; },
       [](Options& o) { o.subgradient_tightening = false; },
       [](Options& o) { o.dbbt = false; },
       [](Options& o) { o.obbt = Switch::on; },
@@ -90,6 +92,15 @@ Result solve_watching(const Model& model, Options options, const std::vector<dou
   return model.solve(options);
 }
 
+// Bounds hold for exactly feasible points, and a point that uses the tolerance may beat them.
+void check_agreement(const Model& model, const Result& first, const Result& second, int trial) {
+  for (const auto& [a, b] : {std::pair(&first, &second), std::pair(&second, &first)}) {
+    const bool is_exact = a->x && model.evaluate(*a->x).violation <= 1e-10;
+    CHECK(!is_exact || b->bound <= a->objective + 1e-9 * (1 + std::abs(a->objective)), trial, b->bound,
+          a->objective);
+  }
+}
+
 }  // namespace
 
 TEST(every_technique_keeps_the_planted_point_and_agrees_on_the_optimum) {
@@ -116,18 +127,40 @@ TEST(every_technique_keeps_the_planted_point_and_agrees_on_the_optimum) {
           options.nlp_solver = NlpSolverChoice::none;  // keeps the optimum in the tree for longer
         const Result other = solve_watching(built.model, options, first.x.value_or(built.point), built.point);
         CHECK(other.bound <= planted + 1e-9, other.bound, planted);
-        // Bounds hold for exactly feasible points, and a point that uses the tolerance may beat them.
-        for (const auto& [a, b] : {std::pair(&first, &other), std::pair(&other, &first)}) {
-          const bool is_exact = a->x && built.model.evaluate(*a->x).violation <= 1e-10;
-          CHECK(!is_exact || b->bound <= a->objective + 1e-9 * (1 + std::abs(a->objective)), b->bound,
-                a->objective);
-        }
+
+        check_agreement(built.model, first, other, trial);
       }
     } catch (const std::logic_error& error) {
       CHECK(false, "trial", trial, error.what());
     }
   }
   CHECK(proven > 0.85 * count, proven);
+}
+
+TEST(probing_and_cones_keep_the_optimum_of_the_plain_search) {
+  int proven = 0;
+  const int count = trials(150);
+  for (int trial = 0; trial < count; ++trial) {
+    Random random(trial);
+    const StructuredModel built(random);
+    Options options;
+    options.node_limit = 300;
+    Options plain = options;
+    plain.presolve = plain.binary_probing = plain.integer_cuts = false;
+    try {
+      const Result first = solve_watching(built.model, plain, built.point, built.point);
+      for (const NlpSolverChoice solver : {NlpSolverChoice::automatic, NlpSolverChoice::none}) {
+        options.nlp_solver = solver;
+        const Result other = solve_watching(built.model, options, first.x.value_or(built.point), built.point);
+        CHECK(other.bound <= built.model.evaluate(built.point).objective + 1e-9, trial, other.bound);
+        check_agreement(built.model, first, other, trial);
+        proven += static_cast<int>(other.status == Status::optimal);
+      }
+    } catch (const std::logic_error& error) {
+      CHECK(false, "trial", trial, error.what());
+    }
+  }
+  CHECK(proven > 2 * 0.9 * count, proven);
 }
 
 TEST(the_checker_refuses_what_only_rounding_makes_feasible) {

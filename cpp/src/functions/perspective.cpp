@@ -6,6 +6,9 @@
 #include "functions/operators.hpp"
 #include "functions/planes.hpp"
 
+// GCC guesses that the inner function is a perspective too, and then misses its second argument.
+#pragma GCC diagnostic ignored "-Warray-bounds"
+
 namespace maingo::detail {
 namespace {
 
