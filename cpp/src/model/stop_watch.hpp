@@ -14,6 +14,9 @@ class StopWatch {
  public:
   explicit StopWatch(const Options& options) : options_(options) {}
 
+  // For another thread of the same solve.
+  StopWatch(const Options& options, const StopWatch& main) : options_(options), start_(main.start_) {}
+
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
   double seconds_left() const { return options_.time_limit - last_reading_; }
 

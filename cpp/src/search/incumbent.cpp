@@ -46,14 +46,48 @@ bool Incumbent::offer(std::span<const double> point) {
         problem_.variables[j].bounds.clamp(has_removed ? values_.values()[presolved_.sources[j]] : point[j]) +
         0.0;
   }
-  const double objective = (problem_.maximize ? -1 : 1) * checker_.objective_if_feasible(candidate_);
+  const double objective = check_candidate();
   if (!(objective < objective_)) return false;
+  accept(objective, point);
+  return true;
+}
+
+double Incumbent::offer_model_point(std::span<const double> point) {
+  candidate_.assign(point.begin(), point.end());
+  const double objective = check_candidate();
+  if (!(objective < objective_)) return objective;
+  std::vector<double> kept;
+  for (const Index j : presolved_.kept) kept.push_back(point[j]);
+  accept(objective, kept);
+  return objective;
+}
+
+void Incumbent::merge(const Incumbent& other) {
+  if (other.objective_ < objective_) {
+    candidate_ = other.model_point_;
+    accept(other.objective_, other.point_);
+  }
+  // With a relative gap above 1, a worse point may have the lower cut-off.
+  closing_bound_ = std::min(closing_bound_, other.closing_bound_);
+  inherit_cutoff(other.cutoff_, other.bound_beyond_cutoff_);
+}
+
+void Incumbent::inherit_cutoff(double cutoff, double bound_beyond) {
+  cutoff_ = std::min(cutoff_, cutoff);
+  bound_beyond_cutoff_ = std::min(bound_beyond_cutoff_, bound_beyond);
+}
+
+double Incumbent::check_candidate() {
+  return (problem_.maximize ? -1 : 1) * checker_.objective_if_feasible(candidate_);
+}
+
+// Makes the candidate the best point.
+void Incumbent::accept(double objective, std::span<const double> point) {
   objective_ = objective;
   point_.assign(point.begin(), point.end());
   model_point_ = candidate_;
   ++improvements_;
   lower_cutoff();
-  return true;
 }
 
 void Incumbent::lower_cutoff() {
@@ -65,9 +99,8 @@ void Incumbent::lower_cutoff() {
     beyond = offset + objective_step_ * std::ceil((std::ceil(cutoff) - offset) / objective_step_);
     cutoff = beyond - objective_step_ + kStepMargin;
   }
-  if (cutoff >= cutoff_) return;
-  cutoff_ = cutoff;
-  bound_beyond_cutoff_ = beyond;
+  closing_bound_ = std::min(closing_bound_, beyond);
+  inherit_cutoff(cutoff, beyond);
 }
 
 }  // namespace maingo::detail

@@ -20,6 +20,15 @@ class Incumbent {
   // it is better.
   bool offer(std::span<const double> point);
 
+  // Takes a point in the model's variables. Returns its objective, or NaN if the checker refuses it.
+  double offer_model_point(std::span<const double> point);
+
+  // Takes what is better in another incumbent of the same attempt: its point, its cut-off or both.
+  void merge(const Incumbent& other);
+
+  // For a tree that has been pruned by this cut-off, with the bound beyond it.
+  void inherit_cutoff(double cutoff, double bound_beyond);
+
   bool exists() const { return improvements_ > 0; }
   std::span<const double> point() const { return point_; }
   const std::vector<double>& model_point() const { return model_point_; }
@@ -31,10 +40,14 @@ class Incumbent {
 
   bool prunes(double bound) const { return bound > cutoff_ || bound == kInfinity; }
 
-  // The bound that holds for all those points. It closes the gap.
+  // The bound that holds for all those points. It closes the gap, unless an inherited cut-off leaves a wider one.
   double bound_beyond_cutoff() const { return bound_beyond_cutoff_; }
+  bool closes_gap(double bound) const { return exists() && bound >= closing_bound_; }
+  bool has_wider_gap() const { return exists() && !closes_gap(bound_beyond_cutoff_); }
 
  private:
+  double check_candidate();
+  void accept(double objective, std::span<const double> point);
   void lower_cutoff();
 
   const Problem& problem_;
@@ -49,6 +62,7 @@ class Incumbent {
   double objective_ = kInfinity;
   double cutoff_ = kInfinity;
   double bound_beyond_cutoff_ = kInfinity;
+  double closing_bound_ = kInfinity;
   std::uint64_t improvements_ = 0;
 };
 

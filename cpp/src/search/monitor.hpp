@@ -1,6 +1,7 @@
 // Counts nodes, reports progress and holds the search to the user's limits and targets.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -20,9 +21,19 @@ class Monitor {
   double sense() const { return sense_; }
   std::uint64_t nodes() const { return nodes_; }
   void count_node() { ++nodes_; }
-  bool is_out_of_nodes() const {
-    return options_.node_limit && nodes_ >= static_cast<std::uint64_t>(*options_.node_limit);
+  void count_nodes(std::uint64_t count) { nodes_ += count; }
+  std::optional<std::uint64_t> nodes_left() const {
+    if (!options_.node_limit) return std::nullopt;
+    return std::max(static_cast<std::uint64_t>(*options_.node_limit), nodes_) - nodes_;
   }
+  bool is_out_of_nodes() const { return nodes_left() == 0U; }
+  bool is_out_of_memory(std::size_t bytes) const {
+    return static_cast<double>(bytes) > kBytesPerMegabyte * options_.memory_limit;
+  }
+
+  // A bound on the whole model from elsewhere: another tree, or an earlier run.
+  void raise_bound(double bound) { known_bound_ = std::max(known_bound_, bound); }
+  double known_bound() const { return known_bound_; }
 
   // True if the incumbent is all that the user asked for.
   bool is_satisfied() const {
@@ -39,12 +50,10 @@ class Monitor {
     if (must_stop) return watch_.reason();
     if (is_satisfied()) return Status::feasible;
     if (is_out_of_nodes()) return Status::node_limit;
-    const bool is_bound_cheap =
-        options_.node_selection == NodeSelection::best_first || nodes_ % (1 + open_nodes / kScanSpread) == 0;
-    if (options_.target_bound && is_bound_cheap && lower_bound() >= sense_ * *options_.target_bound) {
-      return incumbent_.exists() ? Status::feasible : Status::unproven;
-    }
-    return std::nullopt;
+    if (!options_.target_bound || nodes_ < next_scan_) return std::nullopt;
+    if (options_.node_selection != NodeSelection::best_first) next_scan_ = nodes_ + open_nodes / kScanSpread;
+    if (std::max(known_bound_, lower_bound()) < sense_ * *options_.target_bound) return std::nullopt;
+    return incumbent_.exists() ? Status::feasible : Status::unproven;
   }
 
   bool is_report_due() const {
@@ -56,7 +65,7 @@ class Monitor {
     const bool improved = incumbent_.improvements() > reported_improvements_;
     reported_improvements_ = incumbent_.improvements();
     next_report_ = watch_.last_reading() + kReportInterval;
-    reported_bound_ = std::max(reported_bound_, lower_bound);
+    reported_bound_ = std::max({reported_bound_, known_bound_, lower_bound});
     options_.on_progress({nodes_, open_nodes, sense_ * incumbent_.objective(),
                           sense_ * std::min(reported_bound_, incumbent_.objective()), watch_.seconds(),
                           improved, incumbent_.model_point()});
@@ -64,6 +73,7 @@ class Monitor {
 
  private:
   static constexpr double kReportInterval = 1;
+  static constexpr double kBytesPerMegabyte = 1e6;
   static constexpr std::size_t kScanSpread = 64;  // open nodes scanned per node processed
 
   const Options& options_;
@@ -71,6 +81,8 @@ class Monitor {
   StopWatch& watch_;
   double sense_;
   std::uint64_t nodes_;
+  std::uint64_t next_scan_ = 0;  // of the open nodes, for their bound
+  double known_bound_ = -kInfinity;
   double reported_bound_ = -kInfinity;
   std::uint64_t reported_improvements_ = 0;
   double next_report_ = kReportInterval;

@@ -1,9 +1,7 @@
 #include "search/race.hpp"
 
 #include <algorithm>
-#include <memory>
-
-#include "search/neighbourhoods.hpp"
+#include <utility>
 
 namespace maingo::detail {
 namespace {
@@ -48,47 +46,65 @@ bool is_in_doubt(const Tape& tape, bool is_lifted) {
                                                              kMostRivalColumns));
 }
 
-std::optional<Status> run_to_end(Search& search, const SearchContext& context) {
-  Neighbourhoods neighbourhoods(context);
-  if (!search.is_lifted() || !neighbourhoods.applies()) return search.run(kUnlimitedWork);
-  while (true) {
-    const std::optional<Status> reason = search.run(kFirstSlice + search.work() / kSlicesPerDoubling);
-    if (reason || search.is_finished()) return reason;
-    neighbourhoods.explore(search.relaxed_point(), search.work(), search.node_work() + 1);
-  }
-}
-
-SearchResult result_of(const Search& search, std::optional<Status> reason, double known_bound) {
-  return {reason, std::max(search.lower_bound(), known_bound), search.stuck()};
-}
-
 }  // namespace
 
-SearchResult race(const SearchContext& context) {
-  const Switch lifting = context.options.lifting;
-  const bool is_lifted =
-      lifting == Switch::automatic ? prefers_lifting(context.relaxed) : lifting == Switch::on;
-  auto leader = std::make_unique<Search>(context, is_lifted);
-  std::unique_ptr<Search> rival;
-  double known_bound = -kInfinity;
-  auto slice = kFirstSlice;
-  int chances = lifting == Switch::automatic && is_in_doubt(context.relaxed, is_lifted) ? kRivalChances : 0;
-  for (; chances > 0; --chances, slice *= 2) {
-    std::optional<Status> reason = leader->run(slice);
-    if (reason || leader->is_finished()) return result_of(*leader, reason, known_bound);
-    known_bound = std::max(known_bound, leader->lower_bound());
+Race::Race(Crew& crew, RacePlan plan) : crew_(crew), plan_(std::move(plan)) {
+  const Tape& tape = crew.formulation().relaxed();
+  const Switch lifting = crew.options().lifting;
+  if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
+  const bool lifts = plan_.lifts ? *plan_.lifts : prefers_lifting(tape);
+  if (!plan_.lifts && is_in_doubt(tape, lifts)) chances_ = kRivalChances;
+  leader_ = new_tree(lifts);
+}
+
+std::unique_ptr<Tree> Race::new_tree(bool lifts) {
+  auto tree = std::make_unique<Tree>(crew_, lifts);
+  if (plan_.plant) {
+    tree->first().disown_root();
+    plan_.plant(tree->first());
+  }
+  return tree;
+}
+
+std::optional<Status> Race::advance(Tree& tree, std::int64_t work_budget) {
+  const std::int64_t work_limit = tree.work() + work_budget;
+  while (!tree.is_finished() && tree.work() <= work_limit) {
+    if (const auto reason = tree.step(work_limit - tree.work())) return reason;
+    if (plan_.between_steps && !tree.is_finished()) plan_.between_steps(*this);
+  }
+  return std::nullopt;
+}
+
+std::optional<Status> Race::settle() {
+  std::unique_ptr<Tree> rival;
+  for (auto slice = kFirstSlice; chances_ > 0; --chances_, slice *= 2) {
+    std::optional<Status> reason = advance(*leader_, slice);
+    if (reason || leader_->is_finished()) return reason;
+    crew_.monitor().raise_bound(leader_->lower_bound());
     const bool is_first = !rival;
-    if (is_first) rival = std::make_unique<Search>(context, !is_lifted);
-    reason = rival->run(slice / (is_first ? 2 : 4));
+    if (is_first) rival = new_tree(!leader_->is_lifted());
+    reason = advance(*rival, slice / (is_first ? 2 : 4));
+    crew_.monitor().raise_bound(rival->lower_bound());
     const bool rival_gives_up = reason == Status::unproven || (rival->is_finished() && rival->is_stuck());
     if (rival_gives_up) break;
-    if (reason || rival->is_finished()) return result_of(*rival, reason, known_bound);
-    known_bound = std::max(known_bound, rival->lower_bound());
-    if (rival->lower_bound() > leader->lower_bound()) leader.swap(rival);
+    if (rival->is_finished() || (!reason && rival->lower_bound() > leader_->lower_bound())) leader_.swap(rival);
+    if (reason || leader_->is_finished()) return reason;
   }
-  rival.reset();
-  const std::optional<Status> reason = run_to_end(*leader, context);
-  return result_of(*leader, reason, known_bound);
+  chances_ = 0;
+  plan_.plant = nullptr;  // which frees its nodes
+  return std::nullopt;
+}
+
+std::optional<Status> Race::run(std::int64_t work_budget) {
+  Tree& tree = *leader_;
+  if (tree.is_finished() || !tree.has_neighbourhoods()) return advance(tree, work_budget);
+  const std::int64_t work_limit = tree.work() + work_budget;
+  while (tree.work() <= work_limit) {
+    const std::optional<Status> reason = advance(tree, kFirstSlice + tree.work() / kSlicesPerDoubling);
+    if (reason || tree.is_finished()) return reason;
+    tree.explore_neighbourhoods();
+  }
+  return std::nullopt;
 }
 
 }  // namespace maingo::detail

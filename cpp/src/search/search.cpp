@@ -13,7 +13,6 @@ constexpr std::uint64_t kNodesAfterStuck = 5000;
 constexpr double kPlungeReach = 0.6;
 
 constexpr double kPromiseBreakEven = 0.1;
-constexpr double kBytesPerMegabyte = 1e6;
 
 }  // namespace
 
@@ -57,8 +56,7 @@ std::optional<Status> Search::run(std::int64_t work_budget) {
 std::optional<Status> Search::check_limits() {
   if (const auto reason = context_.monitor.check(pool_.size(), [this] { return lower_bound(); }))
     return reason;
-  if (static_cast<double>(pool_.bytes()) > kBytesPerMegabyte * options_.memory_limit)
-    return Status::memory_limit;
+  if (context_.monitor.is_out_of_memory(pool_.bytes())) return Status::memory_limit;
   if (root_.finds_ray()) return Status::unbounded;
   if (is_stuck() && nodes_ >= give_up_at_) return Status::unproven;
   return std::nullopt;

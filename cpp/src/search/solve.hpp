@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "maingo/options.hpp"
@@ -10,6 +12,8 @@
 #include "model/problem.hpp"
 
 namespace maingo::detail {
+
+class Cluster;
 
 // In the model's own sense.
 struct Outcome {
@@ -26,6 +30,9 @@ struct Outcome {
 };
 
 // The options have been validated. An exception from a callback or an external function passes through.
-Outcome solve(const Problem& problem, const Options& options);
+Outcome solve(const Problem& problem, const Options& options, Cluster* cluster = nullptr);
+
+// What a worker of a cluster does with a task. It has the client's model and options.
+std::string search_subtrees(const Problem& problem, const Options& options, std::string_view task_bytes);
 
 }  // namespace maingo::detail

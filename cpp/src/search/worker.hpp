@@ -6,6 +6,13 @@
 
 namespace maingo::detail {
 
+// For the k-th thread or task that joins a search under way: the first has done the multistart.
+inline Options for_further_worker(Options options, std::uint64_t k) {
+  options.root_starts = 0;
+  options.seed ^= static_cast<std::int64_t>(k);
+  return options;
+}
+
 class Worker {
  public:
   // The formulation is not empty.

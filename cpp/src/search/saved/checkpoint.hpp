@@ -1,0 +1,36 @@
+// The file behind the option `checkpoint`. Every failure is a CheckpointError, and leaves the file as it was.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "search/saved/saved_search.hpp"
+
+namespace maingo::detail {
+
+class Checkpoint {
+ public:
+  Checkpoint(const Problem& problem, const Options& options, const StopWatch& watch);
+
+  // Nothing if there is no file yet. Also makes sure that one can be written, before any work is at stake.
+  std::optional<SavedSearch> open() const;
+
+  bool is_due() const { return watch_.seconds() >= next_save_; }
+  void save(const SavedSearch& saved);
+
+ private:
+  std::string read_bytes() const;
+  SavedSearch decode(std::string_view bytes) const;
+  void check_model(const SavedSearch& saved) const;
+  [[noreturn]] void refuse(const std::string& fault) const;
+  [[noreturn]] void fail_to(const char* action, const std::error_code& cause) const;
+
+  const Problem& problem_;
+  const Options& options_;
+  const StopWatch& watch_;
+  std::filesystem::path path_;  // absolute, and past any link
+  double next_save_;
+};
+
+}  // namespace maingo::detail
