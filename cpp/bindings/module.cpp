@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "cluster.hpp"
 #include "maingo/errors.hpp"
 #include "pickling.hpp"
 
@@ -9,6 +10,8 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The C++ core of maingo. Private: use the names in `maingo`.";
   py::register_exception<ModelError>(module, "ModelError", PyExc_ValueError).attr("__module__") = "maingo";
   py::register_exception<OptionError>(module, "OptionError", PyExc_ValueError).attr("__module__") = "maingo";
+  py::register_exception<CheckpointError>(module, "CheckpointError", PyExc_ValueError).attr("__module__") =
+      "maingo";
 
   bind_expr(module);
   bind_external(module);
@@ -17,6 +20,7 @@ PYBIND11_MODULE(_core, module) {
   bind_options(module);
   bind_result(module);
   bind_model(module);
+  bind_cluster(module);
   bind_lp_solver(module);
   bind_nlp_solver(module);
   bind_local_solve(module);

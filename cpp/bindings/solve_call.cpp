@@ -46,6 +46,7 @@ void warn(const std::string& message) {
 
 SolveCall::SolveCall(const py::dict& keywords) {
   for (const auto& [name, value] : keywords) set(name.cast<std::string>(), value);
+  if (has_one_lp_solver_) options_.threads = 1;
   options_.should_stop = [this] { return should_stop(); };
   options_.on_warning = [this](const std::string& message) { with_python([&] { warn(message); }); };
   options_.make_highs = [this] {
@@ -59,6 +60,7 @@ void SolveCall::set(const std::string& name, py::handle value) {
   if (name == "lp_solver" && PyCallable_Check(value.ptr()) != 0) {
     options_.make_lp_solver = [this, value] { return python_lp_solver(*this, [value] { return value(); }); };
   } else if (name == "lp_solver" && py::hasattr(value, "solve")) {
+    has_one_lp_solver_ = true;
     options_.make_lp_solver = [this, value] {
       return python_lp_solver(*this, [value] { return py::reinterpret_borrow<py::object>(value); });
     };

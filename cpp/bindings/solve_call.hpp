@@ -49,6 +49,7 @@ class SolveCall {
   Options options_;
   py::object nlp_bridge_;
   py::handle stop_callback_;
+  bool has_one_lp_solver_ = false;  // an instance, which threads cannot share
   std::atomic<bool> interrupted_ = false;
   std::exception_ptr exit_request_;  // guarded by the GIL
 };

@@ -3,7 +3,16 @@
 from maingo import _pickling as _pickling
 from maingo import functions, surrogates, thermo
 from maingo._arrays import ExprArray, array
-from maingo._core import Constraint, Expr, ModelError, OptionError, Parameter, Variable, describe_options
+from maingo._core import (
+    CheckpointError,
+    Constraint,
+    Expr,
+    ModelError,
+    OptionError,
+    Parameter,
+    Variable,
+    describe_options,
+)
 from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
 from maingo._minimize import OptimizeResult, minimize
@@ -16,6 +25,7 @@ from maingo.functions import *  # noqa: F403
 __version__ = "0.1.0"
 
 __all__ = [
+    "CheckpointError",
     "Constraint",
     "Evaluation",
     "Expr",

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maingo import _core, _inputs
+from maingo import _cluster, _core, _inputs
 from maingo._arrays import ExprArray, array
 from maingo._core import Expr, ModelError, Parameter, Variable
 from maingo._inputs import Shape
@@ -128,12 +128,17 @@ class Model:
         self._model.add_outputs(flat, _inputs.element_names(name, shape))
         self._output_shapes[name] = shape
 
-    def solve(self, *, parameters: Values | None = None, **options: Any) -> Result:
+    def solve(self, *, parameters: Values | None = None, executor: Any = None, **options: Any) -> Result:
         """Find the global optimum and prove it. `mg.describe_options()` lists the options.
 
         `parameters` replace the declared values, for this solve only. Ctrl-C raises `mg.Interrupted`.
+        `executor`, a Dask client or a `concurrent.futures` executor, gets subtrees of a long search.
         """
-        found, interrupted = self._model.solve(options, self._parameter_values(parameters))
+        values = self._parameter_values(parameters)
+        if executor is None:
+            found, interrupted = self._model.solve(options, values)
+        else:
+            found, interrupted = _cluster.solve(self, executor, options, values)
         return _unless_interrupted(self._result(found), interrupted)
 
     def solve_local(

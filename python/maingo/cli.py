@@ -118,5 +118,5 @@ def _guarded(command: Callable[[], int]) -> int:
         if error.filename is None:
             raise
         return _bad_input(f"cannot read {error.filename}: {error.strerror}")
-    except (mg.ModelError, mg.OptionError, ImportError) as error:
+    except (mg.CheckpointError, mg.ModelError, mg.OptionError, ImportError) as error:
         return _bad_input(str(error))

@@ -52,10 +52,10 @@ void Snapshot::set_parameters(std::span<const double> values) {
   }
 }
 
-Result Snapshot::solve(const Options& options, const LineWriter& write_line) const {
+Result Snapshot::solve(const Options& options, const LineWriter& write_line, Cluster* cluster) const {
   validate(options);
   if (!options.debug_point.empty()) check_point(options.debug_point);
-  if (!options.log && !options.on_incumbent) return result(detail::solve(problem_, options));
+  if (!options.log && !options.on_incumbent) return result(detail::solve(problem_, options, cluster));
 
   Options reporting = options;
   reporting.on_progress = [&](const Progress& progress) {
@@ -63,7 +63,7 @@ Result Snapshot::solve(const Options& options, const LineWriter& write_line) con
     notify(options, progress);
   };
   if (options.log) write_line(progress_heading(problem_));
-  Result finished = result(detail::solve(problem_, reporting));
+  Result finished = result(detail::solve(problem_, reporting, cluster));
   if (options.log) write_line(closing_line(finished));
   return finished;
 }

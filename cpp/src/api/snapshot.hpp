@@ -23,7 +23,7 @@ class Snapshot {
   void set_parameters(std::span<const double> values);
 
   // `write_line` gets the log, if the options ask for one.
-  Result solve(const Options& options, const LineWriter& write_line) const;
+  Result solve(const Options& options, const LineWriter& write_line, Cluster* cluster = nullptr) const;
   Evaluation evaluate(std::span<const double> point, const Options& options) const;
 
   // Adds the gap, the outputs, the names and the time since the snapshot was taken.

@@ -32,7 +32,8 @@ TaskResult run_task(const Problem& problem, const Tape& tape, Options options, c
   options.node_limit = task.nodes;
   options.target_bound.reset();  // a task's bound holds for its own nodes only
   options.on_progress = nullptr;
-  options.neighbourhood_search = options.neighbourhood_search && task.ticket % kTasksPerNeighbourhoodSearch == 0;
+  options.neighbourhood_search =
+      options.neighbourhood_search && task.ticket % kTasksPerNeighbourhoodSearch == 0;
   StopWatch watch(options);
   const Job job{problem, tape, options, watch};
   return Attempt(job, task.subtrees.widening, 0, &task.subtrees).search_subtrees(task);
@@ -56,10 +57,12 @@ Outcome Attempt::resume(SavedSearch saved) {
   if (!saved.has_tree()) return run();
   if (saved.has_point() && !incumbent_.exists()) {
     if (job_.options.on_warning)
-      job_.options.on_warning("the checkpoint's best point misses feasibility_tol, so the search starts again");
+      job_.options.on_warning(
+          "the checkpoint's best point misses feasibility_tol, so the search starts again");
     return run();
   }
-  // What the old cut-off has pruned is gone. The tree goes on under it, and a better point may yet make up for it.
+  // What the old cut-off has pruned is gone. The tree goes on under it, and a better point may yet make up
+  // for it.
   incumbent_.inherit_cutoff(saved.cutoff, saved.closed_bound);
   return search(plan_from(std::move(saved)));
 }
@@ -68,14 +71,17 @@ RacePlan Attempt::plan_from(SavedSearch saved) const {
   const bool shares_tape = saved.formulation == formulation_->signature();
   RacePlan plan;
   if (shares_tape) plan.lifts = saved.is_lifted;
-  plan.plant = [this, nodes = std::move(saved.open), shares_tape](Search& search) { plant(nodes, shares_tape, *formulation_, search); };
+  plan.plant = [this, nodes = std::move(saved.open), shares_tape](Search& search) {
+    plant(nodes, shares_tape, *formulation_, search);
+  };
   return plan;
 }
 
 Outcome Attempt::search(RacePlan plan) {
   if (formulation_->is_empty()) {
     monitor_.raise_bound(kInfinity);
-    if (job_.checkpoint != nullptr && is_worth_saving(status(std::nullopt))) job_.checkpoint->save(findings());
+    if (job_.checkpoint != nullptr && is_worth_saving(status(std::nullopt)))
+      job_.checkpoint->save(findings());
     return conclude(std::nullopt, {});
   }
   if (job_.checkpoint != nullptr) {
@@ -91,7 +97,8 @@ Outcome Attempt::search(RacePlan plan) {
 
   const Tree& tree = race.leader();
   monitor_.raise_bound(tree.lower_bound());
-  needs_new_tree_ = !reason && !tree.is_stuck() && incumbent_.has_wider_gap() && status(reason) != Status::optimal;
+  needs_new_tree_ =
+      !reason && !tree.is_stuck() && incumbent_.has_wider_gap() && status(reason) != Status::optimal;
   if (job_.checkpoint != nullptr && is_worth_saving(status(reason))) job_.checkpoint->save(state(race));
   return conclude(reason, tree.stuck());
 }

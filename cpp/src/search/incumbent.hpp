@@ -40,7 +40,8 @@ class Incumbent {
 
   bool prunes(double bound) const { return bound > cutoff_ || bound == kInfinity; }
 
-  // The bound that holds for all those points. It closes the gap, unless an inherited cut-off leaves a wider one.
+  // The bound that holds for all those points. It closes the gap, unless an inherited cut-off leaves a wider
+  // one.
   double bound_beyond_cutoff() const { return bound_beyond_cutoff_; }
   bool closes_gap(double bound) const { return exists() && bound >= closing_bound_; }
   bool has_wider_gap() const { return exists() && !closes_gap(bound_beyond_cutoff_); }

@@ -87,7 +87,8 @@ std::optional<Status> Race::settle() {
     crew_.monitor().raise_bound(rival->lower_bound());
     const bool rival_gives_up = reason == Status::unproven || (rival->is_finished() && rival->is_stuck());
     if (rival_gives_up) break;
-    if (rival->is_finished() || (!reason && rival->lower_bound() > leader_->lower_bound())) leader_.swap(rival);
+    if (rival->is_finished() || (!reason && rival->lower_bound() > leader_->lower_bound()))
+      leader_.swap(rival);
     if (reason || leader_->is_finished()) return reason;
   }
   chances_ = 0;

@@ -13,8 +13,8 @@ namespace maingo::detail {
 class Race;
 
 struct RacePlan {
-  std::optional<bool> lifts;                 // if an earlier race has settled that
-  std::function<void(Search&)> plant;        // gives a new tree its open nodes, in place of the root
+  std::optional<bool> lifts;           // if an earlier race has settled that
+  std::function<void(Search&)> plant;  // gives a new tree its open nodes, in place of the root
   std::function<void(const Race&)> between_steps;
 };
 

@@ -48,7 +48,8 @@ void exchange_points(const Job& job, Outcome& outcome, SavedSearch saved) {
     saved.objective = sense * outcome.objective;
     saved.point = *outcome.point;
   } else if (saved.has_point() && outcome.status != Status::unbounded) {
-    const double objective = Checker(job.problem, job.options.feasibility_tol).objective_if_feasible(saved.point);
+    const double objective =
+        Checker(job.problem, job.options.feasibility_tol).objective_if_feasible(saved.point);
     if (sense * objective < sense * outcome.objective && outcome.status != Status::infeasible) {
       outcome.point = saved.point;
       outcome.objective = objective;
@@ -88,7 +89,8 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
 
 std::string search_subtrees(const Problem& problem, const Options& options, std::string_view task_bytes) {
   const Task task = decode_task(task_bytes);
-  require(task.subtrees.model == fingerprint(problem), "a worker has rebuilt another model than the client's");
+  require(task.subtrees.model == fingerprint(problem),
+          "a worker has rebuilt another model than the client's");
   check_size(task.subtrees, problem.variables.size());
   return encode(run_task(problem, compile(problem, options.feasibility_tol), options, task));
 }

@@ -39,7 +39,8 @@ std::optional<Status> Tree::run_round() {
   rebalance(searches_, static_cast<std::size_t>(round_work(node_work) / node_work));
   std::int64_t budget = round_work(node_work);
   for (const auto& search : searches_) {
-    budget = std::min(budget, node_work * kMostNodesPerOpenNode * static_cast<std::int64_t>(search->open_count() + 1));
+    budget = std::min(
+        budget, node_work * kMostNodesPerOpenNode * static_cast<std::int64_t>(search->open_count() + 1));
   }
   if (has_newcomers) budget = std::max(budget, root_work());
 
@@ -68,7 +69,8 @@ std::optional<Status> Tree::run_share(std::size_t k, std::int64_t work_budget) {
 }
 
 std::optional<Status> Tree::check_limits() {
-  if (const auto reason = crew_.monitor().check(open_count(), [this] { return lower_bound(); })) return reason;
+  if (const auto reason = crew_.monitor().check(open_count(), [this] { return lower_bound(); }))
+    return reason;
   std::size_t bytes = 0;
   for (const auto& search : searches_) bytes += search->open_bytes();
   return crew_.monitor().is_out_of_memory(bytes) ? std::optional(Status::memory_limit) : std::nullopt;

@@ -1,5 +1,5 @@
-// One search tree in one space, shared among a crew. Each worker has a Search with a part of the open nodes. They
-// run in rounds of equal work, never of equal time, so the result depends on their number alone.
+// One search tree in one space, shared among a crew. Each worker has a Search with a part of the open nodes.
+// They run in rounds of equal work, never of equal time, so the result depends on their number alone.
 #pragma once
 
 #include <memory>
@@ -16,8 +16,8 @@ class Tree {
  public:
   Tree(Crew& crew, bool lifts);
 
-  // Goes on for a short while, and for about this much work at most. Returns the reason to stop for good, if one
-  // came up.
+  // Goes on for a short while, and for about this much work at most. Returns the reason to stop for good, if
+  // one came up.
   std::optional<Status> step(std::int64_t work_budget);
 
   bool has_neighbourhoods();
@@ -53,7 +53,7 @@ class Tree {
   std::vector<std::unique_ptr<Search>> searches_;
   std::vector<std::optional<std::int64_t>> root_work_;           // per worker, once it has done its root
   std::vector<std::unique_ptr<Neighbourhoods>> neighbourhoods_;  // per worker, once it has used them
-  double best_bound_ = -kInfinity;                               // a node may move to a search with a weaker root
+  double best_bound_ = -kInfinity;  // a node may move to a search with a weaker root
 };
 
 }  // namespace maingo::detail

@@ -1,4 +1,5 @@
-// Other processes, as a search sees them: they take tasks as bytes, and give the bytes of search_subtrees() back.
+// Other processes, as a search sees them: they take tasks as bytes, and give the bytes of search_subtrees()
+// back.
 #pragma once
 
 #include <cstddef>

@@ -7,8 +7,8 @@
 namespace maingo::detail {
 namespace {
 
-// The work between rounds is serial, so more would not pay. It is not the number of cores, on which no result may
-// depend.
+// The work between rounds is serial, so more would not pay. It is not the number of cores, on which no result
+// may depend.
 constexpr std::size_t kMostThreads = 256;
 
 }  // namespace

@@ -1,5 +1,6 @@
-// The workers of one attempt, one for each thread. During a round they share nothing that changes but a request to
-// stop. Between rounds they share their best point, so what each one does is independent of timing.
+// The workers of one attempt, one for each thread. During a round they share nothing that changes but a
+// request to stop. Between rounds they share their best point, so what each one does is independent of
+// timing.
 #pragma once
 
 #include <atomic>
@@ -34,8 +35,8 @@ class Crew {
   // From job k: lets its worker process at most so many more nodes.
   void ration(std::size_t k, std::uint64_t nodes);
 
-  // One round of a crew of several: runs job(k) for each k below count, then counts their nodes and shares the
-  // incumbent. Passes on the exception of the first job that throws one.
+  // One round of a crew of several: runs job(k) for each k below count, then counts their nodes and shares
+  // the incumbent. Passes on the exception of the first job that throws one.
   void run(std::size_t count, const ThreadTeam::Job& job);
 
  private:

@@ -11,8 +11,8 @@ namespace {
 
 constexpr double kPollSeconds = 0.02;
 
-// A task repeats the root and costs a round trip, which long tasks make up for. But they hold up better points,
-// and nodes that idle workers could use. A unit of work takes about a nanosecond.
+// A task repeats the root and costs a round trip, which long tasks make up for. But they hold up better
+// points, and nodes that idle workers could use. A unit of work takes about a nanosecond.
 struct TaskSize {
   std::int64_t least_work;
   std::int64_t least_roots;
@@ -22,8 +22,10 @@ constexpr TaskSize kTaskWhileStarved{50'000'000, 3};
 constexpr std::int64_t kLongestTask = 10'000'000'000;
 constexpr std::int64_t kTasksPerDoubling = 6;  // for each slot
 
-// Moving a node is the dispatcher's serial work, so a task gets only so many as to keep near best-first order.
+// Moving a node is the dispatcher's serial work, so a task gets only so many as to keep near best-first
+// order.
 constexpr std::int64_t kProcessedPerLentNode = 8;
+constexpr std::size_t kMostLentRanges = 200'000;  // 4 MB
 
 // Lets a task's findings arrive before the time is up.
 constexpr double kShareOfTimeLeft = 0.8;
@@ -108,8 +110,10 @@ std::vector<NodeList> Dispatcher::deal(std::size_t hands, std::size_t most_nodes
   std::vector<NodeList> lists(hands, empty_list(search_, formulation_));
   std::vector<Interval> box;
   for (std::size_t dealt = 0; dealt < hands * most_nodes && !search_.is_finished();) {
+    if (lists[dealt % hands].ranges.size() >= kMostLentRanges) break;
     const Lineage lineage = search_.give(box);
-    if (!context_.incumbent.prunes(lineage.bound)) lists[dealt++ % hands].add({lineage.bound, lineage.depth}, box);
+    if (!context_.incumbent.prunes(lineage.bound))
+      lists[dealt++ % hands].add({lineage.bound, lineage.depth}, box);
   }
   return lists;
 }

@@ -1,6 +1,6 @@
-// Spreads the open nodes of a search over a cluster. A task borrows some for a budget of work, and returns those
-// that are open then. The dispatcher keeps a copy of what it has lent, so it can stop, save or lose a task at any
-// moment.
+// Spreads the open nodes of a search over a cluster. A task borrows some for a budget of work, and returns
+// those that are open then. The dispatcher keeps a copy of what it has lent, so it can stop, save or lose a
+// task at any moment.
 #pragma once
 
 #include <cstdint>

@@ -13,8 +13,8 @@ constexpr std::size_t kFewestMixedNodes = 2;
 
 using Searches = std::span<const std::unique_ptr<Search>>;
 
-// Deals the best nodes of all anew, which keeps the whole close to best-first order. Each search keeps its last
-// node, which may be a plunge.
+// Deals the best nodes of all anew, which keeps the whole close to best-first order. Each search keeps its
+// last node, which may be a plunge.
 void mix(Searches searches, std::size_t count) {
   std::vector<std::pair<Lineage, std::vector<Interval>>> hand;
   for (const auto& search : searches) {
@@ -24,7 +24,8 @@ void mix(Searches searches, std::size_t count) {
     }
   }
   std::ranges::stable_sort(hand, {}, [](const auto& node) { return node.first.bound; });
-  for (std::size_t i = 0; i < hand.size(); ++i) searches[i % searches.size()]->take(hand[i].first, hand[i].second);
+  for (std::size_t i = 0; i < hand.size(); ++i)
+    searches[i % searches.size()]->take(hand[i].first, hand[i].second);
 }
 
 // Moves every other one of the giver's best nodes.

@@ -20,7 +20,8 @@ ThreadTeam::~ThreadTeam() {
 }
 
 void ThreadTeam::run(std::size_t count, const Job& job, const std::function<void()>& while_waiting) {
-  while (threads_.size() + 1 < count) threads_.emplace_back(&ThreadTeam::serve, this, threads_.size() + 1, round_);
+  while (threads_.size() + 1 < count)
+    threads_.emplace_back(&ThreadTeam::serve, this, threads_.size() + 1, round_);
   std::unique_lock lock(mutex_);
   job_ = &job;
   count_ = count;

@@ -20,8 +20,8 @@ class ThreadTeam {
   ThreadTeam& operator=(const ThreadTeam&) = delete;
   ~ThreadTeam();
 
-  // Calls job(k) for each k below count, always on the same thread for one k, and on the caller's for 0. Until
-  // all have returned, the caller then calls `while_waiting` every few milliseconds. Neither may throw.
+  // Calls job(k) for each k below count, always on the same thread for one k, and on the caller's for 0.
+  // Until all have returned, the caller then calls `while_waiting` every few milliseconds. Neither may throw.
   void run(std::size_t count, const Job& job, const std::function<void()>& while_waiting);
 
  private:

@@ -32,7 +32,8 @@ std::uint32_t crc32(std::string_view bytes, std::uint32_t before = 0) {
     std::array<std::uint32_t, 256> table{};
     for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
       table[byte] = byte;
-      for (int bit = 0; bit < 8; ++bit) table[byte] = (table[byte] >> 1U) ^ ((table[byte] & 1U) * 0xedb88320U);
+      for (int bit = 0; bit < 8; ++bit)
+        table[byte] = (table[byte] >> 1U) ^ ((table[byte] & 1U) * 0xedb88320U);
     }
     return table;
   }();
@@ -97,7 +98,8 @@ std::optional<SavedSearch> Checkpoint::open() const {
 // Looks at the beginning first, since a file given by mistake may be huge.
 std::string Checkpoint::read_bytes() const {
   if (!fs::is_regular_file(path_))
-    throw CheckpointError("the checkpoint '" + *options_.checkpoint + "' is no plain file; give the path of one");
+    throw CheckpointError("the checkpoint '" + *options_.checkpoint +
+                          "' is no plain file; give the path of one");
   std::ifstream file(path_, std::ios::binary);
   if (!file) fail_to("read", {errno, std::generic_category()});
   std::string bytes(kMagic.size(), '\0');
@@ -105,7 +107,8 @@ std::string Checkpoint::read_bytes() const {
   if (file.gcount() == 0) refuse("is empty");
   if (bytes != kMagic) refuse("is another kind of file, or damaged at its beginning");
   bytes.resize(static_cast<std::size_t>(std::streamoff(file.seekg(0, std::ios::end).tellg())));
-  if (!file.seekg(0).read(bytes.data(), std::ssize(bytes))) fail_to("read", std::make_error_code(std::errc::io_error));
+  if (!file.seekg(0).read(bytes.data(), std::ssize(bytes)))
+    fail_to("read", std::make_error_code(std::errc::io_error));
   return bytes;
 }
 

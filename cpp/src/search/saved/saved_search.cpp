@@ -99,7 +99,8 @@ SavedSearch read_saved_search(ByteReader& in) {
   saved.cutoff = in.number();
   saved.closed_bound = in.number();
   require(saved.cutoff <= saved.closed_bound, "its cut-off exceeds the bound that follows from it");
-  require(saved.has_point() || !saved.has_tree() || saved.cutoff == kInfinity, "it has a cut-off but no point");
+  require(saved.has_point() || !saved.has_tree() || saved.cutoff == kInfinity,
+          "it has a cut-off but no point");
   saved.formulation = in.whole<std::uint64_t>();
   const auto space = in.whole<std::uint8_t>();
   require(space <= kLifted, "its space is unknown");

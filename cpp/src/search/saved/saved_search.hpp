@@ -12,15 +12,15 @@
 
 namespace maingo::detail {
 
-// Objectives and bounds are in the tape's sense. What it claims: if the optimum is below `closed_bound`, then an
-// optimal point lies in one of the nodes, and that node's bound holds for it.
+// Objectives and bounds are in the tape's sense. What it claims: if the optimum is below `closed_bound`, then
+// an optimal point lies in one of the nodes, and that node's bound holds for it.
 struct SavedSearch {
   std::uint64_t model = 0;  // the fingerprint
   Widening widening = Widening::thin;
   double feasibility_tol = 0;
   double objective = kInfinity;  // infinite without a point
   std::vector<double> point;
-  double bound = -kInfinity;  // on the whole model
+  double bound = -kInfinity;   // on the whole model
   double cutoff = -kInfinity;  // by which the tree was pruned
   double closed_bound = -kInfinity;
   std::uint64_t formulation = 0;  // its signature

@@ -8,7 +8,8 @@
 namespace maingo::detail {
 namespace {
 
-// Nodes that lose a coordinate may overlap. Beyond this many times the volume of their hull, that is searched.
+// Nodes that lose a coordinate may overlap. Beyond this many times the volume of their hull, that is
+// searched.
 constexpr double kMostOverlap = 2;
 
 // Turns the boxes of a list into boxes of a search. Leaving a range out only makes a box larger.
@@ -25,14 +26,15 @@ class Projection {
       const auto found = positions.find({coordinate.is_variable, coordinate.index});
       sources_.push_back(found == positions.end() ? std::nullopt : std::optional(found->second));
     }
-    const auto matches = std::ranges::count_if(sources_, [](const auto& source) { return source.has_value(); });
+    const auto matches =
+        std::ranges::count_if(sources_, [](const auto& source) { return source.has_value(); });
     is_lossless_ = matches == std::ssize(list.coordinates);
   }
 
   bool is_lossless() const { return is_lossless_; }
 
-  // Calls visit(node, box) for each node that meets the search's root, and for a stuck one in any case: that also
-  // stands for others of no lower bound, wherever they lay.
+  // Calls visit(node, box) for each node that meets the search's root, and for a stuck one in any case: that
+  // also stands for others of no lower bound, wherever they lay.
   template <class Visitor>
   void for_each(const NodeList& list, const Visitor& visit) {
     list.for_each([&](const NodeList::Node& node, std::span<const Interval> listed) {
@@ -119,7 +121,8 @@ void list_nodes(const Search& search, const Incumbent& incumbent, NodeList& list
 
 void plant(const NodeList& list, bool shares_tape, const Formulation& formulation, Search& search) {
   Projection projection(list, shares_tape, formulation, search);
-  const bool has_hull = !projection.is_lossless() && plant_hull(list, projection, formulation.relaxed(), search);
+  const bool has_hull =
+      !projection.is_lossless() && plant_hull(list, projection, formulation.relaxed(), search);
   projection.for_each(list, [&](const NodeList::Node& node, std::span<const Interval> box) {
     if (node.is_stuck) {
       search.hold(as_stuck(node.bound, box, formulation, search.coordinates()));

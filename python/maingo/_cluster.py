@@ -1,0 +1,115 @@
+"""One search as tasks of an executor. The core decides what goes where; this holds the futures."""
+
+from __future__ import annotations
+
+import concurrent.futures as cf
+import contextlib
+import importlib
+import math
+import os
+import pickle
+import queue
+import time
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from maingo import _core
+
+if TYPE_CHECKING:
+    from maingo._model import Model
+
+_CLIENT_ONLY_OPTIONS = frozenset({"checkpoint", "log", "on_incumbent", "on_progress", "should_stop"})
+
+# Workers come and go, so the scheduler is asked again after this many seconds.
+_RECOUNT_INTERVAL = 1.0
+
+# By name, since Dask may not be installed.
+_DASK_LOSSES = frozenset({"KilledWorker", "ClosedClientError"})
+
+
+def search_subtrees(job: bytes, task: bytes) -> bytes:
+    """The task."""
+    model, options, parameters = pickle.loads(job)
+    return _core.search_subtrees(model._model, options, parameters, task)
+
+
+def solve(
+    model: Model, executor: Any, options: dict[str, Any], parameters: list[tuple[str, float]]
+) -> tuple[_core.Result, bool]:
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise _core.OptionError(
+            f"executor is {executor!r}; give a distributed.Client or a concurrent.futures.Executor"
+        )
+    shipped = {name: value for name, value in options.items() if name not in _CLIENT_ONLY_OPTIONS}
+    with contextlib.closing(_Tasks(executor, (model, shipped, parameters))) as tasks:
+        return _core.solve_on_cluster(model._model, options, parameters, tasks)
+
+
+def _is_loss(error: BaseException) -> bool:
+    """Whether the cluster has failed, rather than the task."""
+    is_dask_loss = type(error).__name__ in _DASK_LOSSES
+    return is_dask_loss or isinstance(error, (cf.BrokenExecutor, cf.CancelledError, OSError))
+
+
+class _Tasks:
+    """What the core's Cluster calls."""
+
+    def __init__(self, executor: Any, job: object) -> None:
+        self._executor = executor
+        self._is_dask = hasattr(executor, "nthreads")
+        # Each task carries the job. As a future, it would draw all tasks to the workers that hold it.
+        self._job = self._pickled(job)
+        self._slots = 1 if self._is_dask else getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        self._counted_at = -math.inf
+        self._pending: dict[int, Any] = {}
+        self._ended: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._has_warned = False
+
+    def slots(self) -> int:
+        if self._is_dask and time.monotonic() >= self._counted_at + _RECOUNT_INTERVAL:
+            with contextlib.suppress(Exception):  # if the client is gone, the next task will tell
+                self._slots = max(1, sum(self._executor.nthreads().values()))
+            self._counted_at = time.monotonic()
+        return self._slots
+
+    def submit(self, ticket: int, task: bytes) -> None:
+        keywords = {"pure": False} if self._is_dask else {}
+        try:
+            future = self._executor.submit(search_subtrees, self._job, task, **keywords)
+        except Exception as error:
+            future = cf.Future()
+            future.set_exception(error)
+        self._pending[ticket] = future
+        future.add_done_callback(lambda _: self._ended.put(ticket))
+
+    def wait(self, seconds: float) -> tuple[int, bytes | None] | None:
+        """Return the ticket of a task that has ended, and its result unless it was lost."""
+        try:
+            ticket = self._ended.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        try:
+            return ticket, self._pending.pop(ticket).result()
+        except Exception as error:
+            if not _is_loss(error):
+                raise
+            if not self._has_warned:
+                self._has_warned = True
+                message = f"the executor lost a task, and such tasks run in this process: {error!r}"
+                warnings.warn(message, RuntimeWarning, stacklevel=4)
+            return ticket, None
+
+    def close(self) -> None:
+        for future in self._pending.values():
+            with contextlib.suppress(Exception):  # the client may be gone
+                future.cancel()
+
+    def _pickled(self, job: object) -> bytes:
+        pickler = importlib.import_module("cloudpickle") if self._is_dask else pickle
+        try:
+            return bytes(pickler.dumps(job))
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise _core.ModelError(
+                f"the model or an option does not pickle, so it cannot go to an executor: {error}; "
+                "define external functions and solvers at the top of a module, or use threads="
+            ) from error
