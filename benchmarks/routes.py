@@ -1,6 +1,6 @@
 """How much a route into maingo costs: each must solve a surrogate within twice the time of its native form.
 
-Also times `import maingo`. Needs the extras sklearn, onnx and torch.
+Also times `import maingo`. Needs the extras sklearn, onnx, torch and pyomo.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import compat_routes
 import models
 import numpy as np
 
@@ -50,6 +51,14 @@ class Process(NamedTuple):
     @property
     def inputs(self) -> int:
         return self.points.shape[1]
+
+    def covariances(self, x: Any) -> Any:
+        distances = (((x - self.points) * (1 / self.length)) ** 2).sum(axis=-1)
+        return mg.exp(-0.5 * distances) if self.kernel == "rbf" else getattr(mg, self.kernel)(distances)
+
+    @property
+    def gram(self) -> np.ndarray:
+        return self.covariances(self.points[:, None]) + NOISE * np.eye(len(self.points))
 
 
 # Builds and solves a model. What it returns has an `objective`, and the `seconds` of the solve alone.
@@ -129,15 +138,11 @@ def onnx_network(net: Network, folder: Path) -> Job:
 
 
 def native_process(gp: Process, _: Path) -> Job:
-    def covariances(x: Any) -> Any:
-        distances = (((x - gp.points) * (1 / gp.length)) ** 2).sum(axis=-1)
-        return mg.exp(-0.5 * distances) if gp.kernel == "rbf" else getattr(mg, gp.kernel)(distances)
-
-    gram = covariances(gp.points[:, None]) + NOISE * np.eye(len(gp.points))
+    gram = gp.gram
     weights, whitening = np.linalg.solve(gram, gp.values), np.tril(np.linalg.inv(np.linalg.cholesky(gram)))
 
     def bound(x: Any) -> Any:
-        k = covariances(x)
+        k = gp.covariances(x)
         if not gp.confidence:
             return weights @ k
         return weights @ k - gp.confidence * mg.sqrt(mg.maximum(1 - ((whitening @ k) ** 2).sum(), 1e-8))
@@ -175,11 +180,13 @@ ROUTES: dict[type, dict[str, Callable[[Any, Path], Job]]] = {
         "scikit-learn": sklearn_network,
         "PyTorch": torch_network,
         "ONNX": onnx_network,
+        **compat_routes.NETWORK_ROUTES,
     },
     Process: {
         "native": native_process,
         "arrays": array_process,
         "scikit-learn": sklearn_process,
+        **compat_routes.PROCESS_ROUTES,
     },
 }
 
