@@ -8,6 +8,7 @@ import pytest
 import maingo as mg
 from maingo.formats._ale.library import FUNCTIONS
 
+FILE_NAME = "model.ale"
 DATA = Path(__file__).parent / "data"
 PLANT = (DATA / "plant.ale").read_text(encoding="utf-8")
 DECLARATIONS = """definitions:
@@ -15,15 +16,6 @@ real x in [0, 4]; real y in [-5, 5]; real[2,2] v in [0, 9];
 real a := 1.5; index n := 3; set{index} I := {1 .. n}; real[2,3] A := ((1, 2, 3), (4, 5, 6));
 """
 POINT = [2, 3, 1, 2, 3, 4]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="model.ale"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return mg.read(tmp_path / name)
-
-    return read
 
 
 @pytest.fixture
@@ -39,6 +31,7 @@ FORMS = {
     "bom": PLANT.encode("utf-8-sig"),
     "utf16": PLANT.encode("utf-16"),
     "code_page": PLANT.encode("cp1252"),
+    "two_encodings": "# Größe\n".encode("cp1252") + PLANT.encode(),
     "crlf": PLANT.replace("\n", "\r\n"),
     "cr": PLANT.replace("\n", "\r"),
     "tabs_and_hard_spaces": PLANT.replace("  ", "\t").replace(" + ", "\u00a0+\u00a0"),
@@ -95,6 +88,7 @@ def test_model_is_solved(read):
         ("pow(x, y) + acoth(x)", 8 + math.atanh(0.5)),
         ("diff(x^3*y, x) + diff(diff(x^3*y, x), y) + diff(y, x)", 36 + 12),
         ("diff(a^2*x, a) + diff(A[1,2]*y, A[1,2])", 6 + 3),
+        ("diff(a*A[2,as_index(2*a)], a)", 6),
         ("diff(v[1,2]*v[2,1], v)[1,2] + diff((x*y, x*x), x)[2]", 3 + 4),
     ],
 )
@@ -119,6 +113,7 @@ def test_expression_has_its_meaning(value, expression, expected):
         ("real[1,2] R := ((1, 2)); real[2,1] C := ((3), (4)); index[2] k := 1;", "R[k[2],2]*C[2,1]", 8),
         ("set{index}[2] N := ({1, 2}, {3}); N[1] <- {2};", "sum(i in {1, 2} : sum(j in N[i] : A[i,j]))", 8),
         ("set{real[:]} P := {(1, 2), (3)};", "sum(p in P : p[1])", 4),
+        ("real selu(real u) := 7*u;", "selu(x)", 14),
         ("real f(real u) := diff(u^2, x);", "f(x*y)", 36),
     ],
 )
@@ -244,6 +239,9 @@ def test_repeated_names_are_told_apart(read):
         ("real l`änge in [0, 1];", "ASCII letter"),
         ("real[2] `z; z.lb[:] <- 0; z.ub[1] <- 1;", "'z_2' has no upper bound"),
         ("real z in [0, `x];", "cannot depend on the variable 'x'"),
+        ("real z in [0,5`, 1];", "decimal point"),
+        ("`Objective: x;", "did you mean 'objective'"),
+        ("objective: x; `real z;", "belongs under 'definitions:'"),
         ("binary z `in [0, 1];", "no bounds"),
         ("real[2] z in [0, `(1, 2, 3)];", r"sizes \[3\], where the sizes \[2\]"),
         ("real[2,2] B := `((1, 2), (3, 4, 5));", "differ in size"),

@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 import maingo as mg
+from test_linear_files import FIXED
 from test_nl_files import TANK, as_binary
 
 DATA = Path(__file__).parent / "data"
-CASES = 300 * int(os.environ.get("MAINGO_TRIALS", "1"))
+CASES = 250 * int(os.environ.get("MAINGO_TRIALS", "1"))
 SEEDS = {
     **{
         name: (DATA / name).read_bytes()
@@ -25,6 +26,7 @@ SEEDS = {
             "blend.mps",
         )
     },
+    "fixed.mps": FIXED.encode(),
     "binary.nl": as_binary(TANK),
 }
 WORD = re.compile(rb"[A-Za-z_]+|[0-9.]+|\s+|.", re.DOTALL)

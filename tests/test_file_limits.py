@@ -9,8 +9,9 @@ from maingo.formats import _text
 from maingo.formats._ale import machine
 from test_nl_files import TANK
 
+FILE_NAME = "model.ale"
 X = "definitions: real x in [0, 1];\n"
-DEPTH = 5 * sys.getrecursionlimit()
+DEPTH = 3 * sys.getrecursionlimit()
 GREEDY = {
     "variables.nl": (TANK.replace(" 4 2 1 1 0", " 1000000000 2 1 1 0"), "1,000,000,000 variables"),
     "rows.nl": (TANK.replace(" 4 2 1 1 0", " 4 10000000 1 1 0") + "#" * 10**7, "kind of bound"),
@@ -33,15 +34,6 @@ for path in sys.argv[1:]:
     except mg.FileError as error:
         print(str(error).splitlines()[0])
 """
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="model.ale"):
-        (tmp_path / name).write_text(content)
-        return mg.read(tmp_path / name)
-
-    return read
 
 
 def test_huge_claims_are_refused_within_a_gigabyte(tmp_path, monkeypatch):

@@ -7,6 +7,16 @@ import maingo as mg
 
 DATA = Path(__file__).parent / "data"
 BLEND = {kind: (DATA / f"blend.{kind}").read_text() for kind in ("lp", "mps")}
+FIXED = """NAME          FIXED
+ROWS
+ N  COST
+ G  ROW 1
+COLUMNS
+    COL 1     COST                2.   ROW 1               4.
+RHS
+    RHS       ROW 1               6.
+ENDATA
+"""
 FORMS = {
     "plain": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -15,17 +25,9 @@ FORMS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "tabs": lambda text: text.replace("\n ", "\n\t").encode(),
+    "hard_spaces": lambda text: text.replace(" ", "\u00a0").encode(),
     "no_final_newline": lambda text: text.rstrip().encode(),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return mg.read(tmp_path / name)
-
-    return read
 
 
 @pytest.mark.parametrize("save", FORMS.values(), ids=FORMS)
@@ -55,10 +57,7 @@ def test_rows_may_lack_names_or_repeat_them(read):
 
 
 def test_fixed_format_may_have_spaces_in_names(read):
-    lines = ["NAME          FIXED", "ROWS", " N  COST", " G  ROW 1", "COLUMNS"]
-    lines += ["    COL 1     COST                2.   ROW 1               4."]
-    lines += ["RHS", "    RHS       ROW 1               6.", "ENDATA"]
-    m = read("\n".join(lines), "fixed.mps")
+    m = read(FIXED, "fixed.mps")
     found = m.evaluate({"COL 1": 1})
     assert (found.objective, found.residuals) == (2, {"ROW 1": 2})
 
@@ -70,12 +69,15 @@ def test_fixed_format_may_have_spaces_in_names(read):
         ("lp", "x - z", "x \u2212 z", "line 7, column 10: .*hyphen"),
         ("lp", "x + n <=", "x + n + 2 <=", "line 5.*constant on the left-hand side"),
         ("lp", "x + n <=", "[ x^2 ] <=", "line 5.*quadratic constraints"),
+        ("lp", "x - z", "x\u2212z", "line 7: .* name of a variable.*hyphen"),
+        ("lp", "3 n", "3,5n", "line 6: ',5n' .*decimal point"),
         ("lp", "1e-10", "1e-14", "1e-14"),
         ("lp", "General", "Semi", "semi-continuous variables such as 'n'"),
         ("lp", "End", "", "expected `end`"),
         ("lp", BLEND["lp"], " ", "empty"),
         ("mps", "-4.5", "-4,5", "line 20: .*decimal point"),
         ("mps", "mix -6", "mix \u22126", "line 21: .*hyphen"),
+        ("mps", "MAX", "MXA", "line 4: write MAX or MIN"),
         ("mps", "rhs mix", "rhs max", '"max" .* not defined'),
         ("mps", "n mix 3", "n room 3", "duplicate"),
         ("mps", "n mix 3", "n max 3", "n max 3"),
@@ -87,3 +89,17 @@ def test_fixed_format_may_have_spaces_in_names(read):
 def test_what_would_be_lost_or_guessed_is_refused(read, kind, old, new, message):
     with pytest.raises(mg.FileError, match=message):
         read(BLEND[kind].replace(old, new), f"model.{kind}")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (" 2.", "2,5", "line 6: '2,5' is not a number; write a decimal point"),
+        (" 6.", "\u22126.", "line 8: .*hyphen"),
+        ("RHS\n", "RHO\n", "line 7: 'RHO' is no supported section"),
+        ("RHS       ROW 1", "RHS       ROW 2", "row not in ROWS"),
+    ],
+)
+def test_slips_in_fixed_format_are_refused(read, old, new, message):
+    with pytest.raises(mg.FileError, match=message):
+        read(FIXED.replace(old, new), "fixed.mps")

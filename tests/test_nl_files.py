@@ -6,18 +6,10 @@ import pytest
 
 import maingo as mg
 
+FILE_NAME = "model.nl"
 TANK = (Path(__file__).parent / "data" / "tank.nl").read_text()
 TANK_OPTIMUM = 6 - 0.25**2 - math.e - 0.25  # at x = 4, y = 1, n = 2, b = 1
 FUNCTIONS_FROM_37 = ["tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh"]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="model.nl"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return mg.read(tmp_path / name)
-
-    return read
 
 
 def changed(old, new):

@@ -15,7 +15,7 @@ from maingo._core import Constraint, Expr, ModelError, Variable
 from maingo._model import Model
 from maingo.formats._assembly import Names, constraint_name, new_model
 from maingo.formats._limits import MAX_COUNT
-from maingo.formats._text import FileError, number_advice, printable, read_text
+from maingo.formats._text import DASHES, FileError, number_advice, printable, quoted, read_text
 
 # By default HiGHS drops coefficients up to 1e-9, and refuses or overrides large ones. These are its extremes.
 _OPTIONS = {
@@ -26,44 +26,76 @@ _OPTIONS = {
 }
 
 # Any other warning says that HiGHS ignored or guessed something.
-_HARMLESS = re.compile(r"the coefficients are summed|with spaces")
+_HARMLESS = "the coefficients are summed"
+_FIXED_FORMAT = "with spaces"  # a name has them, so the file is read again by columns
+
 _PLACE = re.compile(r"^ *--> .*:(\d+):(\d+)$", re.MULTILINE)
 _BAD_NUMBER = re.compile(r"Illegal [\w ]+ \((\S+)\)")
 _UNNAMED_ROW = re.compile(r"HiGHS_R\d+")
-_LONGEST_LINE = 200  # of a message
+_LONGEST_REASON = 200
+
+# Slips that HiGHS would read as something else.
+_SIGN_IN_NAME = re.compile(rf"^,[0-9]|[{DASHES}]")
+_BAD_SENSE = re.compile(r"^OBJSENSE\s+(?!MAX|MIN|NAME|ROWS|\*)(\S+)", re.MULTILINE | re.IGNORECASE)
+_FIXED_NUMBER = re.compile(r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)?")
+_FIXED_NUMBER_FIELDS = (slice(22, 39), slice(47, 72))  # with the gaps around them
+_FIXED_SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "ENDATA")
 
 
-def _explain(path: Path, text: str, message: str) -> str:
-    """Put a message of HiGHS in the form of ours."""
-    reason = message.partition(":")[2].strip().partition("\n")[0]
-    place = ""
+def _line_of(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def _reason(message: str) -> str:
+    first_line = message.partition(":")[2].strip().partition("\n")[0]
+    return printable(" ".join(first_line.split())[:_LONGEST_REASON])
+
+
+def _explain(text: str, message: str) -> str:
+    """Put a message of HiGHS in the form of ours, from after the file's name."""
+    place = advice = ""
     if found := _PLACE.search(message):
-        place, (line, column) = f", line {found[1]}, column {found[2]}", map(int, found.groups())
-        before, after = "".join(text.split("\n")[line - 1 : line]), ""
-        before, after = before[: column - 1], before[column - 1 :]
-        if re.search(r"\d,\d", before[-_LONGEST_LINE:] + after[:2]):
-            reason += number_advice(",")
-        elif not after[:1].isascii():
-            reason += number_advice(after[:1])
-        elif advice := message.partition("= help: ")[2].strip():
-            reason += f"; {advice}"
-    elif (found := _BAD_NUMBER.search(message)) and (word := re.search(rf"\s{re.escape(found[1])}\s", text)):
-        place = f", line {text.count(chr(10), 0, word.end() - 1) + 1}"
-        reason += number_advice(found[1])
-    return f"{path}{place}: HiGHS cannot read this as it is written: {printable(reason[:_LONGEST_LINE])}"
+        line, column = map(int, found.groups())
+        place, content = f", line {line}, column {column}", "".join(text.split("\n")[line - 1 : line])
+        if re.search(r"\d,\d", content[: column + 1]):
+            advice = number_advice(",")
+        elif content[column - 1 :].startswith(tuple(DASHES)):
+            advice = number_advice(DASHES)
+        elif help_text := message.partition("= help: ")[2].strip():
+            advice = f"; {printable(help_text[:_LONGEST_REASON])}"
+    elif (found := _BAD_NUMBER.search(message)) and (
+        word := re.search(rf"\s({re.escape(found[1])})\s", text)
+    ):
+        place, advice = f", line {_line_of(text, word.start(1))}", number_advice(found[1])
+    return f"{place}: HiGHS cannot read this as it is written: {_reason(message)}{advice}"
 
 
-def _parse(path: Path, suffix: str) -> Any:
-    """Have HiGHS read a clean copy, since it knows only UTF-8 and goes by the name's ending."""
-    text = read_text(path) + "\n"
-    if text.isspace():
-        raise FileError(f"{path}: the file is empty")
+def _check_fixed_format(path: Path, text: str, cause: str) -> None:
+    """Here HiGHS stops at the first odd character of a number, and knows a section by its initial."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.startswith("*") or not line.strip() or "'MARKER'" in line:
+            continue
+        if not line[0].isspace():
+            faults = [] if line.startswith(_FIXED_SECTIONS) else [f"{quoted(line)} is no supported section"]
+        else:
+            words = [line.encode()[field].decode(errors="replace").strip() for field in _FIXED_NUMBER_FIELDS]
+            faults = [
+                f"{quoted(w)} is not a number{number_advice(w)}"
+                for w in words
+                if not _FIXED_NUMBER.fullmatch(w)
+            ]
+        if faults:
+            raise FileError(f"{path}, line {number}: {faults[0]} ({cause})")
+
+
+def _run_highs(text: str, suffix: str) -> tuple[Any, list[str]]:
+    """Return what HiGHS reads, and its complaints. It knows only UTF-8, and goes by the name's ending."""
     highs = highspy.Highs()
     complaints: list[str] = []
 
     def listen(event: Any) -> None:
         if event.data_out.log_type in (highspy.HighsLogType.kWarning, highspy.HighsLogType.kError):
-            complaints.append(event.message)
+            complaints.append(event.message.replace(folder, ""))
 
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
@@ -71,13 +103,32 @@ def _parse(path: Path, suffix: str) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / f"model{suffix}"
         copy.write_bytes(text.encode())
-        status = highs.readModel(str(copy))
+        if highs.readModel(str(copy)) == highspy.HighsStatus.kError:
+            complaints.append("ERROR: it gives no reason")
+    return highs.getModel(), [message for message in complaints if _HARMLESS not in message]
+
+
+def _parse(path: Path, suffix: str) -> Any:
+    text = read_text(path).replace("\u00a0", " ") + "\n"
+    if text.isspace():
+        raise FileError(f"{path}: the file is empty")
+    if suffix == ".mps" and (sense := _BAD_SENSE.search(text)):
+        raise FileError(
+            f"{path}, line {_line_of(text, sense.start(1))}: write MAX or MIN, not {quoted(sense[1])}"
+        )
+    parsed, complaints = _run_highs(text, suffix)
+    cause = ""
     for message in complaints:
-        if status == highspy.HighsStatus.kError or not _HARMLESS.search(message):
-            raise FileError(_explain(path, text, message.replace(str(copy), path.name)))
-    if status == highspy.HighsStatus.kError:
-        raise FileError(f"{path}: HiGHS cannot read this file")
-    return highs.getModel()
+        if _FIXED_FORMAT not in message:
+            raise FileError(f"{path}{_explain(text, message)}" + (f" ({cause})" if cause else ""))
+        cause = cause or f"the file is read by fixed columns, since: {_reason(message)}"
+    if cause:
+        _check_fixed_format(path, text, cause)
+    for name in parsed.lp_.col_names_ if suffix == ".lp" else ():
+        if _SIGN_IN_NAME.search(name):
+            place = f"{path}, line {_line_of(text, text.find(name))}"
+            raise FileError(f"{place}: {quoted(name)} would be the name of a variable{number_advice(name)}")
+    return parsed
 
 
 def _entries(matrix: Any) -> Iterator[tuple[int, int, float]]:
@@ -99,7 +150,7 @@ def _add_variables(model: Model, lp: Any) -> list[Variable]:
     for name, lower, upper, kind in zip(lp.col_names_, lp.col_lower_, lp.col_upper_, kinds, strict=True):
         if kind not in (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger):
             raise ModelError(
-                f"maingo does not support semi-continuous variables such as {name!r}; use a binary variable"
+                f"semi-continuous variables such as {quoted(name)} are not supported; use a binary variable"
             )
         rows.append((name, lower, upper, kind == highspy.HighsVarType.kInteger, None, 1.0))
     return model._add_variables(rows, allow_crossed_bounds=True)
@@ -129,11 +180,15 @@ def _build(model: Model, parsed: Any) -> None:
 
 
 def _read(path: Path, suffix: str) -> Model:
-    parsed, model = _parse(path, suffix), new_model(path, {})
+    model = new_model(path, {})
     try:
-        _build(model, parsed)
+        _build(model, _parse(path, suffix))
+    except FileError:
+        raise
     except ModelError as error:
         raise FileError(f"{path}: {error}") from None
+    except UnicodeDecodeError:
+        raise FileError(f"{path}: HiGHS cut a name inside a character; shorten it, or use ASCII") from None
     return model
 
 

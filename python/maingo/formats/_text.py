@@ -24,6 +24,9 @@ _END_OF_FILE = "\x1a"  # which DOS tools append
 _LINE_END = re.compile(r"\r\r?\n|\r")  # a transfer in text mode doubles the carriage return
 _LONGEST_QUOTE = 60
 
+# What word processors put in for a minus sign.
+DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
+
 
 class FileError(ModelError):
     """A file that is damaged or uses an unsupported feature. The message says where and why."""
@@ -39,18 +42,21 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
     try:
         return data.decode("utf-8")
+    except UnicodeDecodeError:  # by lines, since several editors may have had a hand in the file
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
     except UnicodeDecodeError:
         # The guess can touch only comments and names, as the rest of a model is ASCII.
-        return data.decode("cp1252", errors="backslashreplace")
+        return line.decode("cp1252", errors="backslashreplace")
 
 
 def decode(data: bytes) -> str:
     """Return the text, without a byte-order mark and with "\\n" for any line ending."""
     return _LINE_END.sub("\n", _decode(data).lstrip("\ufeff").rstrip(_END_OF_FILE))
-
-
-def text_lines(data: bytes) -> list[str]:
-    return decode(data).split("\n")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -69,8 +75,8 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
     target = Path(os.path.realpath(path))  # a link keeps pointing to the file
     draft = target.parent / f".maingo-{os.urandom(8).hex()}.tmp"
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            with target.open("w", encoding="utf-8", newline="\n") as stream:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            with path.open("w", encoding="utf-8", newline="\n") as stream:
                 stream.writelines(pieces)
             return
         with contextlib.suppress(FileNotFoundError):

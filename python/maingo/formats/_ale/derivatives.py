@@ -48,7 +48,8 @@ def plain(value: Any) -> Any:
 
 def apply(function: Function, operands: Sequence[Any]) -> Any:
     if Traced in map(type, operands):
-        return Traced(apply(function, [plain(operand) for operand in operands]), function, operands)
+        value = apply(function, [plain(operand) for operand in operands])
+        return value if function.name == "as_index" else Traced(value, function, operands)
     try:
         result = function.build(*operands)
     except ModelError:

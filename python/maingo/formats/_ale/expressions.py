@@ -88,7 +88,7 @@ class Expressions:
         if name not in self._symbols:
             if not self.is_name_next():
                 self._refuse_operand()
-            known = [*self._locals, *self._symbols, *FUNCTIONS]
+            known = [*self._locals, *self._symbols, *sorted(RESERVED)]
             hint = suggestion(name, known) if len(name) <= _LONGEST_MISSPELLING else ""
             self._tokens.fail(f"{quoted(name)} is not declared before this use{hint}")
         return self._symbols[self._tokens.take()]
@@ -192,12 +192,12 @@ class Expressions:
             return BOOLEAN
         if text in ("(", "{"):
             found = yield from self._brackets()
-        elif text in FUNCTIONS or text in ("sum", "product", "diff"):
-            found = yield from self._function()
         elif text in self._locals:
             found, depth = self._locals[text]
             self._outermost = min(self._outermost, depth)
             self.code.append((LOCAL, tokens.take(), offset))
+        elif text not in self._symbols and (text in FUNCTIONS or text in ("sum", "product", "diff")):
+            found = yield from self._function()
         else:
             found = yield from self._symbol_use()
         while tokens.text == "[":
@@ -324,5 +324,6 @@ class Expressions:
             ".": "; a number begins with a digit, as 0.5",
             "*": "; a power is written x^2",
             "=": "; an equality is written a = b",
+            **dict.fromkeys(("real", "integer", "binary"), "; a declaration belongs under 'definitions:'"),
         }
         self._tokens.unexpected("an expression", advice.get(self._tokens.text, ""))

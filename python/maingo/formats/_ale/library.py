@@ -184,6 +184,7 @@ FUNCTIONS = {
         Function("xlog_sum", _xlog_sum, None),
         Function("single_neuron", _single_neuron, None),
         Function("wagner_psat", _wagner_psat, 7),
+        Function("selu", functions.selu, 1),
     )
 }
 
@@ -198,9 +199,10 @@ SECTIONS = {
     "objectivePerData": (),
 }
 ATTRIBUTES = ("lb", "ub", "init", "prio")
+# maingopy writes selu although ALE lacks it, so a file may define its own.
 RESERVED = frozenset(
     (
         *FUNCTIONS, *SECTIONS, *ATTRIBUTES, "only", "sum", "product", "diff", "real", "integer", "binary",
         "index", "boolean", "set", "in", "true", "false", "forall",
     )
-)  # fmt: skip
+) - {"selu"}  # fmt: skip

@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from maingo._core import Constraint, Expr, ModelError, ModelState
 from maingo._model import Model
 from maingo.formats._ale.definitions import Definitions
@@ -20,7 +18,7 @@ from maingo.formats._ale.machine import APPLY, RUN, Machine, Task
 from maingo.formats._ale.operations import Condition
 from maingo.formats._ale.symbols import Code, Parameter, Variable
 from maingo.formats._ale.tokens import Tokens
-from maingo.formats._ale.values import BOOLEAN, REAL, check_count
+from maingo.formats._ale.values import BOOLEAN, REAL, check_count, tensor
 from maingo.formats._assembly import Names, constraint_name, new_model, restore_arrays
 from maingo.formats._notes import Note
 from maingo.formats._text import FileError, quoted, read_text
@@ -90,8 +88,8 @@ class _Reader:
         kind, operand, offset = expressions.code.pop()
         condition = operand[0] if kind == RUN else None
         if not isinstance(condition, Condition) or condition.symbol not in ("<=", ">=", "="):
-            found = f", not {condition.symbol!r}" if isinstance(condition, Condition) else ""
-            tokens.fail(f"a constraint is one comparison by '<=', '>=' or '='{found}", offset)
+            instead = f", not {condition.symbol!r}" if isinstance(condition, Condition) else ""
+            tokens.fail(f"a constraint is one comparison by '<=', '>=' or '='{instead}", offset)
         if condition.operands != REAL:
             tokens.fail("a constraint compares reals, not indices; convert them with as_real(...)", offset)
         if section == "squashing" and condition.symbol == "=":
@@ -128,11 +126,9 @@ class _Reader:
         for variable in variables:
             entries = map(names.unique, variable.entry_names()) if variable.shape else variable.entry_names()
             with self._at(variable.offset):
-                added = self._model._add_variables(
-                    self._rows(variable, list(entries)), allow_crossed_bounds=True
-                )
-            entries_ = np.fromiter(added, dtype=object, count=len(added))
-            variable.value = entries_.reshape(variable.shape) if variable.shape else added[0]
+                rows = self._rows(variable, list(entries))
+                added = self._model._add_variables(rows, allow_crossed_bounds=True)
+            variable.value = tensor(*added).reshape(variable.shape) if variable.shape else added[0]
 
     def _rows(self, variable: Variable, names: list[str]) -> list[Any]:
         columns = {key: variable.attribute(key).ravel().tolist() for key in ("lb", "ub", "init", "prio")}
@@ -145,18 +141,10 @@ class _Reader:
                     )
             if code := variable.parametric_bounds.get(key):
                 columns[key] = [self._machine.evaluate(code)]
-        is_integer = variable.kind != "real"
-        return [
-            (
-                name,
-                lower,
-                upper,
-                is_integer,
-                None if math.isnan(start) else start,
-                variable.note.get("priority", prio),
-            )
-            for name, lower, upper, start, prio in zip(names, *columns.values(), strict=True)
-        ]
+        kinds = [variable.kind != "real"] * len(names)
+        starts = [None if math.isnan(start) else start for start in columns["init"]]
+        priorities = [variable.note.get("priority", priority) for priority in columns["prio"]]
+        return list(zip(names, columns["lb"], columns["ub"], kinds, starts, priorities, strict=True))
 
     def _set_objective(self, objectives: list[_Statement], per_data: list[_Statement]) -> None:
         for statement in (*objectives[1:], *per_data[1:]):
@@ -174,7 +162,7 @@ class _Reader:
             else:
                 self._model.minimize(self._machine.evaluate(code))
 
-    def _add_constraints(self, statements: list[_Statement]) -> None:
+    def _expand(self, statements: list[_Statement]) -> list[tuple[_Statement, list[Constraint]]]:
         groups: list[tuple[_Statement, list[Constraint]]] = []
         count = 0
         for statement in statements:
@@ -189,17 +177,18 @@ class _Reader:
             count += len(constraints)
             with self._at(statement.offset):
                 check_count(count, "the constraints")
+        return groups
+
+    def _add_constraints(self, statements: list[_Statement]) -> None:
         names = Names()
-        for statement, constraints in groups:
-            name = _unique(names, constraint_name(statement.name), len(constraints) * statement.is_loop)
-            with self._at(statement.offset):
+        for (section, _, offset, label, note, is_loop), constraints in self._expand(statements):
+            elements = len(constraints) if is_loop else 0
+            with self._at(offset):
                 self._model.constrain(
-                    constraints if statement.is_loop else constraints[0],
-                    name if statement.name else None,
-                    relaxation_only=statement.section == "relaxation",
-                    tolerance=statement.note.get(
-                        "tolerance", SQUASHING_TOLERANCE if statement.section == "squashing" else None
-                    ),
+                    constraints if is_loop else constraints[0],
+                    _unique(names, constraint_name(label), elements) if label else None,
+                    relaxation_only=section == "relaxation",
+                    tolerance=note.get("tolerance", SQUASHING_TOLERANCE if section == "squashing" else None),
                 )
 
     def _add_outputs(self, statements: list[_Statement]) -> None:
@@ -214,7 +203,7 @@ def _unique(names: Names, wanted: str, elements: int) -> str:
     name = names.unique(wanted)
     while any(f"{name}[{k}]" in names for k in range(elements)):
         name = names.unique(wanted)
-    for k in range(elements if wanted else 0):
+    for k in range(elements):
         names.unique(f"{name}[{k}]")
     return name
 

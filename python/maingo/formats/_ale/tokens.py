@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from maingo._core import ModelError
 from maingo.formats._notes import MARK, Note, parse_note
-from maingo.formats._text import FileError, printable, quoted
+from maingo.formats._text import DASHES, FileError, number_advice, printable, quoted
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _TOKEN = re.compile(
@@ -23,12 +23,13 @@ _TOKEN = re.compile(
     | (?P<stray>.))""",
     re.VERBOSE,
 )
-_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),[0-9]")
+_DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
+_NEAR = 12  # characters before a surplus comma, among which a decimal one is suspected
 _CONTEXT = 50  # characters that an error shows on each side
 
 # Word processors put in the first characters, where the last is meant.
 _LOOKALIKES = {
-    "\u2212\u2010\u2011\u2012\u2013\u2014": "-",
+    DASHES: "-",
     "\u201c\u201d\u201e\u2018\u2019'": '"',
     "\u00d7\u00b7\u22c5": "*",
     "\u2264": "<=",
@@ -105,8 +106,9 @@ class Tokens:
             self.fail(str(error), match and match.start("comment"))
 
     def unexpected(self, wanted: str, advice: str = "") -> NoReturn:
-        if _DECIMAL_COMMA.match(self._source, self.offset):
-            advice = "; write a decimal point, and no comma"
+        nearby = self._source[max(self.offset - _NEAR, 0) : self.offset + 2]
+        if self.text == "," and _DECIMAL_COMMA.search(nearby):
+            advice = number_advice(",")
         found = "the end of the file" if self.kind == "end" else quoted(self.text)
         self.fail(f"expected {wanted}, found {found}{advice}")
 

@@ -15,6 +15,7 @@ from maingo.formats._limits import MAX_COUNT
 from maingo.formats._text import number_text
 
 MAX_DIMENSIONS = 4
+_FIRST_INEXACT = 2**53  # from here on, a float skips whole numbers
 
 Tensor = np.ndarray[Any, Any]
 Sizes = tuple[int | None, ...]  # None for ":", which takes any size
@@ -133,6 +134,8 @@ def entry(values: Tensor, *subscripts: float | None) -> Any:
 
 def index_range(first: float, last: float) -> range:
     check_count(last - first + 1, "the members of this set")
+    if max(abs(first), abs(last)) >= _FIRST_INEXACT:
+        raise ModelError("the ends of this set are too large to count exactly")
     return range(int(first), int(last) + 1)
 
 
