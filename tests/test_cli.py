@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 import subprocess
 import sys
@@ -74,3 +76,68 @@ def test_help_has_a_flag_for_every_option(capsys):
         main(["solve", "--help"])
     printed = capsys.readouterr().out
     assert all("--" + option.name.replace("_", "-") in printed for option in mg.describe_options())
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    """Three names, of which the second is no model."""
+    monkeypatch.chdir(tmp_path)
+    Path("a.nl").write_text(TANK.read_text())
+    Path("short.nl").write_text(TANK.read_text()[:700])
+    Path("crossed.nl").write_text(TANK.read_text().replace("0 0 4\n", "0 4 0\n"))
+    return ["a.nl", "short.nl", "crossed.nl"]
+
+
+def test_many_files_give_json_lines_in_order_and_a_bad_one_spares_the_rest(capsys, files):
+    code, out, err = solve(capsys, *files, "--json", "--threads", 2, "missing.nl", "--log")
+    reports = [json.loads(line, parse_constant=pytest.fail) for line in out.splitlines()]
+    assert [report["file"] for report in reports] == [*files, "missing.nl"]
+    assert [report["status"] for report in reports] == ["optimal", "failed", "infeasible", "failed"]
+    assert reports[0] | {"seconds": 0} == json.loads(solve(capsys, "a.nl", "--json")[1]) | {"seconds": 0}
+    assert "truncated" in reports[1]["error"]
+    assert (code, err.count("maingo: error:")) == (2, 2)
+
+
+def test_many_files_give_a_line_each_and_resume(capsys, files):
+    arguments = "a.nl", "crossed.nl", "--checkpoint", "saved"
+    code, out, _ = solve(capsys, *arguments)
+    assert (code, out.splitlines()[1]) == (0, "crossed.nl: infeasible")
+    assert out.startswith("a.nl: optimal, objective ")
+    assert solve(capsys, *arguments, "--log") == (0, out, "")
+    assert solve(capsys, "a.nl", *arguments)[0] == 2
+
+
+def test_csv_has_a_row_per_file(capsys, files):
+    rows = list(csv.DictReader(io.StringIO(solve(capsys, *files, "--csv")[1])))
+    assert [(row["file"], row["status"]) for row in rows] == list(
+        zip(files, ["optimal", "failed", "infeasible"], strict=True)
+    )
+    assert float(rows[0]["objective"]) == mg.read("a.nl").solve().objective
+    assert (float(rows[0]["x2"]), rows[2]["x2"], rows[2]["bound"]) == (pytest.approx(2, abs=1e-4), "", "")
+
+
+@pytest.mark.parametrize(
+    ("names", "headings"),
+    [
+        (["=1+1", "-x", "@a", "+b"], ["'=1+1", "'-x", "'@a", "'+b"]),
+        (["007", "1e5", "3-4", "TRUE"], ["'007", "'1e5", "'3-4", "'TRUE"]),
+        (["MARCH1", "sept2", "margin1", "e1"], ["'MARCH1", "'sept2", "margin1", "e1"]),
+        (["débit", 'a,"b";=c', "gap", "x\x1b[2J"], ["débit", 'a,"b";=c', "variable:gap", "x [2J"]),
+    ],
+)
+def test_names_stay_text_in_a_spreadsheet(capsys, files, names, headings):
+    Path("a.nl").rename("=a.nl")
+    Path("=a.col").write_text("\n".join(names), encoding="utf-8")
+    out = solve(capsys, "=a.nl", "--csv")[1]
+    heading, row = csv.reader(io.StringIO(out.encode().decode("utf-8-sig")))
+    assert (heading[0], heading[-4:], row[0]) == ("file", headings, "'=a.nl")
+    assert out.startswith("\N{BYTE ORDER MARK}") != out.isascii()
+
+
+def test_ctrl_c_prints_a_line_for_each_of_many_files(capsys, files, monkeypatch):
+    def interrupted(models, **_):
+        raise mg.Interrupted(solve_batch(models, should_stop=lambda: True))
+
+    solve_batch = mg.solve_batch
+    monkeypatch.setattr(mg, "solve_batch", interrupted)
+    assert solve(capsys, *files)[:2] == (130, "a.nl: interrupted\nshort.nl: failed\ncrossed.nl: interrupted\n")

@@ -1,3 +1,4 @@
+#include "batch.hpp"
 #include "bindings.hpp"
 #include "cluster.hpp"
 #include "maingo/errors.hpp"
@@ -26,4 +27,5 @@ PYBIND11_MODULE(_core, module) {
   bind_local_solve(module);
   bind_graph_export(module);
   bind_pickling(module);
+  bind_batch(module);
 }

@@ -3,6 +3,9 @@
 from maingo import _pickling as _pickling
 from maingo import functions, surrogates, thermo
 from maingo._arrays import ExprArray, array
+from maingo._batch.pareto import ParetoFront, pareto_front
+from maingo._batch.result import BatchResult, Failure
+from maingo._batch.solve import solve_batch
 from maingo._core import (
     CheckpointError,
     Constraint,
@@ -25,12 +28,14 @@ from maingo.functions import *  # noqa: F403
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchResult",
     "CheckpointError",
     "Constraint",
     "Evaluation",
     "Expr",
     "ExprArray",
     "ExternalFunction",
+    "Failure",
     "FileError",
     "Interrupted",
     "LocalResult",
@@ -39,6 +44,7 @@ __all__ = [
     "OptimizeResult",
     "OptionError",
     "Parameter",
+    "ParetoFront",
     "Progress",
     "Relaxation",
     "Result",
@@ -49,7 +55,9 @@ __all__ = [
     "array",
     "describe_options",
     "minimize",
+    "pareto_front",
     "read",
+    "solve_batch",
     "surrogates",
     "thermo",
 ]

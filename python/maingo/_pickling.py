@@ -9,21 +9,29 @@ from __future__ import annotations
 from typing import Any
 
 from maingo import _core
+from maingo._batch.instances import Instances
+from maingo._batch.pareto import ParetoFront
+from maingo._batch.result import BatchResult, Failure, portable
 from maingo._core import Constraint, Expr, ModelError, ModelState, Parameter, Variable
 from maingo._local_result import LocalResult
 from maingo._model import Model
-from maingo._result import Result
+from maingo._result import Result, Status
 
 VERSION = 1
 
 Reduced = tuple[Any, ...]
 
-# The key under which each attribute of a Model is stored.
+# The key under which each attribute is stored.
 _MODEL_KEYS = {
     "_variables": "variables",
     "_symbols": "symbols",
     "_constraint_shapes": "constraint_shapes",
     "_output_shapes": "output_shapes",
+}
+_BATCH_KEYS = {
+    "_variable_counts": "variable_counts",
+    "_output_arrays": "output_shapes",
+    "_output_names": "output_names",
 }
 
 
@@ -69,6 +77,25 @@ def load_result(version: int, state: ModelState, fields: dict[str, Any], names: 
     return Result(_core.result_from(fields, state), *shared)
 
 
+def load_batch(version: int, fields: dict[str, Any], items: list[Any]) -> BatchResult:
+    _check_version(version)
+    results = BatchResult(Instances(fields["models"], fields["parameter_names"], fields["parameter_values"]))
+    for attribute, key in _BATCH_KEYS.items():
+        setattr(results, attribute, fields[key])
+    for index, stored in enumerate(items):
+        results._restore(index, stored)
+    return results
+
+
+def load_failure(error: BaseException) -> Failure:
+    return Failure(error)
+
+
+def load_front(version: int, results: list[Result], objectives: Any, status: str) -> ParetoFront:
+    _check_version(version)
+    return ParetoFront(results, objectives, Status(status))
+
+
 def _reduce_model(model: Model) -> Reduced:
     others = dict(vars(model))  # what is left are the attributes of a subclass, or the user's own
     state = ModelState.of(others.pop("_model"))
@@ -84,6 +111,17 @@ def _reduce_result(result: Result) -> Reduced:
     return load_result, (VERSION, _core.state_of_result(found), _core.result_fields(found), names)
 
 
+def _reduce_batch(results: BatchResult) -> Reduced:
+    instances = results._instances
+    fields = {
+        "models": instances.models,
+        "parameter_names": instances.names,
+        "parameter_values": instances.values,
+    }
+    fields |= {key: getattr(results, attribute) for attribute, key in _BATCH_KEYS.items()}
+    return load_batch, (VERSION, fields, [portable(results._stored(index)) for index in range(len(results))])
+
+
 def _teach_pickle() -> None:
     reducers: dict[type, Any] = {
         ModelState: lambda state: (load_state, (VERSION, state.fields())),
@@ -93,6 +131,9 @@ def _teach_pickle() -> None:
         Constraint: lambda c: (load_constraint, (c.lower, c.body, c.upper)),
         Model: _reduce_model,
         Result: _reduce_result,
+        BatchResult: _reduce_batch,
+        Failure: lambda failure: (load_failure, (portable(failure.error),)),
+        ParetoFront: lambda front: (load_front, (VERSION, list(front), front.objectives, front.status.value)),
     }
     for kind, reducer in reducers.items():
         kind.__reduce__ = reducer  # type: ignore[method-assign]

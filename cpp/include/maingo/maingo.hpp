@@ -1,6 +1,7 @@
 // The whole public interface.
 #pragma once
 
+#include "maingo/batch.hpp"
 #include "maingo/constraint.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/expr.hpp"

@@ -197,15 +197,16 @@ Parameter ModelState::parameter(std::size_t index) {
   return {expr_of(problem_.graph.parameter(static_cast<std::uint32_t>(index))), shared_from_this(), index};
 }
 
+std::size_t ModelState::parameter_index(const std::string& name) const {
+  if (const std::optional<std::size_t> index = parameter_index_.find(name)) return *index;
+  throw ModelError("the model has no parameter " + in_quotes(name) + suggestion(name, parameter_names_));
+}
+
 std::vector<double> ModelState::parameter_values(const NamedValues& given) const {
   std::vector<double> values = problem_.parameters;
   for (const auto& [name, value] : given) {
-    const std::optional<std::size_t> index = parameter_index_.find(name);
-    if (!index) {
-      throw ModelError("the model has no parameter " + in_quotes(name) + suggestion(name, parameter_names_));
-    }
+    values[parameter_index(name)] = value;
     check_parameter_value(name, value);
-    values[*index] = value;
   }
   return values;
 }

@@ -76,6 +76,9 @@ class ModelState : public std::enable_shared_from_this<ModelState> {
   // For restoring a stored model, whose nodes come before their declarations.
   Graph& graph() { return problem_.graph; }
 
+  // Throws ModelError for an unknown name.
+  std::size_t parameter_index(const std::string& name) const;
+
   // The declared values with the given ones in their place.
   std::vector<double> parameter_values(const NamedValues& given) const;
 

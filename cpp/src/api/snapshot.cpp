@@ -33,7 +33,6 @@ Snapshot::Snapshot(const Model& model, const NamedValues& parameters)
 
 // Bounds that cross at these values make the model infeasible, which is an answer and no error.
 void Snapshot::set_parameters(std::span<const double> values) {
-  taken_ = std::chrono::steady_clock::now();
   problem_.parameters.assign(values.begin(), values.end());
   if (parametric_bounds_.empty()) return;
   std::vector<NodeId> roots(parametric_bounds_.size());

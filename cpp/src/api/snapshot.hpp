@@ -19,8 +19,9 @@ class Snapshot {
 
   const Problem& problem() const { return problem_; }
 
-  // Makes it a fresh snapshot at these values, one per parameter. After a ModelError, set others.
+  // One value per parameter. After a ModelError, set others before solving.
   void set_parameters(std::span<const double> values);
+  void restart_clock() { taken_ = std::chrono::steady_clock::now(); }
 
   // `write_line` gets the log, if the options ask for one.
   Result solve(const Options& options, const LineWriter& write_line, Cluster* cluster = nullptr) const;

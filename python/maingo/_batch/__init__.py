@@ -1,0 +1,1 @@
+"""Many solves at once: on threads, on an executor, and for a Pareto front."""
