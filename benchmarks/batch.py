@@ -1,4 +1,4 @@
-"""Throughput, overhead and memory of solve_batch: python benchmarks/batch.py [--instances N] [--peer-seconds S].
+"""Throughput, overhead and memory of solve_batch.
 
 maingopy solves the first of the same instances, to the same gap, for as long as it is given. Only its solve
 is timed, not the building of its model.
@@ -102,7 +102,9 @@ def print_throughput(count: int, budget: float) -> None:
             f"{1e6 * (one - results.seconds.mean()):18.2f} {1 / one:9.0f} {one / two:11.2f}x "
             f"{1 / peer:18.1f} {peer / one:5.0f}x"
         )
-    print(f"overhead, as the whole time of a trivial instance: {1e6 * timed_batch(trivial, count, 1)[0]:.1f} us")
+    print(
+        f"overhead, as the whole time of a trivial instance: {1e6 * timed_batch(trivial, count, 1)[0]:.1f} us"
+    )
 
 
 def kilobytes(field: str) -> int:

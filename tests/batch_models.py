@@ -85,5 +85,7 @@ def endless():
     """No search closes this gap in a test's lifetime."""
     m = mg.Model()
     x = m.continuous("x", -50, 50, shape=30)
-    m.maximize(sum(mg.sin(x[i] * x[i - 1] + x[i - 7]) * mg.cos(x[i] - x[i - 3]) for i in range(30)) - mg.sin(x).sum())
+    m.maximize(
+        sum(mg.sin(x[i] * x[i - 1] + x[i - 7]) * mg.cos(x[i] - x[i - 3]) for i in range(30)) - mg.sin(x).sum()
+    )
     return m

@@ -20,7 +20,9 @@ SMALL = {"reach": [1, 4, 9]}
 def resume(model, parameters, path, **options):
     """Return the results, and the instances that had to be solved."""
     solved = []
-    results = mg.solve_batch(model, parameters, checkpoint=path, on_result=lambda i, _: solved.append(i), **options)
+    results = mg.solve_batch(
+        model, parameters, checkpoint=path, on_result=lambda i, _: solved.append(i), **options
+    )
     return results, sorted(solved)
 
 
@@ -38,10 +40,16 @@ def test_finished_batch_is_read_and_not_solved(tmp_path):
 def test_ctrl_c_saves_and_the_rest_is_solved_later(tmp_path):
     models = [wells()[0], endless(), wells()[0]]
     with pytest.raises(mg.Interrupted):
-        mg.solve_batch(models, checkpoint=tmp_path / "c", on_result=lambda *_: signal.raise_signal(signal.SIGINT))
+        mg.solve_batch(
+            models, checkpoint=tmp_path / "c", on_result=lambda *_: signal.raise_signal(signal.SIGINT)
+        )
     solved = []
     results = mg.solve_batch(
-        models, checkpoint=tmp_path / "c", threads=2, on_result=lambda i, _: solved.append(i), should_stop=lambda: solved
+        models,
+        checkpoint=tmp_path / "c",
+        threads=2,
+        on_result=lambda i, _: solved.append(i),
+        should_stop=lambda: solved,
     )
     assert (solved, results.status.tolist()) == ([2, 1], ["optimal", "interrupted", "optimal"])
 

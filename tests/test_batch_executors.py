@@ -93,7 +93,9 @@ def test_broken_pool_fails_the_rest_and_the_checkpoint_resumes(tmp_path):
     assert "optimal" in first.status
     solved = []
     with cf.ThreadPoolExecutor(2) as pool:
-        second = mg.solve_batch(m, table, executor=pool, checkpoint=tmp_path / "c", on_result=lambda i, _: solved.append(i))
+        second = mg.solve_batch(
+            m, table, executor=pool, checkpoint=tmp_path / "c", on_result=lambda i, _: solved.append(i)
+        )
     assert sorted(solved) == list(first.errors)
     assert answers(second) == answers(mg.solve_batch(m, table))
 
@@ -122,7 +124,11 @@ def test_ctrl_c_cancels_the_tasks_and_keeps_what_is_done():
     executor = Grudging()
     with pytest.raises(mg.Interrupted) as caught:
         mg.solve_batch(
-            wells()[0], columns(6), executor=executor, chunk_size=2, on_result=lambda *_: signal.raise_signal(signal.SIGINT)
+            wells()[0],
+            columns(6),
+            executor=executor,
+            chunk_size=2,
+            on_result=lambda *_: signal.raise_signal(signal.SIGINT),
         )
     assert caught.value.result.status.tolist() == ["optimal"] * 2 + ["interrupted"] * 4
     assert [future.cancelled() for future in executor.futures] == [False, True, True]

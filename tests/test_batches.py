@@ -88,7 +88,14 @@ def test_empty_batches():
 
 def test_failing_items_do_not_lose_the_others():
     m, x = wells(Flat(trigger=5))
-    bad = [{"reach": np.nan}, {"reach": -1}, {"reach": "2"}, {"raech": 2}, {"target": [1, 2, 3]}, {"reach": 5}]
+    bad = [
+        {"reach": np.nan},
+        {"reach": -1},
+        {"reach": "2"},
+        {"raech": 2},
+        {"target": [1, 2, 3]},
+        {"reach": 5},
+    ]
     results = mg.solve_batch(m, [{"reach": 4}, *bad, {"reach": 6}], threads=2)
     assert answers(results[::7]) == [answer(m.solve(parameters={"reach": reach})) for reach in (4, 6)]
     assert results.status.tolist() == ["optimal", *["failed"] * 6, "optimal"]
@@ -165,7 +172,10 @@ def test_on_result_hears_of_each_instance_once_on_the_calling_thread():
     heard = []
     sets = [*as_sets(columns(30)), {"reach": None}]
     results = mg.solve_batch(
-        wells()[0], sets, threads=3, on_result=lambda i, r: heard.append((i, answer(r), threading.get_ident()))
+        wells()[0],
+        sets,
+        threads=3,
+        on_result=lambda i, r: heard.append((i, answer(r), threading.get_ident())),
     )
     assert sorted(heard) == [(i, text, threading.get_ident()) for i, text in enumerate(answers(results))]
     with pytest.raises(ZeroDivisionError):
@@ -182,7 +192,10 @@ def test_model_may_change_during_and_after_the_batch():
 
     results = mg.solve_batch(m, columns(300), on_result=grow)
     assert answers(results) == expected
-    assert (results.x.shape, set(results.outputs), set(results[0].outputs)) == ((300, 2), *[{"depth", "offset"}] * 2)
+    assert (results.x.shape, set(results.outputs), set(results[0].outputs)) == (
+        (300, 2),
+        *[{"depth", "offset"}] * 2,
+    )
 
 
 class Terminal(io.StringIO):

@@ -140,4 +140,7 @@ def test_ctrl_c_prints_a_line_for_each_of_many_files(capsys, files, monkeypatch)
 
     solve_batch = mg.solve_batch
     monkeypatch.setattr(mg, "solve_batch", interrupted)
-    assert solve(capsys, *files)[:2] == (130, "a.nl: interrupted\nshort.nl: failed\ncrossed.nl: interrupted\n")
+    assert solve(capsys, *files)[:2] == (
+        130,
+        "a.nl: interrupted\nshort.nl: failed\ncrossed.nl: interrupted\n",
+    )

@@ -166,8 +166,8 @@ class Relaxation(NamedTuple):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a solve. `result` holds the best point and bound so far."""
+    """Ctrl-C ended a solve. `result` holds the best point and bound so far, or all of a batch."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__("the solve was interrupted; .result holds the best point and bound so far")
         self.result = result

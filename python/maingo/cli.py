@@ -1,18 +1,16 @@
-"""The command line: `maingo solve FILE [--json] [--time-limit S] ...`."""
+"""The command line: `maingo solve FILE... [--json | --csv] [--time-limit S] ...`."""
 
 from __future__ import annotations
 
 import argparse
 import contextlib
 import io
-import json
-import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import maingo as mg
-from maingo import _core
+from maingo import _core, _reports
 from maingo._ampl import number_or_text, solve_stub
 from maingo._cmake import add_cmake_dir_flag
 
@@ -33,13 +31,17 @@ def _parser() -> argparse.ArgumentParser:
     add_cmake_dir_flag(parser)
     solve = parser.add_subparsers(dest="command", required=True).add_parser(
         "solve",
-        help="solve a model to global optimality",
-        usage="%(prog)s FILE [--json] [options]",
+        help="solve models to global optimality",
+        usage="%(prog)s FILE... [--json | --csv] [options]",
         epilog="Exit code: 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
         allow_abbrev=False,
     )
-    solve.add_argument("file", metavar="FILE", help="a model: .nl, ALE (.ale or .txt), .lp or .mps")
-    solve.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    solve.add_argument(
+        "files", metavar="FILE", nargs="+", help="a model: .nl, ALE (.ale or .txt), .lp or .mps"
+    )
+    output = solve.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print a line of JSON per file")
+    output.add_argument("--csv", action="store_true", help="print a table with a row per file")
     group = solve.add_argument_group("solver options")
     for option in mg.describe_options():
         form: dict[str, Any] = {"type": number_or_text, "metavar": "N" if option.type == "int" else "X"}
@@ -54,39 +56,80 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None  # JSON has no infinity
+def _line_maker(
+    arguments: argparse.Namespace, models: Iterable[mg.Model]
+) -> Callable[[_reports.Report], str]:
+    """Choose the form of a file's line, and print any heading."""
+    if not arguments.csv:
+        return _reports.json_line if arguments.json else _reports.text_line
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    table = _reports.CsvTable(arguments.files, models)
+    print(table.heading(), end="")
+    return table.line
 
 
-def _as_json(model: mg.Model, result: mg.Result) -> str:
-    point = [] if result.x is None else result.x.tolist()
-    report = {
-        "status": result.status.value,
-        "objective": _finite(result.objective),
-        "bound": _finite(result.bound),
-        "gap": _finite(result.gap),
-        "nodes": result.nodes,
-        "seconds": result.seconds,
-        "certified": result.certified,
-        "structure": result.structure.value,
-        "unbounded_variables": result.unbounded_variables,
-        "variables": {variable.name: value for variable, value in zip(model.variables, point, strict=False)},
-    }
-    return json.dumps(report, allow_nan=False)
+def _log_aside(arguments: argparse.Namespace) -> contextlib.AbstractContextManager[Any]:
+    """With JSON or CSV, the standard output holds nothing else."""
+    return contextlib.redirect_stdout(sys.stderr if arguments.json or arguments.csv else sys.stdout)
+
+
+def _solve_one(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
+    model = mg.read(arguments.files[0])
+    exit_code = 0
+    try:
+        with _log_aside(arguments):
+            result = model.solve(**options)
+    except mg.Interrupted as interruption:
+        result, exit_code = interruption.result, _EXIT_INTERRUPTED
+    if arguments.json or arguments.csv:
+        print(_line_maker(arguments, [model])(_reports.report(arguments.files[0], model, result)), end="")
+    else:
+        print(result)
+    return exit_code
+
+
+def _solve_many(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
+    """Print a line per file, in their order, each as soon as those before it are out."""
+    _core.check_batch_options(options | {"checkpoint": None})  # before any output
+    models: dict[int, mg.Model] = {}
+    items: dict[int, mg.Result | mg.Failure] = {}
+    for position, file in enumerate(arguments.files):
+        try:
+            models[position] = mg.read(file)
+        except (OSError, mg.ModelError) as error:
+            items[position] = mg.Failure(error)
+    positions = list(models)
+    line = _line_maker(arguments, models.values())
+    output = sys.stdout
+    printed = exit_code = 0
+
+    def print_ready() -> None:
+        nonlocal printed, exit_code
+        while printed in items:
+            fields = _reports.report(arguments.files[printed], models.get(printed), items[printed])
+            print(line(fields), end="", file=output, flush=True)
+            printed += 1
+            if fields["error"] is not None:
+                exit_code = max(exit_code, _bad_input(fields["error"]))
+
+    def on_result(index: int, item: mg.Result | mg.Failure) -> None:
+        items[positions[index]] = item
+        print_ready()
+
+    try:
+        with _log_aside(arguments):
+            results = mg.solve_batch(models.values(), on_result=on_result, **options)
+    except mg.Interrupted as interruption:
+        results, exit_code = interruption.result, _EXIT_INTERRUPTED
+    items.update(zip(positions, results, strict=True))
+    print_ready()
+    return exit_code
 
 
 def _solve(arguments: argparse.Namespace) -> int:
     options = {option.name: getattr(arguments, option.name) for option in mg.describe_options()}
-    model = mg.read(arguments.file)
-    exit_code = 0
-    try:
-        # With --json, the standard output holds nothing else.
-        with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
-            result = model.solve(**options)
-    except mg.Interrupted as interruption:
-        result, exit_code = interruption.result, _EXIT_INTERRUPTED
-    print(_as_json(model, result) if arguments.json else result)
-    return exit_code
+    return (_solve_one if len(arguments.files) == 1 else _solve_many)(arguments, options)
 
 
 def _bad_input(message: str) -> int:
@@ -100,8 +143,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if "-AMPL" in words:
         return _guarded(lambda: solve_stub(words, f"maingo {mg.__version__}"))
     arguments, unknown = _parser().parse_known_args(words)
-    if unknown:
-        flags = ["--json", *map(_flag, mg.describe_options())]
+    arguments.files += [word for word in unknown if not word.startswith("-")]  # these came after a flag
+    if unknown := [word for word in unknown if word.startswith("-")]:
+        flags = ["--json", "--csv", *map(_flag, mg.describe_options())]
         word = unknown[0].partition("=")[0].encode(errors="replace").decode()
         return _bad_input(f"unknown argument {word!r}{_core.suggestion(word, flags)}")
     return _guarded(lambda: _solve(arguments))
@@ -117,6 +161,6 @@ def _guarded(command: Callable[[], int]) -> int:
     except OSError as error:
         if error.filename is None:
             raise
-        return _bad_input(f"cannot read {error.filename}: {error.strerror}")
-    except (mg.CheckpointError, mg.ModelError, mg.OptionError, ImportError) as error:
+        return _bad_input(_reports.explanation(error))
+    except (mg.ModelError, mg.OptionError, mg.CheckpointError, ImportError) as error:
         return _bad_input(str(error))

@@ -70,12 +70,14 @@ TEST(batch_of_models_reports_each_on_the_calling_thread) {
     CHECK(std::this_thread::get_id() == caller && item.result);
     ++heard[index];
   });
-  for (std::size_t k = 0; k < models.size(); ++k) CHECK(heard[k] == 1 && equals(items[k], models[k].solve()), k);
+  for (std::size_t k = 0; k < models.size(); ++k)
+    CHECK(heard[k] == 1 && equals(items[k], models[k].solve()), k);
 }
 
 TEST(failing_instance_keeps_its_exception_and_spares_the_others) {
   const Model m = wells();
-  const std::vector<NamedValues> sets{{{"reach", 1}}, {{"raech", 1}}, {{"reach", -1}}, {{"target", infinity}}, {}};
+  const std::vector<NamedValues> sets{
+      {{"reach", 1}}, {{"raech", 1}}, {{"reach", -1}}, {{"target", infinity}}, {}};
   const auto items = solve_batch(m, sets);
   CHECK(equals(items[0], m.solve({}, sets[0])) && equals(items[4], m.solve()));
   for (const int k : {1, 2, 3}) {

@@ -67,9 +67,8 @@ class Checkpoint:
             self._save()
 
     def close(self) -> None:
-        self.note(
-            np.flatnonzero(np.isfinite(self._results._field("status"))).tolist()
-        )  # Ctrl-C may cut a note short
+        """Ctrl-C may have cut a note short, so this looks at every result."""
+        self.note(np.flatnonzero(np.isfinite(self._results._field("status"))).tolist())
         self._save()
 
     def _save(self) -> None:
@@ -128,11 +127,12 @@ class Checkpoint:
 
 def _fingerprint(instances: Instances) -> str:
     """Of the models, and of the table's columns in the order of their names."""
-    digest = hashlib.sha256(np.array([_core.named_fingerprint(m._model) for m in instances.models], "<u8"))
+    models = [_core.named_fingerprint(model._model) for model in instances.models]
+    digest = hashlib.sha256(np.array(models, "<u8").tobytes())
     for name, column in sorted((name, column) for column, name in enumerate(instances.names or [])):
-        digest.update(json.dumps(name).encode())
         values = instances.values[:, column] + 0.0
-        digest.update(np.where(np.isnan(values), np.inf, values).astype("<f8"))  # NaN has many bit patterns
+        values[np.isnan(values)] = np.inf  # NaN has many bit patterns, and either makes the instance fail
+        digest.update(json.dumps(name).encode() + values.astype("<f8").tobytes())
     return digest.hexdigest()
 
 

@@ -53,7 +53,7 @@ class Tasks:
         self._executor = executor if self._client is None else executor.get_executor(pure=False)
         self._shared: Any = None
         self._pending: dict[cf.Future[Any], list[int]] = {}
-        # Dask blames every task that was sent to a dying worker. These instances get a last try, one at a time.
+        # Dask blames every task that was sent to a dying worker. These get a last try, one at a time.
         self._suspects: list[int] = []
         self._finished: queue.SimpleQueue[cf.Future[Any]] = queue.SimpleQueue()
 

@@ -115,7 +115,7 @@ class _Tracer:
         while self._limit_name in model._symbols:
             self._limit_name += "_"
         settings = effective_options(options)
-        self._noise = max(settings["abs_gap"], settings["feasibility_tol"])
+        self._noise: float = max(settings["abs_gap"], settings["feasibility_tol"])
         self._found: list[Result] = []
         self.status = Status.optimal
 
@@ -174,19 +174,18 @@ class _Tracer:
         return results
 
     def _solve(self, which: int, limits: list[float] | None, options: dict[str, Any]) -> BatchResult:
-        """Optimise one objective on a copy of the model, under each limit on the other, or once under none."""
+        """Optimise one objective on a copy of the model, under each limit on the other or under none."""
         state = ModelState(self._fields)
         copy = Model()
         copy._model = state.model()
-        optimised, limited = (self._copied(self._objectives[k], state) for k in (which, 1 - which))
+        optimised, limited = (state.expr(self._node(self._objectives[k])) for k in (which, 1 - which))
         (copy.maximize if self._signs[which] < 0 else copy.minimize)(optimised)
         for name, _ in self._fields["parameters"]:
-            copy._symbols[name] = state.symbol(ModelState.locate(self._model._symbols[name])[1])
+            copy._symbols[name] = state.symbol(self._node(self._model._symbols[name]))
         limit = copy.parameter(self._limit_name, 0)
         excess = float(self._signs[1 - which]) * limited - limit
-        copy.constrain(
-            Constraint(-math.inf, excess, math.inf if limits is None else 0)
-        )  # which keeps the domain
+        # Without a limit, this still keeps out the points where the other objective is undefined.
+        copy.constrain(Constraint(-math.inf, excess, math.inf if limits is None else 0))
         columns = self._given | {
             self._limit_name: [0.0] if limits is None else [v + _ROUNDING * abs(v) for v in limits]
         }
@@ -195,12 +194,13 @@ class _Tracer:
             raise error
         return batch
 
-    def _copied(self, expr: Expr, copy: ModelState) -> Expr:
+    def _node(self, expr: Expr) -> int:
+        """A copy of the model has the same nodes under the same numbers."""
         owner, node = ModelState.locate(expr)
         if owner is None:
             raise ModelError("an objective of a Pareto front must depend on the model's variables")
         self._model._model.check_owns(expr)
-        return copy.expr(int(node))
+        return int(node)
 
     def _values(self, result: Result) -> tuple[float, float]:
         first, second = self._signs * result[self._objectives]

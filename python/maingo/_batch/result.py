@@ -89,7 +89,7 @@ class BatchResult(Sequence["Result | Failure"]):
     def status(self) -> np.ndarray[Any, np.dtype[np.str_]]:
         """The names of the statuses, and "failed"."""
         names = np.array([*(status.value for status in Status), Failure.status])
-        return names[np.nan_to_num(self._field("status"), nan=len(Status)).astype(int)]
+        return np.asarray(names[np.nan_to_num(self._field("status"), nan=len(Status)).astype(int)])
 
     @cached_property
     def objective(self) -> FloatArray:
@@ -138,7 +138,7 @@ class BatchResult(Sequence["Result | Failure"]):
         return {index: item.error for index in failed if isinstance(item := self[index], Failure)}
 
     def to_pandas(self) -> pd.DataFrame:
-        """A row per instance: its fields and any error, the parameters given, the variables and the outputs."""
+        """A row per instance: its fields, any error, the parameters given, the variables and outputs."""
         names = (
             [variable.name for variable in model._variables[:count]]
             for model, count in zip(self._instances.models, self._variable_counts, strict=True)
