@@ -1,6 +1,8 @@
+import locale
 import math
 from pathlib import Path
 
+import highspy
 import pytest
 
 import maingo as mg
@@ -49,6 +51,22 @@ def test_every_form_gives_the_same_model(read, kind, save, capfd):
 def test_model_is_solved_in_the_files_sense(kind):
     r = mg.read(DATA / f"blend.{kind}").solve()
     assert (r.status, r.objective) == ("optimal", pytest.approx(15.5, rel=1e-4))
+
+
+def test_highs_reads_under_the_c_locale_and_the_users_comes_back(monkeypatch):
+    seen = []
+
+    def read_model(highs, path, original=highspy.Highs.readModel):
+        seen.append(locale.setlocale(locale.LC_NUMERIC))
+        return original(highs, path)
+
+    monkeypatch.setattr(highspy.Highs, "readModel", read_model)
+    before = locale.setlocale(locale.LC_NUMERIC)
+    users = locale.setlocale(locale.LC_NUMERIC, "C.UTF-8")  # few machines have one with a decimal comma
+    mg.read(DATA / "blend.lp")
+    seen.append(locale.setlocale(locale.LC_NUMERIC))
+    locale.setlocale(locale.LC_NUMERIC, before)
+    assert seen == ["C", users]
 
 
 def test_rows_may_lack_names_or_repeat_them(read):

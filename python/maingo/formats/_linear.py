@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import locale
 import math
 import re
 import tempfile
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -33,6 +36,7 @@ _PLACE = re.compile(r"^ *--> .*:(\d+):(\d+)$", re.MULTILINE)
 _BAD_NUMBER = re.compile(r"Illegal [\w ]+ \((\S+)\)")
 _UNNAMED_ROW = re.compile(r"HiGHS_R\d+")
 _LONGEST_REASON = 200
+_LOCALE_LOCK = threading.Lock()
 
 # Slips that HiGHS would read as something else.
 _SIGN_IN_NAME = re.compile(rf"^,[0-9]|[{DASHES}]")
@@ -88,6 +92,18 @@ def _check_fixed_format(path: Path, text: str, cause: str) -> None:
             raise FileError(f"{path}, line {number}: {faults[0]} ({cause})")
 
 
+@contextlib.contextmanager
+def _decimal_points() -> Iterator[None]:
+    """Under a locale with a decimal comma, HiGHS reads 4.5 as 4. All threads share the locale."""
+    with _LOCALE_LOCK:
+        users_locale = locale.setlocale(locale.LC_NUMERIC)
+        locale.setlocale(locale.LC_NUMERIC, "C")
+        try:
+            yield
+        finally:
+            locale.setlocale(locale.LC_NUMERIC, users_locale)
+
+
 def _run_highs(text: str, suffix: str) -> tuple[Any, list[str]]:
     """Return what HiGHS reads, and its complaints. It knows only UTF-8, and goes by the name's ending."""
     highs = highspy.Highs()
@@ -100,7 +116,7 @@ def _run_highs(text: str, suffix: str) -> tuple[Any, list[str]]:
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
     highs.cbLogging.subscribe(listen)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, _decimal_points():
         copy = Path(folder) / f"model{suffix}"
         copy.write_bytes(text.encode())
         if highs.readModel(str(copy)) == highspy.HighsStatus.kError:

@@ -6,7 +6,6 @@ import codecs
 import contextlib
 import os
 import re
-import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -86,7 +85,7 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         with contextlib.suppress(OSError):  # there is no old file, or the file system has no modes
-            shutil.copymode(target, draft)
+            draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
