@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 #include <type_traits>
+#include <utility>
 
 #include "maingo/lp_solver.hpp"
 
@@ -21,6 +22,10 @@ constexpr double kDefaultMipTolerance = 1e-6;
 constexpr double kWholeDualTolerance = 1e-9;
 constexpr double kQpRegularization = 1e-11;
 constexpr std::int64_t kQpIterationsPerSize = 100;
+
+// kHighsCallbackQpInterrupt, which the headers of earlier releases lack.
+constexpr HighsInt kQpInterrupt = 11;
+constexpr std::pair kFirstWithQpInterrupt{1, 16};
 
 template <class Values>
 HighsInt count(const Values& values) {
@@ -57,6 +62,9 @@ class Highs final : public LpSolver {
     for (const HighsInt kind :
          {kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt, kHighsCallbackMipInterrupt}) {
       Highs_startCallback(highs(), kind);
+    }
+    if (std::pair(Highs_versionMajor(), Highs_versionMinor()) >= kFirstWithQpInterrupt) {
+      Highs_startCallback(highs(), kQpInterrupt);
     }
   }
 
