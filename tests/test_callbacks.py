@@ -2,6 +2,7 @@
 
 import itertools
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -48,6 +49,21 @@ def test_incumbents_are_feasible_points_that_improve_up_to_the_result(sense, sol
     assert all(sense * b.objective < sense * a.objective for a, b in itertools.pairwise(seen))
     assert seen[-1].x.tolist() == r.x.tolist()
     assert seen[-1].x[m.variables[1]] == r.x[1]
+
+
+def test_callbacks_stay_on_the_calling_thread():
+    m, callers, seen = mg.Model(), set(), []
+    x = m.continuous("x", -3, 3, shape=6)
+    m.minimize(mg.sin(3 * x + np.roll(x, 1) ** 2).sum() + 0.1 * (x @ x))
+
+    def note_caller(*progress):
+        callers.add(threading.get_ident())
+        seen.extend(progress)
+
+    r = m.solve(threads=2, node_limit=5000, on_incumbent=note_caller, should_stop=note_caller)
+    assert r.status == "node_limit"
+    assert callers == {threading.get_ident()}
+    assert seen[-1].x.tolist() == r.x.tolist()
 
 
 def test_a_whole_model_reports_its_point():
