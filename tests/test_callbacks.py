@@ -60,7 +60,8 @@ def test_callbacks_stay_on_the_calling_thread():
         callers.add(threading.get_ident())
         seen.extend(progress)
 
-    r = m.solve(threads=2, node_limit=5000, on_incumbent=note_caller, should_stop=note_caller)
+    endless = {"abs_gap": 0, "rel_gap": 0, "taylor_models": "off"}
+    r = m.solve(threads=2, node_limit=5000, **endless, on_incumbent=note_caller, should_stop=note_caller)
     assert r.status == "node_limit"
     assert callers == {threading.get_ident()}
     assert seen[-1].x.tolist() == r.x.tolist()
