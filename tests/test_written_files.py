@@ -184,18 +184,22 @@ def test_linear_rows_of_nl_are_linear_to_other_solvers(tmp_path):
     m = mg.Model()
     x = m.integer("x", 0, 9, shape=3)
     m.constrain([x[0] + 2 * x[1] - x[2] + 1 <= 4, x[0] + 2 * x[1] + x[0] >= 1])
-    m.minimize(x.sum())
+    m.minimize(x.sum() + 1 - 3)
     m.write(tmp_path / "linear.nl")
     lines = [line.partition("#")[0].strip() for line in (tmp_path / "linear.nl").read_text().splitlines()]
     assert (lines[2], lines[4], lines[6], lines[7]) == ("0 0", "0 0 0", "0 3 0 0 0", "5 3")
+    assert lines[10:19] == ["C0", "n0", "C1", "n0", "O0 0", "n-2", "r", "1 3", "2 1"]
     assert lines[lines.index("J1 2") + 1 :][:2] == ["0 2", "1 2"]
 
 
-def test_weights_of_nl_are_not_added_where_that_rounds(tmp_path):
+def test_numbers_of_nl_are_not_added_where_that_rounds(tmp_path):
     m = mg.Model()
     x = m.continuous("x", 0, 1)
     m.minimize(1e17 * x + x - 1e17 * x)
-    assert read_back(m, tmp_path / "model.nl").evaluate([1]).objective == 1
+    m.constrain(x + 1e17 <= 1)
+    same = read_back(m, tmp_path / "model.nl")
+    assert same.evaluate([1]).objective == 1
+    assert declarations(same) == declarations(m)
 
 
 def test_names_stay_text(path):

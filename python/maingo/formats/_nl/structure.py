@@ -19,8 +19,16 @@ _MOST_REPEATS = 4
 @dataclass(slots=True)
 class Row:
     linear: dict[int, float] = field(default_factory=dict)  # by variable; 0 for those only in the terms
+    constant: float = 0.0
     terms: list[tuple[float, int]] = field(default_factory=list)  # signs and nodes
     nonlinear_variables: frozenset[int] = frozenset()
+
+    def linear_bounds(self, lower: float, upper: float) -> tuple[float, float] | None:
+        """Return the bounds of the linear part, if the rest is a constant that moves into them exactly."""
+        ends = [end if math.isinf(end) else _exact_sum(end, -self.constant) for end in (lower, upper)]
+        if self.terms or ends[0] is None or ends[1] is None or (self.constant and not self.linear):
+            return None
+        return ends[0], ends[1]
 
 
 class _Variables:
@@ -102,17 +110,22 @@ class Structure:
             if graph.is_sum(node) and (is_linear or self._uses[node] == 1):
                 first, second = graph.ordered_arguments(node)
                 stack += [(sign if graph.operations[node] == "+" else -sign, second), (sign, first)]
-            elif not (monomial := self._monomial(node)) or not _add_exactly(
-                row.linear, monomial[0], sign * monomial[1]
-            ):
+            elif not self._absorb(row, sign, node):
                 row.terms.append((sign, node))
         return row
 
+    def _absorb(self, row: Row, sign: float, node: int) -> bool:
+        """Add a constant or a monomial to the row's own, unless rounding would change the model."""
+        total = None
+        if self._graph.operations[node] == "constant":
+            if (total := _exact_sum(row.constant, sign * self._graph.data[node])) is not None:
+                row.constant = total
+        elif monomial := self._monomial(node):
+            variable, weight = monomial
+            if (total := _exact_sum(row.linear.get(variable, 0.0), sign * weight)) is not None:
+                row.linear[variable] = total
+        return total is not None
 
-def _add_exactly(weights: dict[int, float], variable: int, weight: float) -> bool:
-    """Add to the variable's weight, unless rounding would change the model."""
-    old = weights.get(variable, 0.0)
-    if not math.isfinite(total := old + weight) or math.fsum((total, -old, -weight)):
-        return False
-    weights[variable] = total
-    return True
+
+def _exact_sum(a: float, b: float) -> float | None:
+    return a + b if math.isfinite(a + b) and not math.fsum((a + b, -a, -b)) else None

@@ -26,10 +26,15 @@ _NEGATION = "o16\n"
 Pieces = list[str | int]
 
 
-def _sum(terms: Sequence[tuple[float, int]]) -> Pieces:
+def _sum(terms: Sequence[tuple[float, str | int]]) -> Pieces:
     """Of nodes with their signs. AMPL's own library wants three terms in a list."""
     head = {0: "n0\n", 1: "", 2: _OPERATORS["+"]}.get(len(terms), f"o54\n{len(terms)}\n")
     return [head, *(piece for sign, node in terms for piece in ((node,) if sign > 0 else (_NEGATION, node)))]
+
+
+def _rest(row: Row) -> Pieces:
+    """All but the linear part."""
+    return _sum([*row.terms, (1.0, f"n{number_text(row.constant)}\n")] if row.constant else row.terms)
 
 
 class _Printer:
@@ -110,6 +115,12 @@ class _Writer:
         *self._rows, self._objective = rows = Structure(contents.graph, bodies).rows
         self._defined = _defined_nodes(contents.graph, [node for row in rows for _, node in row.terms])
 
+        # Linear solvers look at no expression, so a row that needs one counts as nonlinear.
+        self._linear_bounds = [
+            row.linear_bounds(own.lower, own.upper)
+            for row, own in zip(self._rows, contents.constraints, strict=True)
+        ]
+
         # The format orders the variables by block, with the integers last in each, and nonlinear rows first.
         in_constraints = set().union(*(row.nonlinear_variables for row in self._rows))
         in_objective = self._objective.nonlinear_variables
@@ -118,7 +129,7 @@ class _Writer:
             for j, variable in enumerate(contents.variables)
         ]
         self._variable_order = sorted(range(len(self._blocks)), key=self._blocks.__getitem__)
-        self._row_order = sorted(range(len(self._rows)), key=lambda i: not self._rows[i].nonlinear_variables)
+        self._row_order = sorted(range(len(self._rows)), key=lambda i: self._linear_bounds[i] is not None)
         self._columns = dict(zip(self._variable_order, itertools.count()))
 
     def lines(self) -> Iterator[str]:
@@ -126,8 +137,8 @@ class _Writer:
         yield self._header()
         yield from printer.definitions(self._defined, len(contents.variables))
         for position, i in enumerate(self._row_order):
-            yield f"C{position}\n{printer.text(_sum(self._rows[i].terms))}"
-        yield f"O0 {int(contents.maximize)}\n{printer.text(_sum(self._objective.terms))}"
+            yield f"C{position}\n{printer.text(_sum([]) if self._linear_bounds[i] else _rest(self._rows[i]))}"
+        yield f"O0 {int(contents.maximize)}\n{printer.text(_rest(self._objective))}"
         starts = [
             (self._columns[j], v.start) for j, v in enumerate(contents.variables) if v.start is not None
         ]
@@ -176,7 +187,7 @@ class _Writer:
             sum(math.isfinite(row.lower) and math.isfinite(row.upper) for row in contents.constraints)
             - equalities
         )
-        nonlinear = [sum(bool(row.nonlinear_variables) for row in part) for part in (rows, [self._objective])]
+        nonlinear = [self._linear_bounds.count(None), int(bool(self._objective.terms))]
         entries = [sum(len(row.linear) for row in part) for part in (rows, [self._objective])]
         counts = {
             "variables, rows, objectives, ranges, equalities": [
@@ -212,7 +223,7 @@ class _Writer:
                 relaxation_only=relaxation_only,
                 tolerance=tolerance,
             )
-            yield f"{_range_text(lower, upper)}{note}\n"
+            yield f"{_range_text(*(self._linear_bounds[i] or (lower, upper)))}{note}\n"
 
     def _bounds(self) -> Iterator[str]:
         yield "b\n"
