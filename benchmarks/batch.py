@@ -20,6 +20,7 @@ import maingo as mg
 
 OPTIONS = {"abs_gap": peers.GAP, "rel_gap": peers.GAP, "progress": False}
 REPEATS = 3  # the fastest counts
+PEER_TIME_LIMIT = 60  # seconds; no instance comes near it
 
 Statement = Callable[[mg.Model, Any, Any], None]
 
@@ -81,7 +82,7 @@ def peer_seconds(state: Statement, results: mg.BatchResult, budget: float) -> fl
     for result, a, b in zip(results, *instances(len(results)).values(), strict=True):
         m = mg.Model()
         state(m, float(a), float(b))
-        answer = peers.maingopy(m, budget)
+        answer = peers.maingopy(m, PEER_TIME_LIMIT)
         if abs(answer.objective - result.objective) > 3 * peers.GAP * max(1, abs(result.objective)):
             raise SystemExit(f"{state.__name__} at {a}, {b}: {result.objective} against {answer.objective}")
         seconds.append(answer.seconds)
