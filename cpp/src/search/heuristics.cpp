@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kRememberedAssignments = 1024;
 
 constexpr std::int64_t kMostDefaultStarts = 10;
+constexpr std::int64_t kStartsPerVariable = 3;
+constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only rounding
 constexpr std::int64_t kRootWork = 200'000;
 constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
 
@@ -111,14 +113,19 @@ void Heuristics::try_start() {
   if (options_.root_starts != 0) search_from(candidate_, options_.root_nlp_iterations);
 }
 
-void Heuristics::at_root(std::span<const double> relaxed) {
+void Heuristics::at_root(std::span<const double> relaxed, double bound) {
   try_point(relaxed);
   if (std::exchange(has_started_, true)) return;
   try_start();
-  const std::int64_t starts = options_.root_starts.value_or(kMostDefaultStarts);
+  if (!options_.root_starts && incumbent_.exists() &&
+      incumbent_.objective() - bound <= kNothingToPolish * std::abs(incumbent_.objective()))
+    return;
+  const std::int64_t starts = options_.root_starts.value_or(
+      std::clamp<std::int64_t>(kStartsPerVariable * tape_.variable_count, 1, kMostDefaultStarts));
   for (std::int64_t k = 0; k < starts && !watch_.should_stop(); ++k) {
-    if (!options_.root_starts && k > 0 && work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint))
-      break;
+    const bool is_enough =
+        incumbent_.prunes(bound) || work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint);
+    if (!options_.root_starts && k > 0 && is_enough) break;
     if (k == 0) {
       search_from(relaxed, options_.root_nlp_iterations);
     } else {

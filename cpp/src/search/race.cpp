@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "search/tiny.hpp"
+
 namespace maingo::detail {
 namespace {
 
@@ -52,7 +54,9 @@ Race::Race(Crew& crew, RacePlan plan) : crew_(crew), plan_(std::move(plan)) {
   const Tape& tape = crew.formulation().relaxed();
   const Switch lifting = crew.options().lifting;
   if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
-  const bool lifts = plan_.lifts ? *plan_.lifts : prefers_lifting(tape);
+  const bool lifts = plan_.lifts ? *plan_.lifts
+                                 : prefers_lifting(tape) &&
+                                       !is_tiny(tape, crew.formulation().root().ranges(), crew.options());
   if (!plan_.lifts && is_in_doubt(tape, lifts)) chances_ = kRivalChances;
   leader_ = new_tree(lifts);
 }

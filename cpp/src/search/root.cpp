@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "search/ray.hpp"
+#include "search/tiny.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -35,7 +36,7 @@ double Root::process(Bounder& bounder) {
   raise_bound(bound);
   if (!incumbent_.prunes(bound)) {
     relaxed_point_.assign(bounder.point().begin(), bounder.point().end());
-    context_.heuristics.at_root(relaxed_point_);
+    context_.heuristics.at_root(relaxed_point_, bound);
     if (!context_.monitor.is_satisfied()) bound = strengthen(bounder, bound);
   }
   adopt(bounder, bound);
@@ -51,6 +52,9 @@ double Root::strengthen(Bounder& bounder, double bound) {
     bounder.tighten_rows();
     bound = std::max(bound, bounder.bound(Visit::root));
     if (context_.options.integer_cuts && !incumbent_.prunes(bound)) bound = bounder.add_integer_cuts(bound);
+  } else if (context_.options.obbt == Switch::automatic &&
+             is_tiny(context_.relaxed, state_.ranges, context_.options)) {
+    return bound;
   }
   return run_obbt(bounder, bound, kFirstObbtWork + 2 * bounder.work());
 }
