@@ -135,9 +135,10 @@ def test_failed_save_keeps_the_old_file_and_the_results(tmp_path, monkeypatch):
     assert len(list(tmp_path.iterdir())) == 1
 
 
-def test_checkpoint_of_version_1_resumes(tmp_path):
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_checkpoint_of_version_1_resumes(tmp_path, line_end):
     stored = (TESTS / "data" / "batch_v1.checkpoint").read_bytes()
-    (tmp_path / "c").write_bytes(stored)
+    (tmp_path / "c").write_bytes(line_end.join([*stored.splitlines(), b""]))
     results, solved = resume(wells(Flat())[0], SMALL, tmp_path / "c", abs_gap=1e-5)
     assert solved == [1]
     assert results[2].seconds == json.loads(stored.splitlines()[2])[1]["seconds"]

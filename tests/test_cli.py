@@ -144,3 +144,10 @@ def test_ctrl_c_prints_a_line_for_each_of_many_files(capsys, files, monkeypatch)
         130,
         "a.nl: interrupted\nshort.nl: failed\ncrossed.nl: interrupted\n",
     )
+
+
+def test_closed_pipe_ends_the_run_quietly():
+    command = [sys.executable, "-m", "maingo", "solve", TANK, TANK, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 141)

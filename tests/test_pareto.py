@@ -44,6 +44,16 @@ def test_integer_front_has_every_efficient_point_and_no_weak_one(maximize, scale
     assert list(map(tuple, signs * front.objectives)) == sorted(efficient)
 
 
+def test_front_with_jumps_has_no_more_points_than_asked():
+    m = mg.Model()
+    x = m.continuous("x", -5, 5, shape=3)
+    first = sum(-10 * mg.exp(-0.2 * mg.hypot(x[i], x[i + 1])) for i in range(2))  # Kursawe's problem
+    front = mg.pareto_front(m, first, (abs(x) ** 0.8 + 5 * mg.sin(x**3)).sum(), points=15)
+    assert 10 < len(front) <= 15
+    assert (np.diff(front.objectives, axis=0) * [1, -1] > 0).all()
+    assert front.objectives[0] == pytest.approx([-20, 0], abs=1e-2)
+
+
 def test_objectives_that_agree_give_one_point():
     m = mg.Model()
     x, y = m.continuous("x", 1, 2), m.continuous("y", 0, 5)

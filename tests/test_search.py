@@ -9,6 +9,7 @@ import pytest
 
 import maingo as mg
 import maingo.nlp
+from maingo.nlp import NlpSolution
 
 
 def network(sizes, activation=mg.tanh, seed=0):
@@ -368,3 +369,20 @@ def test_iteration_limits_reach_the_local_solver():
 
     network([4, 20]).solve(nlp_solver=Recording(), root_nlp_iterations=17, tree_nlp_iterations=5)
     assert limits_seen == {17, 5}
+
+
+def test_multistart_ends_once_the_root_is_closed():
+    class Counter:
+        searches = 0
+
+        def solve(self, nlp, start, limits):
+            self.searches += 1
+            return NlpSolution(start)
+
+    m = mg.Model()
+    x, y = m.continuous("x", 1, 4), m.continuous("y", 2, 4)
+    m.minimize(x * y + x)
+    by_default, on_request = Counter(), Counter()
+    assert m.solve(nlp_solver=by_default).objective == m.solve(nlp_solver=on_request, root_starts=3).objective
+    assert by_default.searches <= 1
+    assert on_request.searches == 3

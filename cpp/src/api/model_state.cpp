@@ -1,6 +1,7 @@
 #include "api/model_state.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "api/text.hpp"
 #include "maingo/errors.hpp"
@@ -35,6 +36,32 @@ void check_variable(const VariableInfo& variable, bool allow_crossed_bounds) {
   if (!is_positive_number(variable.priority)) {
     refuse(" has priority " + format_number(variable.priority) + "; give a finite number > 0");
   }
+}
+
+// A graph of these nodes alone, which have no variables; renumbers them. Evaluating them in the whole graph
+// would cost its size, at each of a loop's declarations.
+Graph excerpt(const Graph& graph, std::vector<NodeId>& roots) {
+  std::map<NodeId, NodeId> copies;
+  for (std::vector<NodeId> open = roots; !open.empty();) {
+    const NodeId id = open.back();
+    open.pop_back();
+    if (copies.emplace(id, 0).second)
+      open.insert(open.end(), graph.arguments(id).begin(), graph.arguments(id).end());
+  }
+  Graph part;
+  std::vector<NodeId> arguments;
+  for (auto& [id, copy] : copies) {
+    arguments.clear();
+    for (const NodeId argument : graph.arguments(id)) arguments.push_back(copies.at(argument));
+    switch (graph[id].op) {
+      case Op::constant: copy = part.constant(graph[id].constant); break;
+      case Op::parameter: copy = part.parameter(graph[id].index); break;
+      case Op::call: copy = part.call(graph.function(id), arguments); break;
+      default: copy = part.operation(graph[id].op, arguments);
+    }
+  }
+  for (NodeId& root : roots) root = copies.at(root);
+  return part;
 }
 
 // An expression shares ownership of its model but points at the graph. The deleter leads back to the model.
@@ -101,10 +128,12 @@ std::vector<Interval> ModelState::declared_bounds(const std::vector<Declaration>
     }
   }
   if (roots.empty()) return bounds;
-  GraphEvaluator values(problem_.graph, roots);
+  const Graph part = excerpt(problem_.graph, roots);
+  GraphEvaluator values(part, roots);
   values.evaluate({}, problem_.parameters);
-  for (const auto [variable, is_upper, node] : parametric) {
-    (is_upper ? bounds[variable - first].upper : bounds[variable - first].lower) = values[node];
+  for (std::size_t k = 0; k < roots.size(); ++k) {
+    Interval& range = bounds[parametric[k].variable - first];
+    (parametric[k].is_upper ? range.upper : range.lower) = values[roots[k]];
   }
   return bounds;
 }

@@ -94,7 +94,7 @@ class Checkpoint:
             with self._path.open("rb") as stream:
                 if stream.read(len(_OPENING)) != _OPENING:
                     self._refuse("is not the checkpoint of a batch, or was saved again by another program")
-                content = _OPENING + stream.read()
+                content = _OPENING + stream.read().replace(b"\r\n", b"\n")  # copying may change line ends
         except FileNotFoundError:
             return
         except OSError as error:
@@ -109,7 +109,7 @@ class Checkpoint:
     def _restore(self, lines: list[bytes]) -> None:
         header = json.loads(lines[0])
         if header["version"] != _VERSION:
-            self._refuse(f"has format version {header['version']}, and this release reads {_VERSION}")
+            self._refuse(f"has format version {header['version']!r}, and this release reads {_VERSION}")
         if lines[-1] != _seal(b"".join(lines[:-1])):
             self._refuse("is damaged, cut short or edited")
         if any(header[key] != self._header[key] for key in ("instances", "fingerprint")):

@@ -139,15 +139,16 @@ class _Tracer:
         return ParetoFront(kept, values, self.status)
 
     def _break_ties(self, results: list[Result]) -> list[float]:
-        """Where the second objective can improve at no cost to the first, find the point there too."""
+        """Where the second objective can improve at no cost to the first, move the point there."""
         nodes = _TIE_NODES + 2 * max((result.nodes for result in self._found), default=0)
         limit = {"node_limit": min(nodes, self._options.get("node_limit") or nodes)}
         tied = self._solve(1, [self._values(result)[0] for result in results], limit)
         seconds = [self._values(result)[1] for result in results]
         lowest = np.minimum(seconds, self._signs[1] * tied.objective).tolist()
-        self._optimise(
-            0, [new for new, old in zip(lowest, seconds, strict=True) if self._is_better(new, old)]
-        )
+        beaten = [k for k in range(len(results)) if self._is_better(lowest[k], seconds[k])]
+        if len(self._optimise(0, [lowest[k] for k in beaten])) == len(beaten):
+            for k in beaten:
+                self._found.remove(results[k])
         return list(lowest)
 
     def _optimise(self, which: int, limits: list[float] | None) -> list[Result]:
@@ -168,6 +169,7 @@ class _Tracer:
                 self.status = item.status
             if item.x is not None:
                 fields = _core.result_fields(item._result)
+                fields.pop("solved", None)  # which describes the copy
                 del fields["parameters"][len(self._fields["parameters"]) :]
                 results.append(self._model._result(_core.result_from(fields, state)))
         self._found += results if which == 0 else []
