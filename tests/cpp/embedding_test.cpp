@@ -100,6 +100,7 @@ TEST(solvers_that_throw_are_reported_and_change_no_answer) {
   Options options;
   options.make_lp_solver = [] { return make_unique<Broken>(); };
   options.make_nlp_solver = [] { return make_unique<Broken>(); };
+  options.root_starts = 1;
   CHECK_NEAR(bilinear().solve(options).objective, 20.0 / 3, 1e-3);
   string warnings;
   options.on_warning = [&](const string& message) { warnings += message; };
