@@ -1,17 +1,20 @@
 """Throughput, overhead and memory of solve_batch.
 
 maingopy solves the first of the same instances, to the same gap, for as long as it is given. Only its solve
-is timed, not the building of its model.
+is timed, not the building of its model. Solves per second are by CPU time, and the gain of two threads by the
+wall clock. The overhead is the time outside the instances' own solves. The memory figures need Linux
+and glibc.
 """
 
 import argparse
+import ctypes
 import importlib.util
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import peers
@@ -63,17 +66,26 @@ def instances(count: int) -> dict[str, Any]:
     return dict(zip("ab", np.random.default_rng(0).uniform(-1, 1, (count, 2)).T, strict=True))
 
 
-def timed_batch(state: Statement, count: int, threads: int) -> tuple[float, mg.BatchResult]:
-    """Return the wall-clock seconds per instance of the whole call, and its results."""
+class Run(NamedTuple):
+    """Seconds per instance of the whole call."""
+
+    wall: float
+    cpu: float
+    outside: float  # on the wall clock, but in no instance's solve
+    results: mg.BatchResult
+
+
+def timed_batch(state: Statement, count: int, threads: int) -> Run:
     model, table = parametric(state), instances(count)
-    runs = []
+    times = []
     for _ in range(REPEATS):
         start = time.perf_counter()
-        results = mg.solve_batch(model, table, threads=threads, **OPTIONS)
-        runs.append(((time.perf_counter() - start) / count, results))
+        results, cpu = peers.timed(lambda: mg.solve_batch(model, table, threads=threads, **OPTIONS))
+        wall = time.perf_counter() - start
+        times.append((wall, cpu, wall - results.seconds.sum() / threads))
     if set(results.status) != {"optimal"}:
         raise SystemExit(f"{state.__name__}: {results}")
-    return min(runs, key=lambda run: run[0])
+    return Run(*np.min(times, axis=0) / count, results)
 
 
 def peer_seconds(state: Statement, results: mg.BatchResult, budget: float) -> float:
@@ -93,34 +105,46 @@ def peer_seconds(state: Statement, results: mg.BatchResult, budget: float) -> fl
 
 def print_throughput(count: int, budget: float) -> None:
     has_peer = importlib.util.find_spec("maingopy") is not None and budget > 0
-    print("model       nodes  us/solve  outside solve, us  solves/s  two threads  maingopy solves/s  ratio")
+    print("model       nodes  us/solve  overhead, us  two threads  solves/s  maingopy  ratio")
     for state in (camel, waves, himmelblau, bilinear):
-        one, results = timed_batch(state, count, 1)
-        two, _ = timed_batch(state, count, 2)
-        peer = peer_seconds(state, results, budget) if has_peer else np.nan
+        one, two = timed_batch(state, count, 1), timed_batch(state, count, 2)
+        peer = peer_seconds(state, one.results, budget) if has_peer else np.nan
         print(
-            f"{state.__name__:10} {results.nodes.mean():6.1f} {1e6 * one:9.1f} "
-            f"{1e6 * (one - results.seconds.mean()):18.2f} {1 / one:9.0f} {one / two:11.2f}x "
-            f"{1 / peer:18.1f} {peer / one:5.0f}x"
+            f"{state.__name__:10} {one.results.nodes.mean():6.1f} {1e6 * one.cpu:9.1f} "
+            f"{1e6 * one.outside:13.2f} {one.wall / two.wall:11.2f}x "
+            f"{1 / one.cpu:9.0f} {1 / peer:9.1f} {peer / one.cpu:5.0f}x"
         )
-    print(
-        f"overhead, as the whole time of a trivial instance: {1e6 * timed_batch(trivial, count, 1)[0]:.1f} us"
-    )
+    print(f"a trivial instance, set-up and all: {1e6 * timed_batch(trivial, count, 1).cpu:.1f} us")
 
 
 def kilobytes(field: str) -> int:
     return int(Path("/proc/self/status").read_text().partition(f"{field}:")[2].split()[0])
 
 
+def allocated_bytes() -> int:
+    """From mallinfo2, since the pages of freed memory need not go back to the system."""
+
+    class Counts(ctypes.Structure):
+        _fields_ = (("all", ctypes.c_size_t * 10),)
+
+    mapped, in_heaps = 4, 7  # the positions of hblkhd and uordblks
+    mallinfo = ctypes.CDLL(None).mallinfo2
+    mallinfo.restype = Counts
+    counts = mallinfo().all
+    return int(counts[mapped] + counts[in_heaps])
+
+
 def print_own_memory(count: int) -> None:
-    """The results are what is still held after the call. The rest of the peak was working memory."""
-    model, table = parametric(himmelblau), instances(count)
-    before = kilobytes("VmRSS")
+    """The results are what deleting them frees. The rest of the peak is working memory, or a leak."""
+    model, table = parametric(bilinear), instances(count)
+    before, resident = allocated_bytes(), kilobytes("VmRSS")
     results = mg.solve_batch(model, table, **OPTIONS)
-    held = kilobytes("VmRSS")
+    held, peak = allocated_bytes(), kilobytes("VmHWM") - resident
+    del results
+    left = allocated_bytes()
     print(
-        f"{len(results):7} instances: {1024 * (held - before) / count:4.0f} bytes held for each, "
-        f"and a peak of {kilobytes('VmHWM') - held} kB above that"
+        f"{count:7} instances: {(held - left) / count:.0f} bytes a result; "
+        f"{peak - (held - left) // 1024} kB more at the peak, {(left - before) // 1024} kB left afterwards"
     )
 
 
