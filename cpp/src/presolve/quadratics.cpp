@@ -21,29 +21,8 @@ QuadraticRewriter::QuadraticRewriter(const Tape& tape, std::span<const Interval>
       copy_(copy),
       parents_(tape.variable_count),
       linear_weights_(tape.variable_count),
-      is_absorbed_(tape.size()) {}
-
-// Over the variables of the source, if the entry is affine in them and small.
-std::optional<AffineForm> QuadraticRewriter::expand(Index i) const {
-  AffineForm form;
-  std::vector<AffineForm::Term> open{{i, 1}};
-  for (std::size_t steps = 0; !open.empty(); ++steps) {
-    const auto [next, weight] = open.back();
-    open.pop_back();
-    const Entry& entry = tape_.entries[next];
-    if (entry.is_nonlinear() || steps > 4 * kLargestBlock) return std::nullopt;
-    if (entry.kind == Kind::variable) form.terms.push_back({next, weight});
-    form.offset += tight_product(weight, entry.offset);
-    for (std::size_t k = 0; k < entry.argument_count; ++k) {
-      if (tape_.entries[tape_.arguments(entry)[k]].is_nonlinear()) return std::nullopt;
-      open.push_back(
-          {tape_.arguments(entry)[k], tight_product(weight, weight_range(entry, tape_.weights(entry)[k]))});
-    }
-  }
-  form.merge_terms();
-  if (form.terms.empty()) return std::nullopt;
-  return form;
-}
+      is_absorbed_(tape.size()),
+      is_replaced_(tape.size()) {}
 
 Index QuadraticRewriter::group_of(Index variable) {
   while (parents_[variable] != variable) variable = parents_[variable] = parents_[parents_[variable]];
@@ -64,8 +43,11 @@ std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
     const Interval weight = weight_range(sum, tape_.weights(sum)[k]);
     if (entry.kind == Kind::variable) linear_weights_[arguments[k]] = weight;
     if (entry.kind != Kind::product && entry.kind != Kind::square) continue;
-    auto first = expand(tape_.arguments(entry).front());
-    auto second = entry.kind == Kind::square || !first ? first : expand(tape_.arguments(entry).back());
+    auto first = affine_in_variables(tape_, tape_.arguments(entry).front());
+    auto second = entry.kind == Kind::square || !first
+                      ? first
+                      : affine_in_variables(tape_, tape_.arguments(entry).back());
+    work_ += tape_.entries[tape_.arguments(entry).back()].argument_count;
     if (first && second) terms.push_back({arguments[k], weight, *std::move(first), *std::move(second)});
   }
   const auto each_variable = [&](auto visit) {
@@ -142,7 +124,7 @@ std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term>
   work_ += n * n * n / 8;
   auto squares = as_squares(block, ranges_, copy_);
   if (!squares) return std::nullopt;
-  for (const Term& term : terms) is_absorbed_[term.entry] = true;
+  for (const Term& term : terms) is_absorbed_[term.entry] = is_replaced_[term.entry] = true;
   // Only the sum's own terms are marked, since only those are unmarked for the next sum.
   for (const Index j : variables) is_absorbed_[j] = linear_weights_[j] != Interval(0);
   return squares;

@@ -19,6 +19,9 @@ class QuadraticRewriter {
   // The linear entry with those blocks written as squares; nothing if there is none that gains by it.
   std::optional<AffineForm> rewrite(const Entry& sum);
 
+  // True for a product or square that some rewritten sum no longer needs.
+  const std::vector<bool>& is_replaced() const { return is_replaced_; }
+
  private:
   // weight * first * second, with the factors affine in the variables.
   struct Term {
@@ -29,7 +32,6 @@ class QuadraticRewriter {
     Index group = 0;
   };
 
-  std::optional<AffineForm> expand(Index i) const;
   Index group_of(Index variable);
   std::optional<AffineForm> rewrite_group(std::span<const Term> terms);
 
@@ -39,6 +41,7 @@ class QuadraticRewriter {
   std::vector<Index> parents_;            // union-find over the variables
   std::vector<Interval> linear_weights_;  // of the sum at hand
   std::vector<bool> is_absorbed_;
+  std::vector<bool> is_replaced_;
   std::size_t work_ = 0;
 };
 

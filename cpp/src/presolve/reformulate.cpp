@@ -25,17 +25,17 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box) {
   TapeCopy copy(tape);
   QuadraticRewriter quadratics(tape, ranges, copy);
   EntryRanges entry_ranges(tape);
-  // Taylor models do better on squares and quotients than on functions of two arguments.
-  const bool wants_cones = tape.variable_count > kMostTaylorVariables;
+  // With few variables, Taylor models do better without functions of two arguments and added rows.
+  const bool is_lifted = tape.variable_count > kMostTaylorVariables;
   for (Index j = 0; j < tape.variable_count; ++j) copy.keep_variable(j, box[j]);
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];
     std::optional<AffineForm> better;
     if (entry.kind == Kind::linear) better = quadratics.rewrite(entry);
-    if (entry.kind == Kind::product && wants_cones) better = rewrite_perspective(tape, entry, ranges, copy);
+    if (entry.kind == Kind::product && is_lifted) better = rewrite_perspective(tape, entry, ranges, copy);
     if (entry.kind == Kind::product && !better) better = rewrite_monomial(tape, i, ranges, uses, copy);
     if (entry.kind == Kind::call) better = rewrite_linear_fraction(tape, entry, copy);
-    if (entry.kind == Kind::call && !better && wants_cones) better = rewrite_norm(tape, entry, copy);
+    if (entry.kind == Kind::call && !better && is_lifted) better = rewrite_norm(tape, entry, copy);
     if (better) {
       copy.replace(i, *std::move(better));
     } else {
@@ -43,8 +43,8 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box) {
           i, entry.kind == Kind::call && entry.function->is_defined_on(entry_ranges.gather(entry, ranges)));
     }
   }
-  std::vector<TapeConstraint> rows = product_rows(tape, ranges, copy);
-  if (wants_cones) std::ranges::copy(cone_rows(tape, ranges, copy), std::back_inserter(rows));
+  std::vector<TapeConstraint> rows = product_rows(tape, ranges, quadratics.is_replaced(), is_lifted, copy);
+  if (is_lifted) std::ranges::copy(cone_rows(tape, ranges, copy), std::back_inserter(rows));
   return copy.finish({}, rows, {});
 }
 

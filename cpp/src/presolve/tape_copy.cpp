@@ -14,6 +14,31 @@ AffineForm terms_of(const Tape& tape, Index i) {
   return form;
 }
 
+AffineForm flat_terms_of(const Tape& tape, Index i) {
+  constexpr std::size_t kMostTerms = 800;  // keeps the work on a chain of shared sums linear
+  AffineForm form = terms_of(tape, i);
+  for (std::size_t k = 0; k < form.terms.size(); ++k) {
+    const auto [entry, weight] = form.terms[k];
+    if (tape.entries[entry].kind != Kind::linear ||
+        form.terms.size() + tape.entries[entry].argument_count > kMostTerms)
+      continue;
+    AffineForm inner = terms_of(tape, entry);
+    inner.scale(weight);
+    form.add(inner);
+    form.terms[k].weight = 0;
+  }
+  form.merge_terms();
+  return form;
+}
+
+std::optional<AffineForm> affine_in_variables(const Tape& tape, Index i) {
+  if (tape.entries[i].is_nonlinear()) return std::nullopt;
+  AffineForm form = flat_terms_of(tape, i);
+  // The terms are in the tape's order, which has the variables first.
+  if (form.terms.empty() || form.terms.back().entry >= tape.variable_count) return std::nullopt;
+  return form;
+}
+
 void TapeCopy::add_built(AffineForm& form, Index built_entry, Interval weight) const {
   const Tape& built = builder_.tape();
   const Entry& copy = built.entries[built_entry];

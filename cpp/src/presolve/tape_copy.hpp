@@ -1,6 +1,7 @@
 // Copies a tape without selections entry by entry, with some entries replaced by equal expressions.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,12 @@ namespace maingo::detail {
 
 // A linear entry as the form that it stands for, and any other as a form of one term.
 AffineForm terms_of(const Tape& tape, Index i);
+
+// The same with the sums among its terms opened too, up to a limit, and with like terms merged.
+AffineForm flat_terms_of(const Tape& tape, Index i);
+
+// Those terms, if there are some and all are variables.
+std::optional<AffineForm> affine_in_variables(const Tape& tape, Index i);
 
 class TapeCopy {
  public:

@@ -10,6 +10,7 @@ namespace {
 
 // A cut must be violated by this, relative to the size of its terms, to be worth a pivot.
 constexpr double kLeastViolation = 2e-9;
+constexpr double kLeastPoolViolation = 1e-6;
 
 // A plane steeper than this is fitted again nearer to where its function is tame.
 constexpr double kSteepestSlope = 1e7;
@@ -17,6 +18,7 @@ constexpr int kMostRetreats = 12;
 constexpr double kRetreat = 0.2;
 
 // A plane can be fitted again at any time, but a global cut is lost for good.
+constexpr std::uint32_t kMostIdleRounds = 2;
 constexpr std::uint32_t kMostIdleSolves = 10;
 constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 300;
 
@@ -39,23 +41,20 @@ void reserve(LinearProgram& lp, std::size_t cuts) {
 }
 
 Shape shape_of(const Tape& tape, const Entry& entry, std::span<const Interval> ranges) {
-  if (std::ranges::any_of(tape.arguments(entry),
-                          [&](Index a) { return ranges[a].magnitude() > kWidestTangentRange; }))
-    return {};
   if (entry.kind != Kind::call) return {.convex = entry.kind == Kind::square};
   EntryRanges entry_ranges(tape);
   const auto box = entry_ranges.gather(entry, ranges);
   return entry.function->is_defined_on(box) ? entry.function->shape(box, 0) : Shape{};
 }
 
-bool is_violated(const RowView& row, std::span<const double> x) {
+bool is_violated(const RowView& row, std::span<const double> x, double least = kLeastViolation) {
   double activity = 0;
   double size = 1;
   for (std::size_t k = 0; k < row.columns.size(); ++k) {
     activity += row.values[k] * x[row.columns[k]];
     size += std::abs(row.values[k] * x[row.columns[k]]);
   }
-  return activity - row.bounds.upper > kLeastViolation * size;
+  return activity - row.bounds.upper > least * size;
 }
 
 }  // namespace
@@ -67,7 +66,7 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
       planes_(planes),
       root_ranges_(root_ranges),
       needed_(needed_sides(tape, root_ranges)),
-      has_tangents_(needed_.size()),
+      is_curved_away_(needed_.size()),
       substitution_(tape, frontier, planes),
       located_(tape.size()),
       arguments_(tape.largest_arity),
@@ -81,7 +80,7 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
     const Index i = constraint.entry;
     if (frontier.is_column(i)) continue;  // its range is the column's bound
     if (!tape.entries[i].is_nonlinear() && !frontier.hides_nonlinearity(i)) {
-      add_linear_row(i, constraint.bounds);
+      add_linear_row(i, constraint.bounds, constraint.relaxation_only);
       continue;
     }
     if (constraint.bounds.upper < kInfinity) composites_.push_back({i, Side::under, constraint.bounds.upper});
@@ -97,11 +96,11 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
     } else if (tape.entries[i].is_nonlinear()) {
       lifted_.push_back(i);
       const Shape shape = shape_of(tape, tape.entries[i], root_ranges);
-      has_tangents_[slot_of(i, Side::under)] = shape.convex;
-      has_tangents_[slot_of(i, Side::over)] = shape.concave;
+      is_curved_away_[slot_of(i, Side::under)] = shape.convex;
+      is_curved_away_[slot_of(i, Side::over)] = shape.concave;
       feeds[i] = true;
     } else {
-      add_linear_row(i, 0);
+      add_linear_row(i, 0, false);
     }
   }
   for (Index i = tape.size(); i-- > tape.variable_count;) {
@@ -115,10 +114,28 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
   reserve(lp, kExpectedCutsPerEntry * (lifted_.size() + composites_.size()));
 }
 
-void LinearRelaxation::add_linear_row(Index entry, Interval bounds) {
+void LinearRelaxation::add_linear_row(Index entry, Interval bounds, bool is_redundant) {
   RowView row;
-  if (make_row(entry, Side::under, bounds, root_ranges_, row))
+  if (!make_row(entry, Side::under, bounds, root_ranges_, row)) return;
+  if (!is_redundant || bounds.is_bounded()) {
     rows_.add(row, {.lifetime = Lifetime::permanent, .entry = entry});
+    return;
+  }
+  draft_.assign(row);
+  if (bounds.upper == kInfinity) draft_.negate();
+  append_row(pool_, draft_.view(), entry, 0);
+}
+
+int LinearRelaxation::separate_pool(std::span<const double> x) {
+  int added = 0;
+  for (std::size_t k = 0; k < pool_.rows(); ++k) {
+    const RowView row = row_of(pool_, k);
+    if (!is_violated(row, x, kLeastPoolViolation)) continue;
+    rows_.add(row, {.lifetime = Lifetime::pooled, .entry = static_cast<Index>(pool_.row_id[k])});
+    ++added;
+  }
+  work_ += 2 * std::ssize(pool_.value);
+  return added;
 }
 
 // The row that keeps sign * (entry - its column, if any) within the limits.
@@ -150,8 +167,9 @@ Interval LinearRelaxation::fitting_range(Index i, Side side, Index argument,
                                          std::span<const Interval> ranges) const {
   const bool is_exact =
       tape_.entries[i].kind == Kind::product && tape_.has_two_values(argument, root_ranges_);
-  const Interval range =
-      is_exact || has_tangents_[slot_of(i, side)] ? root_ranges_[argument] : ranges[argument];
+  const bool is_tangent =
+      is_curved_away_[slot_of(i, side)] && root_ranges_[argument].magnitude() <= kWidestTangentRange;
+  const Interval range = is_exact || is_tangent ? root_ranges_[argument] : ranges[argument];
   const Indicator* indicator = indicator_of(i);
   if (indicator == nullptr) return range;
   const Interval while_on = intersect(range, indicator->on_argument);
@@ -204,6 +222,7 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
     work_ += 25;
     if (origin.lifetime == Lifetime::global) return origin.idle_solves < kMostIdleSolvesOfGlobalCut;
     if (origin.idle_solves > kMostIdleSolves) return false;
+    if (origin.lifetime == Lifetime::pooled) return true;
     if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
     const Entry& entry = tape_.entries[origin.entry];
     const auto arguments = tape_.arguments(entry);
@@ -212,6 +231,13 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
         return fit_row(origin, ranges, row);
     }
     return true;
+  });
+}
+
+void LinearRelaxation::shed_slack_planes() {
+  rows_.revise([&](const RowOrigin& origin, RowView&) {
+    work_ += 25;
+    return origin.lifetime == Lifetime::global || origin.idle_solves <= kMostIdleRounds;
   });
 }
 
@@ -273,7 +299,7 @@ double LinearRelaxation::envelope_gap(Index i, std::span<const Interval> ranges)
 
 int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const double> x) {
   locate(ranges, x);
-  int added = 0;
+  int added = separate_pool(x);
   for (const Index i : lifted_) {
     const double excess = aim_at_violation(i, x);
     for (const Side side : {Side::under, Side::over}) {

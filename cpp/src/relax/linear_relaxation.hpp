@@ -2,6 +2,8 @@
 // objective's column.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -32,6 +34,12 @@ class LinearRelaxation {
   RowStore& rows() { return rows_; }
   const RowStore& rows() const { return rows_; }
   bool needs(Index entry, Side side) const { return needed_[slot_of(entry, side)]; }
+  // True if narrower ranges cannot tighten the planes that the entry needs.
+  bool is_convex(Index entry) const {
+    return std::ranges::all_of(std::array{Side::under, Side::over}, [&](Side side) {
+      return !needs(entry, side) || is_curved_away_[slot_of(entry, side)];
+    });
+  }
   std::span<const Index> lifted() const { return lifted_; }
   std::span<const Composite> composites() const { return composites_; }
   bool has_hidden_nonlinearity() const { return !composites_.empty(); }
@@ -42,6 +50,9 @@ class LinearRelaxation {
   // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
   // helps. `is_nested` says that the ranges lie within those of the last call.
   void enter(std::span<const Interval> ranges, bool is_nested);
+
+  // Drops the planes that have been slack for some solves.
+  void shed_slack_planes();
 
   // Adds planes of lifted entries that cut off the LP point x, and returns how many.
   int separate(std::span<const Interval> ranges, std::span<const double> x);
@@ -62,7 +73,8 @@ class LinearRelaxation {
  private:
   double true_value(const Entry& entry);  // at arguments_
   void gather_located(const Entry& entry);
-  void add_linear_row(Index entry, Interval bounds);
+  void add_linear_row(Index entry, Interval bounds, bool is_redundant);
+  int separate_pool(std::span<const double> x);
   bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
   bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);
   const Indicator* indicator_of(Index i) const;
@@ -77,11 +89,12 @@ class LinearRelaxation {
   Planes& planes_;
   std::span<const Interval> root_ranges_;
   std::vector<bool> needed_;
-  std::vector<bool> has_tangents_;  // per entry and side: its planes do not depend on the ranges
+  std::vector<bool> is_curved_away_;  // per entry and side: its planes are tangents
   std::vector<Indicator> indicators_;
   RowDraft draft_;
   BackSubstitution substitution_;
   RowStore rows_;
+  LinearProgram pool_;  // redundant inequalities, each with an upper bound
   std::vector<Composite> composites_;
   std::vector<Index> lifted_;        // nonlinear columns whose arguments are linear in the columns
   std::vector<Index> feeding_sums_;  // the linear entries between those and the columns

@@ -8,13 +8,13 @@ namespace {
 
 constexpr double kBindingSlack = 1e-7;
 
-void append(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
+}  // namespace
+
+void append_row(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
   lp.column_index.insert(lp.column_index.end(), row.columns.begin(), row.columns.end());
   lp.value.insert(lp.value.end(), row.values.begin(), row.values.end());
   lp.end_row(row.bounds.lower, row.bounds.upper, row.relative_error, id, version);
 }
-
-}  // namespace
 
 RowView row_of(const LinearProgram& lp, std::size_t row) {
   const auto first = static_cast<std::size_t>(lp.row_start[row]);
@@ -27,7 +27,7 @@ RowView row_of(const LinearProgram& lp, std::size_t row) {
 
 void RowStore::add(const RowView& row, const RowOrigin& origin) {
   ++next_stamp_;
-  append(lp_, row, next_stamp_, next_stamp_);
+  append_row(lp_, row, next_stamp_, next_stamp_);
   origins_.push_back(origin);
   if (origin.lifetime == Lifetime::permanent) ++permanent_rows_;
 }
@@ -67,7 +67,7 @@ void RowStore::reattach(std::size_t i, const RowView& row) {
   const bool is_same =
       row.values.data() == before.values.data() ||
       (std::ranges::equal(row.values, before.values) && std::ranges::equal(row.columns, before.columns));
-  append(lp_, row, detached_.row_id[i], is_same ? detached_.row_version[i] : ++next_stamp_);
+  append_row(lp_, row, detached_.row_id[i], is_same ? detached_.row_version[i] : ++next_stamp_);
   origins_.push_back(detached_origins_[i]);
   if (origins_.back().lifetime == Lifetime::permanent) ++permanent_rows_;
 }

@@ -14,6 +14,7 @@ namespace maingo::detail {
 enum class Lifetime : std::uint8_t {
   permanent,  // part of the model
   global,     // valid everywhere, dropped when idle
+  pooled,     // valid everywhere, dropped when idle and added again when violated
   refitted,   // the plane of one lifted entry, fitted anew whenever its arguments' ranges change
   node,       // valid in the current node and those below it
 };
@@ -51,6 +52,7 @@ struct GlobalCut {
   double efficacy = 0;  // the distance by which it cuts off the point
 };
 
+void append_row(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version);
 RowView row_of(const LinearProgram& lp, std::size_t row);
 
 class RowStore {

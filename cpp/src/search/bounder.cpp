@@ -28,6 +28,8 @@ constexpr Patience kAtRoot{300, 10, 0.002};
 constexpr Patience kInTree{20, 2, 0.08};
 constexpr Patience kForIntegerCuts{30, 3, 0.002};
 
+constexpr int kRoundsBetweenSheddings = 4;
+
 // In the reduced space a round costs as much as a node, so it has to close much of the gap.
 constexpr Patience kInReducedSpace{8, 1, 0.3};
 constexpr double kKelleyBreakEven = 0.3;
@@ -50,7 +52,7 @@ Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Inter
       relaxation_(tape_, frontier_, planes_, root_ranges),
       linearizer_(tape_, frontier_, options_, planes_, relaxation_),
       solver_(options_, frontier_.columns().size(), context.monitor.watch()),
-      obbt_(tape_, frontier_, options_.obbt_min_improvement),
+      obbt_(tape_, frontier_, relaxation_, root_ranges, options_.obbt_min_improvement),
       kelley_(kKelleyBreakEven),
       objective_column_(frontier_.column_of(tape_.objective)),
       point_(frontier_.columns().size()) {}
@@ -145,9 +147,11 @@ double Bounder::solve_in_rounds(double bound, bool is_root) {
   double last = solve();
   for (int round = 0, stalls = 0; round < patience.rounds && stalls < patience.stalls; ++round) {
     if (incumbent_.prunes(last) || solver_.point().empty() || solver_.is_stopped()) break;
+
     const bool is_kelley = wants_kelley_round(round);
     const int added = relaxation_.separate(relaxed_ranges(), solver_.point()) +
                       (is_kelley ? linearizer_.separate(solver_.point()) : 0);
+    if (added > 0 && (round + 1) % kRoundsBetweenSheddings == 0) relaxation_.shed_slack_planes();
     const double next = added > 0 ? solve() : last;
     const bool gains = next - last > patience.gain * gap_above(last) || (last == -kInfinity && next > last);
     if (is_kelley && round == 0) kelley_.record(gains);

@@ -24,6 +24,13 @@ constexpr int kLookahead = 8;
 constexpr int kTrialIterations = 50;
 constexpr double kLeastUnitGain = 1e-9;
 
+// Shares of the gap. Where no integer split closes a good one, a spatial split competes. Its past gains are
+// discounted, since it leaves the fractions to be settled later.
+constexpr double kGoodShare = 0.01;
+constexpr double kLeastShare = 1e-3;
+constexpr double kUntriedShare = 0.02;
+constexpr double kSpatialDiscount = 0.15;
+
 // A lifted split lies this far from the middle towards the LP's point, to cut that off.
 constexpr double kPull = 0.3;
 
@@ -89,8 +96,32 @@ std::optional<Split> Brancher::choose(std::span<const Interval> ranges, double b
   if (options_.branching != Branching::automatic)
     return choose_widest(options_.branching == Branching::relative_diameter);
   std::optional<Split> split = bound > -kInfinity ? choose_fractional(bound) : std::nullopt;
-  if (!split) split = choose_by_blame();
+  const double integer_worth = split ? worth_of(*split, bound) : 0;
+  if (!split || integer_worth < kGoodShare) {
+    const std::optional<Split> spatial = choose_by_blame();
+    if (!split || (spatial && kSpatialDiscount * worth_of(*spatial, bound) > integer_worth)) split = spatial;
+  }
   return split ? split : choose_widest(true);
+}
+
+// The geometric mean of the shares of the gap that the children are expected to close. Without an incumbent,
+// whole values come first, since they lead to one.
+double Brancher::worth_of(const Split& split, double bound) const {
+  if (!incumbent_.exists()) return 1;
+  double product = 1;
+  for (const bool is_upper : {false, true}) {
+    const Split::Child& child = split.children[static_cast<std::size_t>(is_upper)];
+    const double gain = split.lesson == Lesson::none
+                            ? child.bound - bound
+                            : child.distance * integer_costs_.estimate(split.coordinate, is_upper);
+    double share = gain / (incumbent_.cutoff() - bound);
+    if (split.lesson == Lesson::spatial)
+      share = spatial_costs_.trials(split.coordinate) == 0
+                  ? kUntriedShare
+                  : spatial_costs_.estimate(split.coordinate, is_upper);
+    product *= std::clamp(share, kLeastShare, 1.0);
+  }
+  return std::sqrt(product);
 }
 
 std::optional<Split> Brancher::choose(std::span<const Interval> box, const TaylorFinding& finding) {

@@ -52,6 +52,7 @@ class Brancher {
   };
 
   std::optional<Split> choose_fractional(double bound);
+  double worth_of(const Split& split, double bound) const;
   bool try_children(Split& split, double bound);
   std::optional<Split> choose_by_blame();
   std::optional<Split> choose_widest(bool is_relative);

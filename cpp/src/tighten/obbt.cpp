@@ -14,7 +14,8 @@ constexpr int kSolvesBetweenRefits = 4;
 
 }  // namespace
 
-Obbt::Obbt(const Tape& tape, const Frontier& frontier, double least_improvement)
+Obbt::Obbt(const Tape& tape, const Frontier& frontier, const LinearRelaxation& relaxation,
+           std::span<const Interval> root_ranges, double least_improvement)
     : tape_(tape),
       frontier_(frontier),
       objective_column_(frontier.column_of(tape.objective)),
@@ -23,7 +24,12 @@ Obbt::Obbt(const Tape& tape, const Frontier& frontier, double least_improvement)
   for (Index i = tape.size(); i-- > 0;) {
     const Entry& entry = tape.entries[i];
     if (matters[i] && frontier.is_column(i)) candidates_.push_back(frontier.column_of(i));
-    if (!entry.is_nonlinear() && (!matters[i] || frontier.is_column(i))) continue;
+    // A convex term gains nothing from narrower ranges, once they are finite.
+    const bool gains = entry.is_nonlinear() &&
+                       (!relaxation.is_convex(i) || std::ranges::any_of(tape.arguments(entry), [&](Index a) {
+                         return !root_ranges[a].is_bounded();
+                       }));
+    if (!gains && (!matters[i] || (frontier.is_column(i) && !entry.is_nonlinear()))) continue;
     for (const Index argument : tape.arguments(entry)) matters[argument] = true;
   }
   std::ranges::reverse(candidates_);

@@ -15,7 +15,8 @@ namespace maingo::detail {
 
 class Obbt {
  public:
-  Obbt(const Tape& tape, const Frontier& frontier, double least_improvement);
+  Obbt(const Tape& tape, const Frontier& frontier, const LinearRelaxation& relaxation,
+       std::span<const Interval> root_ranges, double least_improvement);
 
   // The columns on whose ranges the relaxation depends.
   std::span<const int> candidates() const { return candidates_; }
