@@ -13,6 +13,7 @@ constexpr double kTermsPerScreenedVariable = 3;
 constexpr double kComposedCallsPerVariable = 1.5;
 
 constexpr Index kMostRivalVariables = 100;
+constexpr std::ptrdiff_t kMostRivalIntegers = 5;
 constexpr std::int64_t kRivalColumnsPerVariable = 20;
 constexpr std::int64_t kMostRivalColumns = 500;
 
@@ -43,6 +44,10 @@ bool prefers_lifting(const Tape& tape) {
 // The other space must be cheap enough to try: an LP with few columns, or few rows to back-substitute.
 bool is_in_doubt(const Tape& tape, bool is_lifted) {
   const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
+  // Only the lifted space has the cuts and the probing that integers need.
+  const bool has_many_integers = std::ranges::count_if(std::span(tape.entries).first(tape.variable_count),
+                                                       &Entry::is_integer) > kMostRivalIntegers;
+  if (is_lifted && has_many_integers && tape.variable_count > kMostTaylorVariables) return false;
   return nonlinear > 0 && (is_lifted ? tape.variable_count <= kMostRivalVariables
                                      : nonlinear <= std::min(kRivalColumnsPerVariable * tape.variable_count,
                                                              kMostRivalColumns));
