@@ -12,7 +12,8 @@ namespace {
 constexpr double kResidue = 1e-14;
 
 // The smallest pivot, relative to its row, that a warm start accepts.
-constexpr double kCrashPivot = 1e-6;
+constexpr double kCrashPivot = 1e-5;
+constexpr double kReplacementPivot = 1e-2;
 
 // A scattered update beats a vector loop when at most one element in this many is set.
 constexpr int kSparseRatio = 6;
@@ -59,7 +60,7 @@ void Basis::adopt(const LinearProgram& lp, std::span<const double> scales) {
     if (!is_present || lp.row_version[row] != keys_[p].version) pending_.push_back(p);
   }
   if (2 * std::ssize(pending_) > active_rows ||
-      pivots_ > std::max(kSmallestRefactorInterval, 4 * active_rows) ||
+      pivots_ > std::max(kSmallestRefactorInterval, 2 * active_rows) ||
       !std::ranges::all_of(pending_,
                            [&](int p) { return replace_row(lp, p, scales) || release(lp, p, scales); })) {
     refactor(lp, scales);
@@ -70,7 +71,7 @@ bool Basis::replace_row(const LinearProgram& lp, int position, std::span<const d
   const int constraint = active_[position];
   if (constraint == kInactive) return false;
   express(lp, constraint, expression_);
-  if (std::abs(expression_[position]) < std::sqrt(kCrashPivot)) return false;  // 1 if the row had not moved
+  if (std::abs(expression_[position]) < kReplacementPivot) return false;  // 1 if the row had not moved
   exchange(lp, constraint, position, scales);
   return true;
 }

@@ -22,7 +22,10 @@ class CertifiedLp {
   // These two are only the solver's claims. Each is empty or has finite values for the whole LP.
   std::span<const double> point() const { return solution_.x; }
   std::span<const double> multipliers() const { return solution_.multipliers; }
-  LpStatus status() const { return solution_.status; }
+  bool is_point_feasible() const {
+    return !solution_.x.empty() &&
+           (solution_.status == LpStatus::optimal || solution_.status == LpStatus::unbounded);
+  }
 
   // After a finite bound, with the guarantee of SafeBound::reduced_costs.
   std::span<const Interval> reduced_costs() const { return safe_bound_.reduced_costs(); }

@@ -15,8 +15,10 @@ constexpr double kFixedWidth = 4;
 
 constexpr Interval kScaleRange{1e-3, 1e5};
 constexpr double kUnboundedScale = 10;
+constexpr Interval kObjectiveSizes{1, 1e8};
 
 constexpr int kMostPasses = 5;
+constexpr int kPassesWithOldBasis = 2;
 constexpr std::int64_t kWorkBetweenPolls = 1'000'000;
 
 }  // namespace
@@ -35,11 +37,10 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
   for (int pass = 0;
        pass < kMostPasses && !is_confirmed_ && (status == LpStatus::optimal || status == LpStatus::failed);
        ++pass) {
+    if (status == LpStatus::failed) start_over(pass);
     compute_duals();
     const bool moved = rest_on_bounds(Repair::far_bounds);
     if (!compute_primals()) {
-      basis_.refactor(lp, scales_);
-      std::fill_n(values_.begin(), columns_, 0.0);
       status = LpStatus::failed;
       continue;
     }
@@ -47,15 +48,21 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
     if (status == LpStatus::optimal && !moved && violated_.empty()) break;
     const std::int64_t before = solution.iterations;
     status = run_dual(limits, solution.iterations);
-    if (status == LpStatus::failed) {
-      basis_.refactor(lp, scales_);
-    } else if (status != LpStatus::optimal || solution.iterations == before) {
-      break;
-    }
+    if (status == LpStatus::optimal && solution.iterations == before) break;
   }
   report(status == LpStatus::optimal && rests_on_far_bound() ? LpStatus::unbounded : status, solution);
   if (status == LpStatus::failed) basis_.clear(lp.columns());
   solution.work = work_ + basis_.work() - work_before;
+}
+
+// After a failure: with a new inverse of the same basis at first, and then from no basis.
+void DenseSimplex::start_over(int pass) {
+  if (pass < kPassesWithOldBasis) {
+    basis_.refactor(*lp_, scales_);
+  } else {
+    basis_.clear(columns_);
+  }
+  std::fill_n(values_.begin(), columns_, 0.0);
 }
 
 // Shifts the costs that the last vertex does not suit, lets the dual simplex restore feasibility and the
@@ -131,6 +138,9 @@ void DenseSimplex::load(const LinearProgram& lp) {
                      kRelativePrimalTolerance * (scales_[c] + (nearest < kInfinity ? nearest : 0));
     weights_[c] = scales_[c] * scales_[c];
   }
+  // The last point tells the size of the objective, unless the costs have changed.
+  dual_tolerance_ =
+      kDualTolerance * (last_costs_ == costs_ ? kObjectiveSizes.clamp(std::abs(objective())) : 1);
   work_ += 150 + 8 * static_cast<std::int64_t>(constraints) + 3 * std::ssize(lp.value);
 }
 
@@ -194,7 +204,7 @@ bool DenseSimplex::rest_on_bounds(Repair repair) {
       targets_[p] = bounds.midpoint();
       continue;
     }
-    const bool has_dual = std::abs(duals_[p]) * scales_[c] > 2 * kDualTolerance;
+    const bool has_dual = std::abs(duals_[p]) * scales_[c] > 2 * dual_tolerance_;
     const Rest wanted = duals_[p] > 0 ? Rest::lower : Rest::upper;
     double& wanted_bound = duals_[p] > 0 ? bounds.lower : bounds.upper;
     if (has_dual && repair == Repair::far_bounds && std::isinf(wanted_bound))
@@ -286,7 +296,7 @@ void DenseSimplex::exchange(int constraint, int position, double target) {
 bool DenseSimplex::rests_on_far_bound() const {
   for (int p = 0; p < columns_; ++p) {
     const int j = basis_.constraint_at(p);
-    if (j < columns_ && std::abs(duals_[p]) * scales_[j] > 2 * kDualTolerance &&
+    if (j < columns_ && std::abs(duals_[p]) * scales_[j] > 2 * dual_tolerance_ &&
         std::isinf(duals_[p] > 0 ? lp_->column_lower[j] : lp_->column_upper[j])) {
       return true;
     }

@@ -48,6 +48,7 @@ class DenseSimplex final : public LpSolver {
   static constexpr double kFarBound = 1e9;
 
   void load(const LinearProgram& lp);
+  void start_over(int pass);
   LpStatus solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations);
   double row_product(int row, std::span<const double> x) const {
     double sum = 0;
@@ -74,6 +75,7 @@ class DenseSimplex final : public LpSolver {
   void list_violated();
   int most_violated();
   void move_along_response(double step);
+  bool is_ray(int constraint, double sign);
   void collect_breakpoints(int constraint, double sign);
   int ratio_test(int constraint, double violation);
   void dual_step(int constraint, int position, double target);
@@ -94,6 +96,7 @@ class DenseSimplex final : public LpSolver {
   std::int64_t work_ = 0;
   std::int64_t next_poll_ = 0;
   std::uint64_t random_ = 0;
+  double dual_tolerance_ = kDualTolerance;
   bool has_shifted_costs_ = false;
   bool is_perturbed_ = false;
   bool is_confirmed_ = false;
@@ -123,6 +126,7 @@ class DenseSimplex final : public LpSolver {
   std::vector<int> violated_;  // holds every violated constraint, and some that were
   std::vector<Breakpoint> breakpoints_;
   std::size_t flips_ = 0;   // the breakpoints that the last ratio test passed
+  double pivot_size_ = 0;   // scaled, of the one that it chose
   double fixed_slack_ = 0;  // how far fixed constraints could still move the violated one
   int ray_constraint_ = 0;
   double ray_sign_ = 0;

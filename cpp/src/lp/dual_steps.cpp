@@ -11,6 +11,10 @@ namespace {
 constexpr int kStallingIterations = 3;
 constexpr double kPerturbation = 1e-7;
 
+// Scaled.
+constexpr double kDoubtfulPivot = 1e-5;
+constexpr double kSlightViolation = 1e-7;
+
 }  // namespace
 
 void DenseSimplex::note_if_violated(int constraint) {
@@ -62,15 +66,19 @@ LpStatus DenseSimplex::run_dual(const LpLimits& limits, std::int64_t& iterations
     collect_breakpoints(c, sign);
     const int position = ratio_test(c, violation);
     ++iterations;
-    if (position == Basis::kInactive) {
+    // A tiny pivot is often the noise of a zero, and taking it ruins the inverse.
+    if (position == Basis::kInactive || pivot_size_ < kDoubtfulPivot) {
       ray_constraint_ = c;
       ray_sign_ = sign;
-      if (violation > tolerances_[c] + 2 * fixed_slack_) return LpStatus::infeasible;
-      tolerances_[c] = 2 * violation;  // too slight to prove
-      continue;
+      if (is_ray(c, sign)) return LpStatus::infeasible;
+      if (violation < tolerances_[c] + 2 * fixed_slack_ + kSlightViolation * scales_[c]) {
+        tolerances_[c] = 2 * violation;  // too slight to prove
+        continue;
+      }
+      if (position == Basis::kInactive) return LpStatus::failed;
     }
     const bool is_degenerate =
-        std::abs(duals_[position]) * scales_[basis_.constraint_at(position)] <= kDualTolerance;
+        std::abs(duals_[position]) * scales_[basis_.constraint_at(position)] <= dual_tolerance_;
     dual_step(c, position, target);
     stalled = is_degenerate ? stalled + 1 : 0;
     if (stalled == kStallingIterations) {
@@ -79,6 +87,31 @@ LpStatus DenseSimplex::run_dual(const LpLimits& limits, std::int64_t& iterations
     }
   }
   return LpStatus::optimal;
+}
+
+// Tells from the LP's own rows, whatever the errors of the inverse, if the expression at hand shows that the
+// constraint cannot reach its bound.
+bool DenseSimplex::is_ray(int constraint, double sign) {
+  std::ranges::fill(residuals_, 0);
+  double least = 0;  // of a function that is zero throughout
+  double largest = 0;
+  const auto add = [&](int c, double weight) {
+    const double end = weight > 0 ? bounds_[c].lower : bounds_[c].upper;
+    if (c < columns_ || std::isinf(end)) return;
+    least += weight * end;
+    largest = std::max(largest, std::abs(weight) * scales_[c]);
+    for (int k = lp_->row_start[c - columns_]; k < lp_->row_start[c - columns_ + 1]; ++k)
+      residuals_[lp_->column_index[k]] -= weight * lp_->value[k];
+  };
+  add(constraint, sign);
+  for (const int p : expression_.places()) add(basis_.constraint_at(p), -sign * expression_[p]);
+  for (int j = 0; j < columns_; ++j) {
+    const double end = residuals_[j] > 0 ? bounds_[j].lower : bounds_[j].upper;
+    if (std::isfinite(end) || std::abs(residuals_[j]) * scales_[j] > kPivotTolerance * largest)
+      least += residuals_[j] * end;
+  }
+  work_ += 4 * std::int64_t{columns_} + 10 * std::ssize(expression_.places());
+  return least > kResidue * largest;
 }
 
 // The positions that can move the constraint towards its violated bound, and the dual step at which each
@@ -106,7 +139,7 @@ void DenseSimplex::collect_breakpoints(int constraint, double sign) {
 // Passes groups of breakpoints, whose constraints flip to their other bound, while the violation lasts. A
 // group is as wide as the dual tolerance allows (Harris), and its largest pivot wins.
 int DenseSimplex::ratio_test(int constraint, double violation) {
-  const double slack = kDualTolerance / scales_[constraint];
+  const double slack = dual_tolerance_ / scales_[constraint];
   auto first = breakpoints_.begin();
   while (first != breakpoints_.end()) {
     double limit = kInfinity;
@@ -123,7 +156,9 @@ int DenseSimplex::ratio_test(int constraint, double violation) {
     work_ += 2 * (breakpoints_.end() - first);
     if (violation <= tolerances_[constraint] + (last == breakpoints_.end() ? 2 * fixed_slack_ : 0)) {
       flips_ = first - breakpoints_.begin();
-      return std::ranges::max_element(first, last, {}, &Breakpoint::size)->position;
+      const auto best = std::ranges::max_element(first, last, {}, &Breakpoint::size);
+      pivot_size_ = best->size;
+      return best->position;
     }
     first = last;
   }

@@ -45,7 +45,7 @@ int DenseSimplex::most_improving(std::span<const double> weights) const {
     const double dual = duals_[p];
     if (dual * dual <= best_score * weights[p] || rest_[p] == Rest::fixed ||
         rest_[p] == (dual > 0 ? Rest::lower : Rest::upper) ||
-        std::abs(dual) * scales_[basis_.constraint_at(p)] <= 2 * kDualTolerance) {
+        std::abs(dual) * scales_[basis_.constraint_at(p)] <= 2 * dual_tolerance_) {
       continue;
     }
     best_score = dual * dual / weights[p];

@@ -91,13 +91,12 @@ class ChoiceSeparator {
 
 }  // namespace
 
-void add_choice_cuts(const LinearProgram& lp, const Frontier& frontier, const Disjunctions& disjunctions,
-                     std::span<const double> x, std::vector<GlobalCut>& cuts) {
+std::vector<GlobalCut> choice_cuts(const LinearProgram& lp, const Frontier& frontier,
+                                   const Disjunctions& disjunctions, std::span<const double> x) {
   ChoiceSeparator separator(lp, frontier, disjunctions, x);
   for (const Choice& choice : disjunctions.choices) separator.separate(choice);
-  for (GlobalCut& cut : separator.best()) {
-    if (cut.efficacy > 0) cuts.push_back(std::move(cut));
-  }
+  std::erase_if(separator.best(), [](const GlobalCut& cut) { return cut.efficacy <= 0; });
+  return std::move(separator.best());
 }
 
 }  // namespace maingo::detail

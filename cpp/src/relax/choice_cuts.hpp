@@ -12,8 +12,8 @@
 
 namespace maingo::detail {
 
-// Appends the deepest such cut at x for each end of each column.
-void add_choice_cuts(const LinearProgram& lp, const Frontier& frontier, const Disjunctions& disjunctions,
-                     std::span<const double> x, std::vector<GlobalCut>& cuts);
+// The deepest such cut at x for each end of each column.
+std::vector<GlobalCut> choice_cuts(const LinearProgram& lp, const Frontier& frontier,
+                                   const Disjunctions& disjunctions, std::span<const double> x);
 
 }  // namespace maingo::detail

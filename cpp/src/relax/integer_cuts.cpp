@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace maingo::detail {
 namespace {
@@ -115,35 +116,39 @@ double cosine(const GlobalCut& a, const GlobalCut& b) {
   return product / (std::sqrt(a_norm) * std::sqrt(b_norm));
 }
 
+// The deepest cuts that are sparse and point different ways.
+std::vector<GlobalCut> select(std::vector<GlobalCut> cuts, std::size_t columns) {
+  const double longest = kFreeLength + kLargestDensity * static_cast<double>(columns);
+  std::erase_if(cuts, [&](const GlobalCut& cut) {
+    return cut.efficacy < kLeastEfficacy || static_cast<double>(cut.columns.size()) > longest;
+  });
+  std::ranges::stable_sort(cuts, {}, [](const GlobalCut& cut) { return -cut.efficacy; });
+  std::vector<GlobalCut> taken;
+  for (GlobalCut& cut : cuts) {
+    if (taken.size() == kMostCuts) break;
+    if (std::ranges::none_of(taken,
+                             [&](const GlobalCut& other) { return cosine(cut, other) > kLargestCosine; }))
+      taken.push_back(std::move(cut));
+  }
+  return taken;
+}
+
 }  // namespace
 
 int separate_integer_cuts(RowStore& rows, const Frontier& frontier, const Disjunctions& disjunctions,
                           const std::vector<bool>& is_integer, std::span<const double> x,
                           const TableauRow& tableau_row) {
-  std::vector<GlobalCut> cuts;
-  add_choice_cuts(rows.lp(), frontier, disjunctions, x, cuts);
-  std::erase_if(cuts, [&](const GlobalCut& cut) { return cut.efficacy < kLeastChoiceEfficacy; });
+  std::vector<GlobalCut> rounding_cuts;
+  RoundingCutMaker maker(rows.lp(), is_integer, x);
+  add_gomory_cuts(maker, is_integer, x, tableau_row, rounding_cuts);
+  add_aggregation_cuts(maker, rows, is_integer, x, rounding_cuts);
+  std::vector<GlobalCut> cuts = select(std::move(rounding_cuts), x.size());
+  for (GlobalCut& cut : choice_cuts(rows.lp(), frontier, disjunctions, x)) {
+    if (cut.efficacy > kLeastChoiceEfficacy) cuts.push_back(std::move(cut));
+  }
   for (const GlobalCut& cut : cuts)
     rows.add({cut.columns, cut.values, {-kInfinity, cut.upper}}, {.lifetime = Lifetime::global});
-  if (!cuts.empty()) return static_cast<int>(cuts.size());
-  RoundingCutMaker maker(rows.lp(), is_integer, x);
-  add_gomory_cuts(maker, is_integer, x, tableau_row, cuts);
-  add_aggregation_cuts(maker, rows, is_integer, x, cuts);
-  const double longest = kFreeLength + kLargestDensity * static_cast<double>(x.size());
-  std::erase_if(cuts, [&](const GlobalCut& cut) {
-    return cut.efficacy < kLeastEfficacy || static_cast<double>(cut.columns.size()) > longest;
-  });
-  std::ranges::stable_sort(cuts, {}, [](const GlobalCut& cut) { return -cut.efficacy; });
-  std::vector<const GlobalCut*> taken;
-  for (const GlobalCut& cut : cuts) {
-    if (taken.size() == kMostCuts) break;
-    if (std::ranges::any_of(taken,
-                            [&](const GlobalCut* other) { return cosine(cut, *other) > kLargestCosine; }))
-      continue;
-    taken.push_back(&cut);
-    rows.add({cut.columns, cut.values, {-kInfinity, cut.upper}}, {.lifetime = Lifetime::global});
-  }
-  return static_cast<int>(taken.size());
+  return static_cast<int>(cuts.size());
 }
 
 }  // namespace maingo::detail

@@ -17,10 +17,10 @@ constexpr double kSteepestSlope = 1e7;
 constexpr int kMostRetreats = 12;
 constexpr double kRetreat = 0.2;
 
-// A plane can be fitted again at any time, but a global cut is lost for good.
+// Slack rows are shed sooner within the rounds of one node, and global cuts later.
 constexpr std::uint32_t kMostIdleRounds = 2;
 constexpr std::uint32_t kMostIdleSolves = 10;
-constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 300;
+constexpr std::uint32_t kMostIdleSolvesOfGlobalCut = 25;
 
 // The rounding error of a tangent grows with the range on which it must hold.
 constexpr double kWidestTangentRange = 1e4;
@@ -76,11 +76,13 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
   for (auto* list : {&lp.cost, &lp.column_lower, &lp.column_upper}) list->resize(frontier.columns().size());
   lp.cost[frontier.column_of(tape.objective)] = 1;
 
+  std::vector<bool> has_row(tape.size());
   for (const TapeConstraint& constraint : tape.constraints) {
     const Index i = constraint.entry;
-    if (frontier.is_column(i)) continue;  // its range is the column's bound
+    if (frontier.is_column(i) || has_row[i]) continue;  // the range of a column is its bound
     if (!tape.entries[i].is_nonlinear() && !frontier.hides_nonlinearity(i)) {
-      add_linear_row(i, constraint.bounds, constraint.relaxation_only);
+      has_row[i] = true;
+      add_linear_row(i, tape.known_ranges[i], constraint.relaxation_only);
       continue;
     }
     if (constraint.bounds.upper < kInfinity) composites_.push_back({i, Side::under, constraint.bounds.upper});
@@ -220,9 +222,10 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
 
   rows_.revise([&](RowOrigin& origin, RowView& row) {
     work_ += 25;
-    if (origin.lifetime == Lifetime::global) return origin.idle_solves < kMostIdleSolvesOfGlobalCut;
+    if (origin.lifetime == Lifetime::global || origin.lifetime == Lifetime::pooled)
+      return origin.idle_solves < kMostIdleSolvesOfGlobalCut;
     if (origin.idle_solves > kMostIdleSolves) return false;
-    if (origin.lifetime == Lifetime::pooled) return true;
+
     if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
     const Entry& entry = tape_.entries[origin.entry];
     const auto arguments = tape_.arguments(entry);
@@ -230,6 +233,16 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
       if (fitting_range(origin.entry, origin.side, arguments[k], ranges) != origin.ranges[k])
         return fit_row(origin, ranges, row);
     }
+    return true;
+  });
+}
+
+void LinearRelaxation::settle_global_cuts(bool keeps) {
+  rows_.revise([&](RowOrigin& origin, const RowView& row) {
+    if (origin.lifetime != Lifetime::global) return true;
+    if (!keeps || origin.idle_solves > 0) return false;
+    origin.lifetime = Lifetime::pooled;
+    append_row(pool_, row, origin.entry, 0);
     return true;
   });
 }

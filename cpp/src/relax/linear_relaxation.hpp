@@ -26,8 +26,8 @@ class LinearRelaxation {
     double limit;
   };
 
-  // The root ranges hold in every node, and must outlive this; they may shrink. The tape's constraint
-  // bounds are taken as they are, so they must include any widening.
+  // The root ranges hold in every node, and must outlive this; they may shrink. The tape must be
+  // widened, which also gathers the bounds of all constraints on an entry in its known range.
   LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
                    std::span<const Interval> root_ranges);
 
@@ -50,6 +50,9 @@ class LinearRelaxation {
   // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
   // helps. `is_nested` says that the ranges lie within those of the last call.
   void enter(std::span<const Interval> ranges, bool is_nested);
+
+  // Ends the rounds of global cuts: those that bind go to the pool, or all are dropped.
+  void settle_global_cuts(bool keeps);
 
   // Drops the planes that have been slack for some solves.
   void shed_slack_planes();

@@ -26,7 +26,7 @@ struct Patience {
 };
 constexpr Patience kAtRoot{300, 10, 0.002};
 constexpr Patience kInTree{20, 2, 0.08};
-constexpr Patience kForIntegerCuts{30, 3, 0.002};
+constexpr Patience kForIntegerCuts{40, 5, 0.002};
 
 constexpr int kRoundsBetweenSheddings = 4;
 
@@ -143,10 +143,11 @@ bool Bounder::wants_kelley_round(int round) {
 double Bounder::solve_in_rounds(double bound, bool is_root) {
   const bool is_dear =
       relaxation_.has_hidden_nonlinearity() && options_.linearization == Linearization::automatic;
-  const Patience patience = is_dear ? kInReducedSpace : is_root ? kAtRoot : kInTree;
   double last = solve();
+  const Patience patience = is_dear ? kInReducedSpace : is_root ? kAtRoot : kInTree;
+
   for (int round = 0, stalls = 0; round < patience.rounds && stalls < patience.stalls; ++round) {
-    if (incumbent_.prunes(last) || solver_.point().empty() || solver_.is_stopped()) break;
+    if (incumbent_.prunes(last) || !solver_.is_point_feasible() || solver_.is_stopped()) break;
 
     const bool is_kelley = wants_kelley_round(round);
     const int added = relaxation_.separate(relaxed_ranges(), solver_.point()) +
@@ -179,30 +180,27 @@ void Bounder::tighten_rows() {
 double Bounder::add_integer_cuts(double bound) {
   std::vector<bool> is_integer;
   for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
-  if (std::ranges::count(is_integer, true) == 0 || bound == -kInfinity) return bound;
+  if (std::ranges::count(is_integer, true) == 0 || lp_bound_ == -kInfinity) return bound;
   const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
     return solver_.tableau_row(column, multipliers);
   };
   const std::int64_t work_limit = 11 * work() + kIntegerCutWork;
-  const double first = bound;
+  const double first = lp_bound_;
   const double gap = std::min(gap_above(first), 1 + std::abs(first));
   int round = 0;
   for (int stalls = 0; round < kForIntegerCuts.rounds && stalls < kForIntegerCuts.stalls; ++round) {
-    if (work() > work_limit || solver_.is_stopped() || solver_.point().empty()) break;
+    if (work() > work_limit || solver_.is_stopped() || !solver_.is_point_feasible()) break;
+    const double before = lp_bound_;
     if (separate_integer_cuts(relaxation_.rows(), frontier_, disjunctions_, is_integer, solver_.point(),
                               tableau_row) == 0)
       break;
-    const double next = std::max(bound, this->bound(Visit::nested));
-    if (next == kInfinity) return next;
-    stalls = next - bound > kForIntegerCuts.gain * gap ? 0 : stalls + 1;
-    bound = next;
+    bound = std::max(bound, this->bound(Visit::nested));
+    if (bound == kInfinity) return bound;
+    stalls = lp_bound_ - before > kForIntegerCuts.gain * gap ? 0 : stalls + 1;
   }
   if (round == 0) return bound;
-  // Cuts slow every node down, so they stay only if they bind and have closed some of the gap.
-  const bool paid = bound - first > kLeastIntegerCutGain * gap;
-  relaxation_.rows().revise([&](RowOrigin& origin, RowView&) {
-    return origin.lifetime != Lifetime::global || (paid && origin.idle_solves == 0);
-  });
+  // Cuts slow every node down, so they stay only if they have closed some of the gap.
+  relaxation_.settle_global_cuts(lp_bound_ - first > kLeastIntegerCutGain * gap);
   return std::max(bound, this->bound(Visit::nested));
 }
 

@@ -50,6 +50,7 @@ class Bounder {
 
   // The solution of the last LP in bound(), within the ranges; their middle if there was none.
   std::span<const double> point() const { return point_; }
+  double lp_bound() const { return lp_bound_; }  // which may be weaker than that of the ranges
   std::span<const double> multipliers() const { return multipliers_; }
 
   const Frontier& frontier() const { return frontier_; }
@@ -68,6 +69,7 @@ class Bounder {
   bool apply_cutoff();
   bool relax(bool is_nested);
   double solve_in_rounds(double bound, bool is_root);
+
   bool wants_kelley_round(int round);
   double solve();
   double gap_above(double bound) const;

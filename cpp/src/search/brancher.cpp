@@ -17,12 +17,13 @@ constexpr double kNarrowestWidth = 1e-100;
 constexpr double kWideRange = 1e4;
 
 // Strong branching.
-constexpr double kTrialShare = 0.3;  // of the work
+constexpr double kTrialShare = 0.5;  // of the work
 constexpr double kFirstTrialWork = 2e6;
-constexpr int kReliableTrials = 2;
+constexpr int kReliableTrials = 4;
 constexpr int kLookahead = 8;
 constexpr int kTrialIterations = 50;
 constexpr double kLeastUnitGain = 1e-9;
+constexpr double kSameBound = 1e-3;
 
 // Shares of the gap. Where no integer split closes a good one, a spatial split competes. Its past gains are
 // discounted, since it leaves the fractions to be settled later.
@@ -97,7 +98,10 @@ std::optional<Split> Brancher::choose(std::span<const Interval> ranges, double b
     return choose_widest(options_.branching == Branching::relative_diameter);
   std::optional<Split> split = bound > -kInfinity ? choose_fractional(bound) : std::nullopt;
   const double integer_worth = split ? worth_of(*split, bound) : 0;
-  if (!split || integer_worth < kGoodShare) {
+  if (!split ||
+      (integer_worth < kGoodShare &&
+       std::ranges::none_of(
+           split->children, [&](const Split::Child& child) { return incumbent_.prunes(child.bound); }))) {
     const std::optional<Split> spatial = choose_by_blame();
     if (!split || (spatial && kSpatialDiscount * worth_of(*spatial, bound) > integer_worth)) split = spatial;
   }
@@ -110,11 +114,7 @@ double Brancher::worth_of(const Split& split, double bound) const {
   if (!incumbent_.exists()) return 1;
   double product = 1;
   for (const bool is_upper : {false, true}) {
-    const Split::Child& child = split.children[static_cast<std::size_t>(is_upper)];
-    const double gain = split.lesson == Lesson::none
-                            ? child.bound - bound
-                            : child.distance * integer_costs_.estimate(split.coordinate, is_upper);
-    double share = gain / (incumbent_.cutoff() - bound);
+    double share = split.children[static_cast<std::size_t>(is_upper)].gain / (incumbent_.cutoff() - bound);
     if (split.lesson == Lesson::spatial)
       share = spatial_costs_.trials(split.coordinate) == 0
                   ? kUntriedShare
@@ -171,12 +171,14 @@ std::optional<Split> Brancher::choose_fractional(double bound) {
   int since_best = 0;
   for (auto [j, score] : candidates_) {
     Split split = split_at(j, relaxed_value(j));
-    split.lesson = Lesson::integer;
     if (may_try && integer_costs_.trials(j) < kReliableTrials) {
-      split.lesson = Lesson::none;  // the trial teaches it
       if (!try_children(split, bound)) return split;
-      score =
-          priority(j) * product_score(split.children[0].bound - bound, split.children[1].bound - bound, unit);
+      score = priority(j) * product_score(split.children[0].gain, split.children[1].gain, unit);
+    } else {
+      // A bound from elsewhere would hide what the LP gains.
+      if (bound - bounder_.lp_bound() <= kSameBound * (1 + std::abs(bound))) split.lesson = Lesson::integer;
+      split.children[0].gain = split.children[0].distance * integer_costs_.estimate(j, false);
+      split.children[1].gain = split.children[1].distance * integer_costs_.estimate(j, true);
     }
     since_best = score > best_score ? 0 : since_best + 1;
     if (since_best == 0) {
@@ -191,13 +193,15 @@ std::optional<Split> Brancher::choose_fractional(double bound) {
 // Strong branching. False if a child is pruned, which makes this split as good as any.
 bool Brancher::try_children(Split& split, double bound) {
   const std::int64_t before = bounder_.work();
+  const double base = bounder_.lp_bound() > -kInfinity ? bounder_.lp_bound() : bound;
   bool both_survive = true;
   for (const bool is_upper : {false, true}) {
     Split::Child& child = split.children[static_cast<std::size_t>(is_upper)];
-    child.bound = std::max(
-        bound, bounder_.trial_bound(static_cast<int>(split.coordinate), child.range, kTrialIterations));
-    learn({bound, 0, split.coordinate, static_cast<float>(child.distance), Lesson::integer, is_upper},
-          child.bound);
+    const double trial =
+        bounder_.trial_bound(static_cast<int>(split.coordinate), child.range, kTrialIterations);
+    child.bound = std::max(bound, trial);
+    child.gain = std::max(0.0, trial - base);
+    learn({base, 0, split.coordinate, static_cast<float>(child.distance), Lesson::integer, is_upper}, trial);
     both_survive = both_survive && !incumbent_.prunes(child.bound);
   }
   trial_work_ += bounder_.work() - before;

@@ -20,6 +20,7 @@ struct Split {
     Interval range;
     double bound = -kInfinity;  // proven
     double distance = 0;        // as in Lineage
+    double gain = 0;            // of the LP, as tried or estimated
   };
 
   std::uint32_t coordinate = 0;

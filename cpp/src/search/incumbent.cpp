@@ -2,30 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace maingo::detail {
 namespace {
 
 // Leaves room for the rounding in a user's own test of the gap.
 constexpr double kUsableGap = 0.999;
-
-// Below this, whole numbers and their sums are exact with digits to spare.
-constexpr double kLargestWhole = 1e12;
-
-// The cut-off stays this far clear of the next better whole value.
-constexpr double kStepMargin = 0x1p-8;
-
-double objective_step(const Tape& tape) {
-  const Entry& objective = tape.entries[tape.objective];
-  if (!objective.is_integer || objective.offset.magnitude() > kLargestWhole) return 0;
-  if (objective.kind != Kind::linear) return 1;
-  std::int64_t divisor = 0;
-  for (const double weight : tape.weights(objective)) {
-    divisor = std::gcd(divisor, std::abs(weight) < kLargestWhole ? static_cast<std::int64_t>(weight) : 1);
-  }
-  return static_cast<double>(divisor);
-}
 
 }  // namespace
 
@@ -35,7 +17,7 @@ Incumbent::Incumbent(const Problem& problem, const Substitution& presolved, cons
       options_(options),
       checker_(problem, options.feasibility_tol),
       values_(presolved.tape),
-      objective_step_(objective_step(presolved.tape)),
+      grid_(presolved.tape),
       candidate_(problem.variables.size()) {}
 
 bool Incumbent::offer(std::span<const double> point) {
@@ -92,13 +74,8 @@ void Incumbent::accept(double objective, std::span<const double> point) {
 
 void Incumbent::lower_cutoff() {
   const double gap = kUsableGap * std::max(options_.abs_gap, options_.rel_gap * std::abs(objective_));
-  double cutoff = sub_up(objective_, gap);
-  double beyond = cutoff;
-  if (objective_step_ > 0 && std::abs(cutoff) < kLargestWhole) {
-    const double offset = presolved_.tape.entries[presolved_.tape.objective].offset.lower;
-    beyond = offset + objective_step_ * std::ceil((std::ceil(cutoff) - offset) / objective_step_);
-    cutoff = beyond - objective_step_ + kStepMargin;
-  }
+  const double level = sub_up(objective_, gap);
+  const auto [cutoff, beyond] = grid_.void_below(level).value_or(ObjectiveGrid::Void{level, level});
   closing_bound_ = std::min(closing_bound_, beyond);
   inherit_cutoff(cutoff, beyond);
 }

@@ -9,6 +9,7 @@
 #include "model/tape_evaluator.hpp"
 #include "presolve/substitution.hpp"
 #include "search/checker.hpp"
+#include "search/objective_grid.hpp"
 
 namespace maingo::detail {
 
@@ -56,7 +57,7 @@ class Incumbent {
   const Options& options_;
   Checker checker_;
   TapeEvaluator values_;
-  double objective_step_;  // the objective is its offset plus a multiple of this, unless it is zero
+  ObjectiveGrid grid_;
   std::vector<double> candidate_;
   std::vector<double> point_;
   std::vector<double> model_point_;

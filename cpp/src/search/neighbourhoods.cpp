@@ -14,12 +14,12 @@ constexpr double kLeastShare = 0.05;
 constexpr double kSearchesToHalveShare = 3;
 
 constexpr std::int64_t kNodesOfWork = 60;  // for one search
+constexpr int kSearchesToLengthen = 3;
 constexpr Interval kFixedShares{0.15, 0.95};
 constexpr double kShareStep = 0.08;
 constexpr double kAgreement = 0.1;
 
 Options for_short_searches(Options options) {
-  options.node_selection = NodeSelection::best_first;
   options.obbt = options.probing = options.taylor_models = Switch::off;
   options.obbt_root_rounds = 0;
   options.integer_cuts = options.binary_probing = false;
@@ -63,6 +63,9 @@ void Neighbourhoods::explore(std::span<const double> relaxed, std::int64_t searc
   while (static_cast<double>(work_) < share() * static_cast<double>(search_work) && !watch.should_stop() &&
          !context_.monitor.is_satisfied()) {
     const double before = incumbent.cutoff();
+    // Without a point, a dive that backtracks finds one soonest. Each is longer than the last.
+    options_.node_selection = incumbent.exists() ? NodeSelection::best_first : NodeSelection::depth_first;
+    const std::int64_t nodes = kNodesOfWork * (incumbent.exists() ? 1 : 1 + fruitless_ / kSearchesToLengthen);
     Propagator ranges = context_.root;
     bool is_exhausted = true;
     if (fix_integers(relaxed, ranges)) {
@@ -72,7 +75,7 @@ void Neighbourhoods::explore(std::span<const double> relaxed, std::int64_t searc
                                   context_.variables,  options_,         context_.incumbent,
                                   context_.heuristics, witness,          monitor};
       Search search(context, true);
-      search.run(kNodesOfWork * node_work);
+      search.run(nodes * node_work);
       is_exhausted = search.is_finished();
       work_ += search.work();
     }

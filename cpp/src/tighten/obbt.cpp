@@ -71,8 +71,7 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
     targets_.erase(nearest);
     lp.cost[column] = sign;
     double bound = solver.solve(lp, kInfinity);
-    if (bound < kInfinity && !solver.point().empty() &&
-        relaxation.separate(ranges.ranges(), solver.point()) > 0) {
+    if (solver.is_point_feasible() && relaxation.separate(ranges.ranges(), solver.point()) > 0) {
       bound = std::max(bound, solver.solve(lp, kInfinity));
     }
     lp.cost[column] = 0;
@@ -90,7 +89,7 @@ bool Obbt::run(LinearRelaxation& relaxation, CertifiedLp& solver, Propagator& ra
       lp.column_lower[column] = ranges[entry].lower;
       lp.column_upper[column] = ranges[entry].upper;
     }
-    filter(lp, solver.point());
+    if (solver.is_point_feasible()) filter(lp, solver.point());
   }
   lp.cost[objective_column_] = 1;
   return survives;
