@@ -13,6 +13,14 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<OptionError>(module, "OptionError", PyExc_ValueError).attr("__module__") = "maingo";
   py::register_exception<CheckpointError>(module, "CheckpointError", PyExc_ValueError).attr("__module__") =
       "maingo";
+  // Takes precedence, since the message holds a path, which need not be UTF-8.
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(std::move(thrown));
+    } catch (const CheckpointError& error) {
+      PyErr_Format(py::module_::import("maingo._core").attr("CheckpointError").ptr(), "%s", error.what());
+    }
+  });
 
   bind_expr(module);
   bind_external(module);

@@ -37,6 +37,12 @@ py::handle checked_callback(const std::string& name, py::handle value) {
                     "; give a function, without calling it");
 }
 
+std::string checked_path(const std::string& name, py::handle value) {
+  if (PyUnicode_Check(value.ptr()) || PyBytes_Check(value.ptr()) || py::hasattr(value, "__fspath__"))
+    return py::module_::import("os").attr("fsencode")(value).cast<std::string>();
+  throw OptionError("option '" + name + "' must be a path, not " + py::repr(value).cast<std::string>());
+}
+
 // The text comes from a user's exception, and need not be UTF-8.
 void warn(const std::string& message) {
   if (PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", message.c_str()) != 0) throw py::error_already_set();
@@ -68,7 +74,7 @@ void SolveCall::set(const std::string& name, py::handle value) {
     nlp_bridge_ = py::module_::import("maingo.nlp").attr("_Bridge")(value);
     options_.make_nlp_solver = [this] { return python_nlp_solver(*this, nlp_bridge_); };
   } else if (name == "checkpoint" && !value.is_none()) {
-    options_.checkpoint = py::module_::import("os").attr("fsencode")(value).cast<std::string>();
+    options_.checkpoint = checked_path(name, value);
   } else if (name == "on_progress") {
     options_.on_progress = reporter(checked_callback(name, value));
   } else if (name == "on_incumbent") {

@@ -23,9 +23,6 @@ _CLIENT_ONLY_OPTIONS = frozenset({"checkpoint", "log", "on_incumbent", "on_progr
 # Workers come and go, so the scheduler is asked again after this many seconds.
 _RECOUNT_INTERVAL = 1.0
 
-# By name, since Dask may not be installed.
-_DASK_LOSSES = frozenset({"KilledWorker", "ClosedClientError"})
-
 
 def search_subtrees(job: bytes, task: bytes) -> bytes:
     """The task."""
@@ -43,12 +40,6 @@ def solve(
     shipped = {name: value for name, value in options.items() if name not in _CLIENT_ONLY_OPTIONS}
     with contextlib.closing(_Tasks(executor, (model, shipped, parameters))) as tasks:
         return _core.solve_on_cluster(model._model, options, parameters, tasks)
-
-
-def _is_loss(error: BaseException) -> bool:
-    """Whether the cluster has failed, rather than the task."""
-    is_dask_loss = type(error).__name__ in _DASK_LOSSES
-    return is_dask_loss or isinstance(error, (cf.BrokenExecutor, cf.CancelledError, OSError))
 
 
 class _Tasks:
@@ -91,7 +82,7 @@ class _Tasks:
         try:
             return ticket, self._pending.pop(ticket).result()
         except Exception as error:
-            if not _is_loss(error):
+            if not self._is_loss(error):
                 raise
             if not self._has_warned:
                 self._has_warned = True
@@ -103,6 +94,12 @@ class _Tasks:
         for future in self._pending.values():
             with contextlib.suppress(Exception):  # the client may be gone
                 future.cancel()
+
+    def _is_loss(self, error: Exception) -> bool:
+        """Whether the cluster has failed, rather than the task."""
+        if self._is_dask and (type(error).__name__ == "KilledWorker" or self._executor.status != "running"):
+            return True
+        return isinstance(error, (cf.BrokenExecutor, cf.CancelledError, OSError))
 
     def _pickled(self, job: object) -> bytes:
         pickler = importlib.import_module("cloudpickle") if self._is_dask else pickle

@@ -1,3 +1,4 @@
+#include <filesystem>
 #include <functional>
 #include <vector>
 
@@ -161,6 +162,39 @@ TEST(probing_and_cones_keep_the_optimum_of_the_plain_search) {
     }
   }
   CHECK(proven > 2 * 0.9 * count, proven);
+}
+
+TEST(a_search_resumed_with_other_techniques_and_gaps_keeps_the_optimum) {
+  const std::filesystem::path path =
+      std::filesystem::temp_directory_path() / ("maingo-test-" + std::to_string(std::random_device()()));
+  int resumed = 0;
+  const int count = trials(150);
+  for (int trial = 0; trial < count; ++trial) {
+    Random random(trial);
+    RandomModel built(random, true);
+    plant_minlp(built, random);
+    Options options;
+    options.node_limit = 400;
+    const Result first = built.model.solve(options);
+    const bool is_exact = first.x && built.model.evaluate(*first.x).violation <= 1e-10;
+    const double best = is_exact ? first.objective : built.model.evaluate(built.point).objective;
+    for (int part = 0; part < 6 && first.nodes > 1; ++part) {
+      options = {};
+      variants()[random.below(static_cast<int>(variants().size()))](options);
+      options.checkpoint = path.string();
+      options.presolve = random.chance(0.5);
+      options.nlp_solver = NlpSolverChoice::none;
+      options.abs_gap = random.chance(0.3) ? 0.5 : 1e-5;
+      options.node_limit = part < 5 ? 1 + random.below(4) : 400;
+      const Result result = built.model.solve(options);
+      CHECK(result.bound <= best + 1e-9 * (1 + std::abs(best)), "trial", trial, result.bound, best);
+      const double gap = std::max(options.abs_gap, options.rel_gap * std::abs(result.objective));
+      CHECK(result.status != Status::optimal || result.objective - result.bound <= gap, "trial", trial);
+      resumed += static_cast<int>(result.status == Status::node_limit);
+    }
+    std::filesystem::remove(path);
+  }
+  CHECK(resumed > count / 3, resumed);
 }
 
 TEST(the_checker_refuses_what_only_rounding_makes_feasible) {

@@ -52,6 +52,7 @@ Attempt::Attempt(const Job& job, Widening widening, std::uint64_t nodes, const S
 Outcome Attempt::run() { return search({}); }
 
 Outcome Attempt::resume(SavedSearch saved) {
+  resumed_at_ = {monitor_.nodes(), incumbent_.improvements()};
   monitor_.raise_bound(saved.bound);
   if (incumbent_.closes_gap(saved.bound)) return conclude(std::nullopt, {});
   if (!saved.has_tree()) return run();
@@ -99,7 +100,10 @@ Outcome Attempt::search(RacePlan plan) {
   monitor_.raise_bound(tree.lower_bound());
   needs_new_tree_ =
       !reason && !tree.is_stuck() && incumbent_.has_wider_gap() && status(reason) != Status::optimal;
-  if (job_.checkpoint != nullptr && is_worth_saving(status(reason))) job_.checkpoint->save(state(race));
+  // A look at a checkpoint, whatever the options, leaves it as it was.
+  const bool was_idle = reason && resumed_at_ == std::pair(monitor_.nodes(), incumbent_.improvements());
+  if (job_.checkpoint != nullptr && !was_idle && is_worth_saving(status(reason)))
+    job_.checkpoint->save(state(race));
   return conclude(reason, tree.stuck());
 }
 

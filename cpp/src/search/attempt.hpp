@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include "search/parallel/cluster.hpp"
 #include "search/parallel/task.hpp"
@@ -64,6 +65,7 @@ class Attempt {
   Incumbent incumbent_;
   Monitor monitor_;
   bool needs_new_tree_ = false;
+  std::optional<std::pair<std::uint64_t, std::uint64_t>> resumed_at_;  // nodes and improvements
 };
 
 }  // namespace maingo::detail

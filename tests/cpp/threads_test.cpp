@@ -1,0 +1,124 @@
+// Also run under ThreadSanitizer, by scripts/check_threads.
+#include <atomic>
+#include <filesystem>
+#include <thread>
+#include <vector>
+
+#include "harness.hpp"
+#include "maingo/maingo.hpp"
+#include "random.hpp"
+#include "search/parallel/thread_team.hpp"
+
+using namespace maingo;
+
+namespace {
+
+// A sum of plane waves, with many local minima. The first `integers` variables are whole.
+Model waves(int inputs, int integers = 0) {
+  Model model;
+  Random random(inputs);
+  std::vector<Variable> x;
+  for (int j = 0; j < inputs; ++j) {
+    const std::string name = "x" + std::to_string(j);
+    x.push_back(j < integers ? model.binary(name) : model.continuous(name, -2, 2));
+  }
+  Expr sum = 0;
+  for (int k = 0; k < 12; ++k) {
+    Expr phase = random.uniform(0, 6);
+    for (const Variable& variable : x) phase = phase + random.uniform(-2.5, 2.5) * variable;
+    sum = sum + sin(phase);
+  }
+  model.minimize(sum);
+  return model;
+}
+
+Options on_threads(int threads) {
+  Options options;
+  options.threads = threads;
+  return options;
+}
+
+bool are_identical(const Result& a, const Result& b) {
+  return a.status == b.status && a.nodes == b.nodes && a.bound == b.bound && a.x == b.x;
+}
+
+}  // namespace
+
+TEST(threads_of_a_team_run_each_job_once_in_rounds_of_any_size) {
+  detail::ThreadTeam team;
+  std::vector<int> calls(5);
+  for (std::size_t round = 0; round < 500; ++round)
+    team.run(1 + round % 5, [&](std::size_t k) { ++calls[k]; }, [] {});
+  CHECK(calls == std::vector({500, 400, 300, 200, 100}));
+}
+
+TEST(threads_keep_the_optimum_and_repeat_exactly_in_each_space) {
+  const Model model = waves(4);
+  const Result alone = model.solve();
+  for (const Switch lifting : {Switch::on, Switch::off}) {
+    Options options = on_threads(3);
+    options.lifting = lifting;
+    options.nlp_solver = NlpSolverChoice::none;
+    options.debug_point = *alone.x;
+    const Result shared = model.solve(options);
+    CHECK(shared.status == Status::optimal);
+    CHECK(shared.bound <= alone.objective && alone.bound <= shared.objective, shared.bound, shared.objective);
+    CHECK(are_identical(shared, model.solve(options)));
+  }
+}
+
+TEST(threads_race_and_search_neighbourhoods_repeatably) {
+  const Model model = waves(16, 14);
+  Options options = on_threads(2);
+  options.lifting = Switch::on;
+  options.node_limit = 2500;
+  CHECK(are_identical(model.solve(options), model.solve(options)));
+  options.lifting = Switch::automatic;
+  CHECK(are_identical(model.solve(options), model.solve(options)));
+}
+
+TEST(threads_stop_on_request_and_save_a_checkpoint_that_resumes) {
+  const Model model = waves(4);
+  const std::filesystem::path path =
+      std::filesystem::temp_directory_path() / ("maingo-test-" + std::to_string(std::random_device()()));
+  Options options = on_threads(3);
+  options.checkpoint = path.string();
+  options.checkpoint_interval = 0;
+  options.node_limit = 300;
+  const Status limited = model.solve(options).status;
+  options.node_limit.reset();
+  options.should_stop = [] { return true; };
+  const Status stopped = model.solve(options).status;
+  options.should_stop = nullptr;
+  const Result resumed = model.solve(options);
+  std::filesystem::remove(path);
+  CHECK(limited == Status::node_limit && stopped == Status::interrupted && resumed.status == Status::optimal);
+  CHECK_NEAR(resumed.objective, model.solve().objective, 2e-3);
+}
+
+TEST(threads_end_when_a_callback_stops_or_throws_in_a_round) {
+  const Model model = waves(9);
+  Options options = on_threads(3);
+  int polls = 0;
+  options.should_stop = [&] { return ++polls > 5; };
+  CHECK(model.solve(options).status == Status::interrupted);
+  options.should_stop = [&] { return ++polls > 10 ? throw std::domain_error("enough") : false; };
+  try {
+    model.solve(options);
+    CHECK(false);
+  } catch (const std::domain_error&) {
+    CHECK(polls == 11, polls);
+  }
+}
+
+TEST(threads_of_the_caller_may_solve_one_model_at_once) {
+  const Model model = waves(4);
+  const Result expected = model.solve(on_threads(2));
+  std::atomic<int> agreeing = 0;
+  std::vector<std::thread> callers;
+  for (int k = 0; k < 3; ++k)
+    callers.emplace_back(
+        [&] { agreeing += static_cast<int>(are_identical(model.solve(on_threads(2)), expected)); });
+  for (std::thread& caller : callers) caller.join();
+  CHECK(agreeing == 3);
+}
