@@ -1,6 +1,6 @@
-"""One search on two threads, on two Dask workers and across a SIGKILL: `python benchmarks/parallel.py [PART ...]`.
+"""One search on two threads, on two Dask workers and across a SIGKILL.
 
-The parts are threads, dask and kill. Times are on the wall clock, so the machine needs two idle cores.
+`python benchmarks/parallel.py [threads] [dask] [kill]` needs two idle cores, for it reads the wall clock.
 """
 
 import os

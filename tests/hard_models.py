@@ -1,4 +1,4 @@
-"""Seeded models whose trees are large enough to share or to stop half-way, at a size that the caller picks."""
+"""Seeded models whose trees are large enough to share or to stop half-way."""
 
 import functools
 

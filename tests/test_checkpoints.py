@@ -340,7 +340,7 @@ def test_link_permissions_and_odd_names_survive(tmp_path):
     waves(4).solve(checkpoint=link, node_limit=5)
     assert link.is_symlink()
     assert target.stat().st_mode & 0o777 == 0o600
-    with pytest.raises(mg.CheckpointError, match="caf.*another model"):
+    with pytest.raises(mg.CheckpointError, match=r"caf.*another model"):
         waves(3).solve(checkpoint=target)
 
 

@@ -28,13 +28,14 @@ Tree::Tree(Crew& crew, bool lifts) : crew_(crew), root_work_(1) {
   searches_.push_back(std::make_unique<Search>(crew.context(0), lifts));
 }
 
-std::optional<Status> Tree::step(std::int64_t work_budget) {
-  return crew_.capacity() == 1 ? run_share(0, std::min(work_budget, kLongestStep)) : run_round();
+std::optional<Status> Tree::step(std::int64_t work_budget, bool is_on_trial) {
+  if (crew_.capacity() > 1) return run_round(!is_on_trial || root_work() <= work_budget);
+  return root_work_.front() ? first().run(std::min(work_budget, kLongestStep)) : run_root(0);
 }
 
-std::optional<Status> Tree::run_round() {
+std::optional<Status> Tree::run_round(bool may_recruit) {
   if (const auto reason = check_limits()) return reason;
-  const bool has_newcomers = recruit();
+  const bool has_newcomers = may_recruit && recruit();
   const std::int64_t node_work = first().node_work() + 1;
   rebalance(searches_, static_cast<std::size_t>(round_work(node_work) / node_work));
   std::int64_t budget = round_work(node_work);
@@ -60,12 +61,21 @@ std::optional<Status> Tree::run_round() {
   return std::nullopt;
 }
 
+std::optional<Status> Tree::run_root(std::size_t k) {
+  const std::optional<Status> reason = searches_[k]->run(0);
+  if (!reason) root_work_[k] = searches_[k]->work();
+  return reason;
+}
+
+// Local searches take time too, so they count towards a round.
 std::optional<Status> Tree::run_share(std::size_t k, std::int64_t work_budget) {
   Search& search = *searches_[k];
-  if (root_work_[k] || search.is_finished()) return search.run(work_budget);
-  if (const auto reason = search.run(0)) return reason;
-  root_work_[k] = search.work();
-  return search.work() < work_budget ? search.run(work_budget - search.work()) : std::nullopt;
+  const auto spent = [&] { return search.work() + crew_.context(k).heuristics.work(); };
+  const std::int64_t limit = spent() + work_budget;
+  while (!search.is_finished() && spent() <= limit) {
+    if (const auto reason = root_work_[k] ? search.run(0) : run_root(k)) return reason;
+  }
+  return std::nullopt;
 }
 
 std::optional<Status> Tree::check_limits() {

@@ -17,8 +17,8 @@ class Tree {
   Tree(Crew& crew, bool lifts);
 
   // Goes on for a short while, and for about this much work at most. Returns the reason to stop for good, if
-  // one came up.
-  std::optional<Status> step(std::int64_t work_budget);
+  // one came up. A tree on trial gets no more threads than can repeat its root within the budget.
+  std::optional<Status> step(std::int64_t work_budget, bool is_on_trial);
 
   bool has_neighbourhoods();
   void explore_neighbourhoods();
@@ -40,11 +40,12 @@ class Tree {
   std::int64_t root_work() const { return root_work_.front().value_or(0); }
 
  private:
-  std::optional<Status> run_round();
+  std::optional<Status> run_round(bool may_recruit);
   std::optional<Status> check_limits();
   bool recruit();
   std::int64_t round_work(std::int64_t node_work) const;
   std::vector<std::uint64_t> node_rations() const;
+  std::optional<Status> run_root(std::size_t k);
   std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
   Neighbourhoods& neighbourhoods(std::size_t k);
   std::size_t open_count() const;
