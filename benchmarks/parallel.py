@@ -9,22 +9,47 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy starts its threads
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
-from models import gaussian_process, network, reactor_cascade
+import numpy as np
+from models import gaussian_process, network
 
 import maingo as mg
 from hard_models import cut, waves
 
+EMPTY_TASKS = 50
+
 THREAD_CASES = {
     "waves, 5 variables": lambda: waves(5),
-    "maximum cut, 26 binaries": lambda: cut(26),
-    "tanh 6-30-30-1": lambda: network([6, 30, 30]),
-    "Matern 5 inputs, 200 points": lambda: gaussian_process(5, 200),
-    "4 reactors": lambda: reactor_cascade(4, (2800, 5500), 6),
+    "maximum cut, 24 binaries": lambda: cut(24),
+    "Matern 6 inputs, 300 points": lambda: gaussian_process(6, 300),
+    "tanh 8-40-40-1": lambda: network([8, 40, 40]),
 }
+
+
+class Metered:
+    """A Dask client that counts its tasks, and notes the CPU times at the first."""
+
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.sizes: list[int] = []
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.client, name)
+
+    def cpu_seconds(self) -> np.ndarray:
+        """Of the workers, the solve's thread, and the rest of this process: Dask's client and scheduler."""
+        workers = sum(self.client.run(time.process_time).values())
+        return np.array([workers, time.thread_time(), time.process_time() - time.thread_time()])
+
+    def submit(self, function: Any, *arguments: bytes, **keywords: Any) -> Any:
+        if not self.sizes:
+            self.start = self.cpu_seconds()
+        self.sizes.append(sum(map(len, arguments)))
+        return self.client.submit(function, *arguments, **keywords)
 
 
 def check_agreement(first: mg.Result, second: mg.Result) -> None:
@@ -52,35 +77,36 @@ def threads() -> None:
         print_row(name, model.solve(), model.solve(threads=2))
 
 
-def dask() -> None:
-    from distributed import Client, LocalCluster, get_task_stream
+def solve_on_dask(model: mg.Model) -> mg.Result:
+    """Also prints what a task costs."""
+    from distributed import Client, LocalCluster
 
-    model = waves(6)
-    alone = model.solve()
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
-        client.run(lambda: __import__("maingo") and None)
-        with get_task_stream(client) as stream:
-            process, thread = time.process_time(), time.thread_time()
-            shared = model.solve(executor=client)
-            process, thread = time.process_time() - process, time.thread_time() - thread
-        start = time.perf_counter()
-        for _ in range(20):
+        client.run(mg.Model)  # imports maingo
+        metered = Metered(client)
+        result = model.solve(executor=metered)
+        count = len(metered.sizes)
+        worker, dispatcher, _ = (metered.cpu_seconds() - metered.start) / count
+        before, start = metered.cpu_seconds(), time.perf_counter()
+        for _ in range(EMPTY_TASKS):
             client.submit(int, pure=False).result()
-        round_trip = (time.perf_counter() - start) / 20
+        round_trip = (time.perf_counter() - start) / EMPTY_TASKS
+        scheduler = (metered.cpu_seconds() - before)[2] / EMPTY_TASKS
+    print(
+        f"\n{count} tasks of {result.nodes // count:,} nodes, sent as {np.mean(metered.sizes) / 1e3:.0f} kB"
+    )
+    print(f"CPU per task: {worker:.2f} s on its worker, {1e3 * dispatcher:.0f} ms on the client")
+    print(f"an empty task: {1e3 * scheduler:.1f} ms of CPU in Dask, {1e3 * round_trip:.0f} ms there and back")
+    print(f"so one client keeps at most {worker / (dispatcher + scheduler):.0f} workers busy")
+    return result
 
+
+def dask() -> None:
+    model = waves(6)
+    shared = solve_on_dask(model)
     print_heading("Dask workers")
-    print_row("waves, 6 variables", alone, shared)
-    spans = [
-        s["stop"] - s["start"] for task in stream.data for s in task["startstops"] if s["action"] == "compute"
-    ]
-    count, busy = len(spans), sum(spans)
-    print(f"\n{count} tasks of {busy / count:.2f} s on average, {max(spans):.2f} s at most")
-    print(f"workers were busy for {busy / (2 * shared.seconds):.0%} of the time")
-    print(f"an empty task takes {1e3 * round_trip:.0f} ms there and back")
-    print(f"the client's search thread used {thread:.2f} s, or {1e3 * thread / count:.0f} ms per task")
-    print(f"Dask's client and scheduler used {process - thread:.2f} s, idling included")
-    print(f"so one client keeps about {busy / thread:.0f} workers busy")
+    print_row("waves, 6 variables", model.solve(), shared)
 
 
 def kill() -> None:

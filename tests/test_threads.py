@@ -134,7 +134,8 @@ def test_no_lp_solver_is_shared_between_threads(is_instance):
             callers.setdefault(self, set()).add(threading.get_ident())
             return super().solve(*arguments)
 
-    result = waves(3).solve(threads=2, lp_solver=Noting() if is_instance else Noting, lifting="on")
+    solver = Noting() if is_instance else Noting
+    result = waves(3).solve(threads=2, lp_solver=solver, lifting="on", taylor_models="off")
     assert_same_optimum(result, solved(waves, 3))
     assert {len(threads) for threads in callers.values()} == {1}
     assert len(set.union(*callers.values())) == (1 if is_instance else 2)

@@ -6,7 +6,6 @@
 #include "interval/target.hpp"
 #include "maingo/errors.hpp"
 #include "model/compile.hpp"
-#include "model/fingerprint.hpp"
 #include "model/structure.hpp"
 #include "search/attempt.hpp"
 #include "search/whole_model.hpp"
@@ -15,11 +14,8 @@ namespace maingo::detail {
 namespace {
 
 // What the full widening has ruled out under one tolerance may be feasible under a larger one.
-void drop_what_the_tolerance_voids(SavedSearch& saved, double feasibility_tol) {
-  if (saved.widening == Widening::thin || feasibility_tol <= saved.feasibility_tol) return;
-  saved.drop_tree();
-  saved.widening = Widening::thin;
-  saved.bound = -kInfinity;
+bool is_void(const SavedSearch& saved, double feasibility_tol) {
+  return saved.widening == Widening::full && feasibility_tol > saved.feasibility_tol;
 }
 
 // Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
@@ -70,7 +66,7 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
   std::optional<Checkpoint> checkpoint;
   std::optional<SavedSearch> saved;
   if (options.checkpoint) saved = checkpoint.emplace(problem, options, watch).open();
-  if (saved) drop_what_the_tolerance_voids(*saved, options.feasibility_tol);
+  if (saved && is_void(*saved, options.feasibility_tol)) saved.reset();
 
   const Tape tape = compile(problem, options.feasibility_tol);
   const Structure structure = detect_structure(tape);
