@@ -6,6 +6,7 @@
 #include "interval/target.hpp"
 #include "maingo/errors.hpp"
 #include "model/compile.hpp"
+#include "model/fingerprint.hpp"
 #include "model/structure.hpp"
 #include "search/attempt.hpp"
 #include "search/whole_model.hpp"

@@ -151,7 +151,7 @@ bool Dispatcher::accept(const TaskResult& result) {
   plant(rest.open, rest.formulation == description_.formulation, formulation_, search_);
   context_.monitor.count_nodes(result.nodes);
   work_ += result.work;
-  if (result.nodes > 0 && result.work > 2 * root_work_)
+  if (result.nodes > 0 && result.work > 2 * root_work_)  // else mostly the root
     node_work_ = 1 + result.work / static_cast<std::int64_t>(result.nodes);
   is_unbounded_ = is_unbounded_ || result.is_unbounded;
   return true;

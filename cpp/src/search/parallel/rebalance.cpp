@@ -11,6 +11,9 @@ namespace {
 constexpr std::size_t kProcessedPerMixedNode = 8;
 constexpr std::size_t kFewestMixedNodes = 2;
 
+// A smaller surplus is not worth the move.
+constexpr std::size_t kOpenPerLeastSurplus = 4;
+
 using Searches = std::span<const std::unique_ptr<Search>>;
 
 // Deals the best nodes of all anew, which keeps the whole close to best-first order. Each search keeps its
@@ -49,9 +52,9 @@ void rebalance(Searches searches, std::size_t round_nodes) {
     const std::size_t open = search->open_count();
     if (open >= round_nodes) continue;
     Search& richest = **std::ranges::max_element(searches, {}, &Search::open_count);
-    // A surplus below a quarter is not worth the move.
     const std::size_t surplus = richest.open_count() - open;
-    if (4 * surplus >= open) move_nodes(richest, *search, std::min(round_nodes - open, surplus / 2));
+    if (kOpenPerLeastSurplus * surplus >= open)
+      move_nodes(richest, *search, std::min(round_nodes - open, surplus / 2));
   }
 }
 
