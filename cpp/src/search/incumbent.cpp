@@ -39,6 +39,7 @@ double Incumbent::offer_model_point(std::span<const double> point) {
   const double objective = check_candidate();
   if (!(objective < objective_)) return objective;
   std::vector<double> kept;
+  kept.reserve(presolved_.kept.size());
   for (const Index j : presolved_.kept) kept.push_back(point[j]);
   accept(objective, kept);
   return objective;

@@ -9,7 +9,7 @@ namespace maingo::detail {
 // For the k-th thread or task that joins a search under way: the first has done the multistart.
 inline Options for_further_worker(Options options, std::uint64_t k) {
   options.root_starts = 0;
-  options.seed ^= static_cast<std::int64_t>(k);
+  options.seed = static_cast<std::int64_t>(static_cast<std::uint64_t>(options.seed) ^ k);
   return options;
 }
 

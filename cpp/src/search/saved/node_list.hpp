@@ -46,6 +46,7 @@ struct NodeList {
   template <class Visitor>
   void for_each(const Visitor& visit) const {
     std::vector<Interval> box;
+    box.reserve(coordinates.size());
     for (const Coordinate& coordinate : coordinates) box.push_back(coordinate.range);
     std::size_t next = 0;
     for (const Node& node : nodes) {
