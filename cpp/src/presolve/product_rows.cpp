@@ -11,7 +11,7 @@ constexpr double kMissingShare = 0.25;
 
 // Multiplying out is worth this many products, plus so many for each nonlinear entry of the model.
 constexpr std::ptrdiff_t kFreeProducts = 60;
-constexpr std::ptrdiff_t kProductsPerEntry = 6;
+constexpr std::ptrdiff_t kProductsPerEntry = 3;
 constexpr std::ptrdiff_t kMostRepeats = 4;  // of a product, on average, in the rows that this adds
 
 // An identity needs no tolerance, but its rounding should not look like a violation.

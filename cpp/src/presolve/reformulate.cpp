@@ -1,9 +1,11 @@
 #include "presolve/reformulate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <utility>
 
+#include "functions/operators.hpp"
 #include "presolve/cones.hpp"
 #include "presolve/monomials.hpp"
 #include "presolve/product_rows.hpp"
@@ -12,6 +14,17 @@
 #include "relax/taylor/plan.hpp"
 
 namespace maingo::detail {
+
+namespace {
+
+// exp has a vector form in Taylor models.
+std::optional<AffineForm> rewrite_kernel(const Tape& tape, const Entry& call, TapeCopy& copy) {
+  if (call.function->name() != "squared_exponential") return std::nullopt;
+  const Index exponent = copy.builder().linear(copy.form(tape.arguments(call)[0], -0.5));
+  return AffineForm::of(copy.builder().call(exp_function(), std::array{exponent}));
+}
+
+}  // namespace
 
 Tape reformulate(const Tape& tape, std::span<const Interval> box) {
   std::vector<Interval> ranges;
@@ -30,17 +43,19 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box) {
   for (Index j = 0; j < tape.variable_count; ++j) copy.keep_variable(j, box[j]);
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];
+    const bool is_total =
+        entry.kind == Kind::call && entry.function->is_defined_on(entry_ranges.gather(entry, ranges));
     std::optional<AffineForm> better;
     if (entry.kind == Kind::linear) better = quadratics.rewrite(entry);
     if (entry.kind == Kind::product && is_lifted) better = rewrite_perspective(tape, entry, ranges, copy);
     if (entry.kind == Kind::product && !better) better = rewrite_monomial(tape, i, ranges, uses, copy);
-    if (entry.kind == Kind::call) better = rewrite_linear_fraction(tape, entry, copy);
+    if (is_total) better = rewrite_kernel(tape, entry, copy);
+    if (entry.kind == Kind::call && !better) better = rewrite_linear_fraction(tape, entry, copy);
     if (entry.kind == Kind::call && !better && is_lifted) better = rewrite_norm(tape, entry, copy);
     if (better) {
       copy.replace(i, *std::move(better));
     } else {
-      copy.keep(
-          i, entry.kind == Kind::call && entry.function->is_defined_on(entry_ranges.gather(entry, ranges)));
+      copy.keep(i, is_total);
     }
   }
   std::vector<TapeConstraint> rows = product_rows(tape, ranges, quadratics.is_replaced(), is_lifted, copy);

@@ -41,13 +41,22 @@ bool prefers_lifting(const Tape& tape) {
   return composed <= kComposedCallsPerVariable * tape.variable_count;
 }
 
+// Only the lifted space has the cuts and the probing that these need.
+bool has_many_linear_integers(const Tape& tape) {
+  std::vector<bool> counts(tape.size());
+  for (Index i = 0; i < tape.size(); ++i) {
+    const Entry& entry = tape.entries[i];
+    counts[i] = i < tape.variable_count && entry.is_integer;
+    if (!entry.is_nonlinear()) continue;
+    for (const Index argument : tape.arguments(entry)) counts[argument] = false;
+  }
+  return std::ranges::count(counts, true) > kMostRivalIntegers;
+}
+
 // The other space must be cheap enough to try: an LP with few columns, or few rows to back-substitute.
 bool is_in_doubt(const Tape& tape, bool is_lifted) {
   const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
-  // Only the lifted space has the cuts and the probing that integers need.
-  const bool has_many_integers = std::ranges::count_if(std::span(tape.entries).first(tape.variable_count),
-                                                       &Entry::is_integer) > kMostRivalIntegers;
-  if (is_lifted && has_many_integers && tape.variable_count > kMostTaylorVariables) return false;
+  if (is_lifted && tape.variable_count > kMostTaylorVariables && has_many_linear_integers(tape)) return false;
   return nonlinear > 0 && (is_lifted ? tape.variable_count <= kMostRivalVariables
                                      : nonlinear <= std::min(kRivalColumnsPerVariable * tape.variable_count,
                                                              kMostRivalColumns));
