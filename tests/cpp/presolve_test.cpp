@@ -5,6 +5,7 @@
 #include "model/entry_range.hpp"
 #include "presolve/reformulate.hpp"
 #include "random_model.hpp"
+#include "search/objective_grid.hpp"
 #include "structured_model.hpp"
 
 using namespace maingo;
@@ -16,7 +17,7 @@ namespace {
 // must hold if the point is feasible.
 Tape check_values(const Model& model, const std::vector<double>& x, int trial) {
   const Tape tape = compile(ModelAccess::state(model)->problem(), 1e-6);
-  Tape rewritten = reformulate(tape, std::span(tape.known_ranges).first(x.size()));
+  Tape rewritten = reformulate(tape, std::span(tape.known_ranges).first(x.size()), 0);
   const std::vector<Interval> point(x.begin(), x.end());
   std::vector<Interval> before;
   std::vector<Interval> after;
@@ -74,4 +75,32 @@ TEST(perspectives_fractions_and_cones_keep_every_value) {
     }
   }
   CHECK(perspectives > 100 && cones > 100, perspectives, cones);
+}
+
+TEST(no_value_of_the_objective_lies_in_a_void_of_its_grid) {
+  int voids = 0;
+  for (int trial = 0; trial < trials(500); ++trial) {
+    Random random(trial);
+    Model model;
+    const double unit = std::pow(0.1, random.below(4)) * (1 + random.below(3));
+    const Variable a = model.integer("a", -5, 5);
+    const Variable b = model.integer("b", 0, 9);
+    const double off_grid = random.chance(0.2) ? 1e-9 : 0;
+    model.minimize(unit * (1 + random.below(9)) * a + (unit * random.below(30) + off_grid) * b +
+                   random.uniform(-3, 3));
+    const Tape tape = compile(ModelAccess::state(model)->problem(), 1e-6);
+    const double level = random.uniform(-20, 20) * unit;
+    const auto found = ObjectiveGrid(tape).void_below(level);
+    if (!found) continue;
+    ++voids;
+    CHECK(found->beyond >= level, trial);
+    std::vector<Interval> values;
+    for (int k = 0; k < 110; ++k) {
+      evaluate_ranges(tape, std::vector<Interval>{static_cast<double>(k % 11 - 5), std::floor(k / 11.0)},
+                      values);
+      CHECK(values[tape.objective].lower <= found->cutoff || values[tape.objective].upper >= found->beyond,
+            trial, k);
+    }
+  }
+  CHECK(voids > 300, voids);
 }

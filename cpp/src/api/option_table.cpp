@@ -129,7 +129,7 @@ Field parsed(const Declaration& option, const OptionValue& value, const Field& i
   if (std::holds_alternative<std::monostate>(value)) return initial;
   const std::optional<Plain<Field>> given = from_value<Plain<Field>>(value);
   if (!given) refuse<Plain<Field>>(option, value);
-  const Plain<Field> plain = *given;
+  Plain<Field> plain = *given;
   check(option, plain);
   return plain;
 }

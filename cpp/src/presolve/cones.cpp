@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "functions/operators.hpp"
-#include "search/widening.hpp"
+#include "presolve/widening.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -21,6 +21,7 @@ bool is_sum_of_squares(const Tape& tape, const AffineForm& sum) {
 // The entries of the copy whose squares make up such a form.
 std::vector<Index> roots_of(const Tape& tape, const AffineForm& sum, TapeCopy& copy) {
   std::vector<Index> roots;
+  roots.reserve(sum.terms.size() + 1);
   for (const auto& [i, weight] : sum.terms)
     roots.push_back(copy.builder().linear(
         copy.form(tape.arguments(tape.entries[i])[0], weight == Interval(1) ? weight : sqrt(weight))));

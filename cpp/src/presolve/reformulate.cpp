@@ -11,7 +11,6 @@
 #include "presolve/product_rows.hpp"
 #include "presolve/quadratics.hpp"
 #include "presolve/quotients.hpp"
-#include "relax/taylor/plan.hpp"
 
 namespace maingo::detail {
 
@@ -26,7 +25,7 @@ std::optional<AffineForm> rewrite_kernel(const Tape& tape, const Entry& call, Ta
 
 }  // namespace
 
-Tape reformulate(const Tape& tape, std::span<const Interval> box) {
+Tape reformulate(const Tape& tape, std::span<const Interval> box, Index few_variables) {
   std::vector<Interval> ranges;
   if (std::ranges::any_of(tape.entries, &Entry::is_optional) || !evaluate_ranges(tape, box, ranges))
     return tape;
@@ -38,8 +37,8 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box) {
   TapeCopy copy(tape);
   QuadraticRewriter quadratics(tape, ranges, copy);
   EntryRanges entry_ranges(tape);
-  // With few variables, Taylor models do better without functions of two arguments and added rows.
-  const bool is_lifted = tape.variable_count > kMostTaylorVariables;
+
+  const bool is_lifted = tape.variable_count > few_variables;
   for (Index j = 0; j < tape.variable_count; ++j) copy.keep_variable(j, box[j]);
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "relax/integer_cuts.hpp"
 #include "relax/row_tightening.hpp"
@@ -229,11 +230,21 @@ double Bounder::run_probing(std::int64_t work_budget) {
 
 double Bounder::trial_bound(int column, Interval range, std::int64_t iterations) {
   LinearProgram& lp = relaxation_.rows().lp();
-  std::swap(lp.column_lower[column], range.lower);
-  std::swap(lp.column_upper[column], range.upper);
-  const double bound = solver_.solve(lp, incumbent_.cutoff(), iterations);
-  lp.column_lower[column] = range.lower;
-  lp.column_upper[column] = range.upper;
+  saved_ranges_ = ranges_.state();
+  saved_lower_ = lp.column_lower;
+  saved_upper_ = lp.column_upper;
+  double bound = kInfinity;
+  if (ranges_.narrow(frontier_.columns()[column], range) && ranges_.propagate()) {
+    for (std::size_t j = 0; j < tape_.variable_count; ++j) {
+      if (std::cmp_equal(j, objective_column_) && j != static_cast<std::size_t>(column)) continue;
+      lp.column_lower[j] = ranges_[j].lower;
+      lp.column_upper[j] = ranges_[j].upper;
+    }
+    bound = solver_.solve(lp, incumbent_.cutoff(), iterations);
+  }
+  lp.column_lower.swap(saved_lower_);
+  lp.column_upper.swap(saved_upper_);
+  ranges_.restore(saved_ranges_);
   return bound;
 }
 

@@ -95,6 +95,9 @@ class Bounder {
   double lp_bound_ = -kInfinity;  // of the last solve, to which the solver's reduced costs belong
   std::vector<double> point_;
   std::vector<double> multipliers_;
+  Propagator::State saved_ranges_;  // these three during a trial
+  std::vector<double> saved_lower_;
+  std::vector<double> saved_upper_;
 };
 
 }  // namespace maingo::detail

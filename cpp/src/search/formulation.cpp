@@ -3,8 +3,8 @@
 #include "model/fingerprint.hpp"
 #include "model/witness.hpp"
 #include "presolve/reformulate.hpp"
+#include "presolve/widening.hpp"
 #include "relax/taylor/plan.hpp"
-#include "search/widening.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -35,9 +35,10 @@ Formulation::Formulation(const Problem& problem, const Tape& tape, const Options
       widened_(widen(presolved_.tape, share_of(widening))),
       widened_root_(widened_, options.propagation) {
   if (!propagate_root(widened_, widened_root_, debug_point_)) return;
-  relaxed_ = presolves(options, widening)
-                 ? widen(reformulate(presolved_.tape, widened_root_.box()), share_of(widening))
-                 : widened_;
+  relaxed_ =
+      presolves(options, widening)
+          ? widen(reformulate(presolved_.tape, widened_root_.box(), kMostTaylorVariables), share_of(widening))
+          : widened_;
   root_.emplace(relaxed_, options.propagation);
   if (!propagate_root(relaxed_, *root_, debug_point_)) root_.reset();
 }

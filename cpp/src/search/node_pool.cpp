@@ -59,7 +59,7 @@ void NodePool::push(const Lineage& lineage, std::span<const Interval> box,
     *next++ = std::bit_cast<Word>(box[j].upper);
   }
   heap_.push_back({lineage, record});
-  std::ranges::push_heap(heap_, [this](const Open& a, const Open& b) { return comes_after(a, b); });
+  lowest_unsorted_ = std::min(lowest_unsorted_, lineage.bound);
 }
 
 // Returns the number of ranges written.
@@ -76,9 +76,19 @@ std::size_t NodePool::unpack(const Word* record, std::span<Interval> box) const 
 }
 
 Lineage NodePool::pop(std::span<Interval> box) {
-  std::ranges::pop_heap(heap_, [this](const Open& a, const Open& b) { return comes_after(a, b); });
+  const auto order = [this](const Open& a, const Open& b) { return comes_after(a, b); };
+  while (sorted_ < heap_.size()) std::ranges::push_heap(std::span(heap_).first(++sorted_), order);
+  std::ranges::pop_heap(heap_, order);
+  --sorted_;
+  return pop_newest(box);
+}
+
+Lineage NodePool::pop_newest(std::span<Interval> box) {
   const Open node = heap_.back();
   heap_.pop_back();
+  lowest_unsorted_ = kInfinity;
+  for (const Open& other : std::span(heap_).subspan(sorted_))
+    lowest_unsorted_ = std::min(lowest_unsorted_, other.lineage.bound);
   const std::size_t ranges = unpack(node.record, box);
   *node.record = std::bit_cast<Word>(std::exchange(free_records_[size_class(ranges)], node.record));
   return node.lineage;
@@ -94,8 +104,8 @@ void NodePool::for_each(std::span<const Interval> root_box, const NodeVisitor& v
 }
 
 double NodePool::lowest_bound() const {
-  double lowest = kInfinity;
-  for (const Open& node : heap_) {
+  double lowest = lowest_unsorted_;
+  for (const Open& node : std::span(heap_).first(sorted_)) {
     lowest = std::min(lowest, node.lineage.bound);
     if (selection_ == NodeSelection::best_first) break;
   }

@@ -36,6 +36,11 @@ class NodePool {
   // Writes the ranges that the node stores, and leaves the others as they are.
   Lineage pop(std::span<Interval> box);
 
+  // The last node pushed, unless pop() has been called since; null then. It is taken out of turn by
+  // pop_newest().
+  const Lineage* newest() const { return heap_.size() > sorted_ ? &heap_.back().lineage : nullptr; }
+  Lineage pop_newest(std::span<Interval> box);
+
   // In no particular order.
   void for_each(std::span<const Interval> root_box, const NodeVisitor& visit) const;
 
@@ -61,6 +66,8 @@ class NodePool {
   NodeSelection selection_;
   std::size_t mask_words_;
   std::vector<Open> heap_;
+  std::size_t sorted_ = 0;  // the nodes after these are not in heap order yet
+  double lowest_unsorted_ = kInfinity;
   std::deque<std::vector<Word>> chunks_;
   std::size_t chunk_used_ = 0;
   std::vector<Word*> free_records_;  // by size class, linked through their first word

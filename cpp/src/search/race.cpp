@@ -1,6 +1,7 @@
 #include "search/race.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "search/tiny.hpp"
@@ -13,13 +14,14 @@ constexpr double kTermsPerScreenedVariable = 3;
 constexpr double kComposedCallsPerVariable = 1.5;
 
 constexpr Index kMostRivalVariables = 100;
-constexpr std::ptrdiff_t kMostRivalIntegers = 5;
+
 constexpr std::int64_t kRivalColumnsPerVariable = 20;
 constexpr std::int64_t kMostRivalColumns = 500;
 
 // Each slice is twice the last. The rival gets half of the first, and a quarter of the others.
 constexpr std::int64_t kFirstSlice = 30'000'000;
 constexpr int kRivalChances = 3;
+constexpr double kOvertakingShare = 0.7;
 
 // How often the search pauses for neighbourhoods.
 constexpr std::int64_t kSlicesPerDoubling = 16;
@@ -41,22 +43,10 @@ bool prefers_lifting(const Tape& tape) {
   return composed <= kComposedCallsPerVariable * tape.variable_count;
 }
 
-// Only the lifted space has the cuts and the probing that these need.
-bool has_many_linear_integers(const Tape& tape) {
-  std::vector<bool> counts(tape.size());
-  for (Index i = 0; i < tape.size(); ++i) {
-    const Entry& entry = tape.entries[i];
-    counts[i] = i < tape.variable_count && entry.is_integer;
-    if (!entry.is_nonlinear()) continue;
-    for (const Index argument : tape.arguments(entry)) counts[argument] = false;
-  }
-  return std::ranges::count(counts, true) > kMostRivalIntegers;
-}
-
 // The other space must be cheap enough to try: an LP with few columns, or few rows to back-substitute.
 bool is_in_doubt(const Tape& tape, bool is_lifted) {
   const auto nonlinear = std::ranges::count_if(tape.entries, &Entry::is_nonlinear);
-  if (is_lifted && tape.variable_count > kMostTaylorVariables && has_many_linear_integers(tape)) return false;
+
   return nonlinear > 0 && (is_lifted ? tape.variable_count <= kMostRivalVariables
                                      : nonlinear <= std::min(kRivalColumnsPerVariable * tape.variable_count,
                                                              kMostRivalColumns));
@@ -93,6 +83,16 @@ std::optional<Status> Race::advance(Tree& tree, std::int64_t work_budget) {
   return std::nullopt;
 }
 
+// The lifted space starts slowly, with cuts and probing at the root. So without Taylor models, the reduced
+// space must close a share of its gap.
+bool Race::overtakes(const Tree& rival) const {
+  const double bound = leader_->lower_bound();
+  const double gap = crew_.incumbent().objective() - bound;
+  const bool needs_margin = !rival.is_lifted() && std::isfinite(gap) &&
+                            crew_.formulation().relaxed().variable_count > kMostTaylorVariables;
+  return rival.lower_bound() > bound + (needs_margin ? kOvertakingShare * gap : 0);
+}
+
 std::optional<Status> Race::settle() {
   std::unique_ptr<Tree> rival;
   for (auto slice = kFirstSlice; chances_ > 0; --chances_, slice *= 2) {
@@ -105,8 +105,7 @@ std::optional<Status> Race::settle() {
     crew_.monitor().raise_bound(rival->lower_bound());
     const bool rival_gives_up = reason == Status::unproven || (rival->is_finished() && rival->is_stuck());
     if (rival_gives_up) break;
-    if (rival->is_finished() || (!reason && rival->lower_bound() > leader_->lower_bound()))
-      leader_.swap(rival);
+    if (rival->is_finished() || (!reason && overtakes(*rival))) leader_.swap(rival);
     if (reason || leader_->is_finished()) return reason;
   }
   chances_ = 0;

@@ -36,6 +36,7 @@ class Race {
 
  private:
   std::unique_ptr<Tree> new_tree(bool lifts);
+  bool overtakes(const Tree& rival) const;
   std::optional<Status> advance(Tree& tree, std::int64_t work_budget);
 
   Crew& crew_;

@@ -11,6 +11,7 @@ constexpr std::uint64_t kNodesAfterStuck = 5000;
 
 // A plunge ends when its bound has crossed this share of the gap.
 constexpr double kPlungeReach = 0.6;
+constexpr int kMostBacktracks = 15;
 
 constexpr double kPromiseBreakEven = 0.1;
 
@@ -114,7 +115,8 @@ void Search::read_box(std::span<const Interval> ranges, std::vector<Interval>& b
 // Takes the next open node. False if it is pruned on sight.
 bool Search::pop(Lineage& lineage, std::vector<Interval>& box) {
   box = root_box_;
-  lineage = pool_.pop(box);
+  backtracks_ = should_backtrack() ? backtracks_ + 1 : 0;
+  lineage = backtracks_ > 0 ? pool_.pop_newest(box) : pool_.pop(box);
   if (root_.is_empty() || incumbent_.prunes(lineage.bound)) return false;
   for (std::size_t c = 0; c < box.size(); ++c) {
     box[c] = intersect(box[c], root_box_[c]);
@@ -195,6 +197,12 @@ bool Search::should_plunge(double bound) const {
   if (bound <= lowest) return true;
   if (bounder_.frontier().is_reduced()) return false;
   return !incumbent_.exists() || bound - lowest <= kPlungeReach * (incumbent_.cutoff() - lowest);
+}
+
+// So does going back to the sibling that a plunge has left last.
+bool Search::should_backtrack() const {
+  return options_.node_selection == NodeSelection::best_first && is_lifted() && !screen_ &&
+         pool_.newest() != nullptr && backtracks_ < kMostBacktracks && should_plunge(pool_.newest()->bound);
 }
 
 bool Search::should_screen() {

@@ -69,6 +69,7 @@ class Search {
   void branch(double bound, bool may_plunge);
   void divide(const Split& split, double bound, std::uint32_t depth, bool may_plunge);
   bool should_plunge(double bound) const;
+  bool should_backtrack() const;
 
   bool should_screen();
   void screen_batch();
@@ -96,6 +97,7 @@ class Search {
   bool has_started_ = false;
   std::uint64_t nodes_ = 0;
   std::uint64_t lp_nodes_ = 0;
+  int backtracks_ = 0;  // since the best node was last taken
   StuckNode stuck_;
   std::uint64_t give_up_at_ = 0;
 };

@@ -7,10 +7,10 @@
 
 #include "lp/guarded_solver.hpp"
 #include "lp/safe_bound.hpp"
+#include "presolve/widening.hpp"
 #include "search/checker.hpp"
 #include "search/whole_bound.hpp"
 #include "search/whole_form.hpp"
-#include "search/widening.hpp"
 
 namespace maingo::detail {
 namespace {

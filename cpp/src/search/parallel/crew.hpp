@@ -26,6 +26,7 @@ class Crew {
   const Formulation& formulation() const { return formulation_; }
 
   // Those of the whole attempt. A crew of one works on them directly.
+  const Incumbent& incumbent() const { return incumbent_; }
   const Options& options() const { return options_; }
   Monitor& monitor() { return monitor_; }
 
