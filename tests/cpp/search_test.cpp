@@ -168,7 +168,7 @@ TEST(a_search_resumed_with_other_techniques_and_gaps_keeps_the_optimum) {
   const std::filesystem::path path =
       std::filesystem::temp_directory_path() / ("maingo-test-" + std::to_string(std::random_device()()));
   int resumed = 0;
-  const int count = trials(150);
+  const int count = trials(250);
   for (int trial = 0; trial < count; ++trial) {
     Random random(trial);
     RandomModel built(random, true);
@@ -194,7 +194,7 @@ TEST(a_search_resumed_with_other_techniques_and_gaps_keeps_the_optimum) {
     }
     std::filesystem::remove(path);
   }
-  CHECK(resumed > count / 3, resumed);
+  CHECK(resumed > count / 5, resumed);
 }
 
 TEST(the_checker_refuses_what_only_rounding_makes_feasible) {

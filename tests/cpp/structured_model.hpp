@@ -12,13 +12,14 @@ class StructuredModel {
  public:
   explicit StructuredModel(Random& random) : random_(random) {
     while (point.size() < 14) {
-      switch (random.below(7)) {
+      switch (random.below(8)) {
         case 0: add_semicontinuous(); break;
         case 1: add_discrete(); break;
         case 2: add_big_m(); break;
         case 3: add_hull(); break;
         case 4: add_cone(); break;
         case 5: add_fraction(); break;
+        case 6: add_blend(); break;
         default: add_knapsack();
       }
     }
@@ -43,7 +44,13 @@ class StructuredModel {
     return variables_.emplace_back(is_integer ? model.integer(name, lower, upper)
                                               : model.continuous(name, lower, upper));
   }
-  Expr add_any(double lower, double upper) { return add(lower, upper, random_.uniform(lower, upper)); }
+  // Now and then the upper bound is missing or huge, and only the objective holds the variable back.
+  Expr add_any(double lower, double upper) {
+    if (random_.chance(0.85)) return add(lower, upper, random_.uniform(lower, upper));
+    Expr x = add(lower, random_.chance(0.5) ? maingo::infinity : 1e9, random_.uniform(lower, upper));
+    objective_ += 0.3 * pow(x, 4);
+    return x;
+  }
   Expr add_binary() { return add(0, 1, random_.below(2), true); }
   Expr any() {
     return variables_.empty() ? add_any(-1, 2)
@@ -141,6 +148,20 @@ class StructuredModel {
     const Expr x = add_any(0, 6);
     objective_ += (random_.uniform(-2, 2) * x + random_.below(3)) /
                   (random_.sign() * (random_.uniform(0.5, 2) * x + random_.uniform(0.1, 3)));
+  }
+
+  void add_blend() {
+    const Expr a = add_any(-random_.below(2), 1);
+    const Expr b = random_.chance(0.5) ? add_binary() : add_any(0, 2);
+    const Expr flow = random_.chance(0.3) ? any() : add_any(random_.below(3) - 1, 5);
+    const Expr total = random_.sign() * a + random_.uniform(0.5, 2) * b + random_.below(2);
+    if (random_.chance(0.3)) {
+      model.constrain(total == value_of(total));
+    } else {
+      hold_below(random_.sign() * total);
+    }
+    objective_ += (random_.uniform(-2, 2) * a + random_.uniform(-2, 2) * b - 1) * flow;
+    hold_below(a * flow - random_.below(2) * b * flow);
   }
 
   void add_knapsack() {
