@@ -8,6 +8,7 @@
 #include "random_model.hpp"
 #include "search/checker.hpp"
 #include "search/node_pool.hpp"
+#include "search/rounder.hpp"
 #include "structured_model.hpp"
 
 using namespace maingo;
@@ -195,6 +196,25 @@ TEST(a_search_resumed_with_other_techniques_and_gaps_keeps_the_optimum) {
     std::filesystem::remove(path);
   }
   CHECK(resumed > count / 5, resumed);
+}
+
+TEST(loosening_moves_only_the_binaries_that_are_held_from_one_side) {
+  Model model;
+  const Variable open = model.binary("open");
+  const Variable shut = model.binary("shut");
+  const Variable pick = model.binary("pick");
+  const Variable flow = model.continuous("flow", 0, 9);
+  model.constrain(flow <= 5 * open + pick);
+  model.constrain(4 - 2 * shut - pick >= flow);
+  model.minimize(open - shut - flow);
+  const detail::Tape tape = detail::compile(detail::ModelAccess::state(model)->problem(), 1e-6);
+  detail::Propagator root(tape, true);
+  CHECK(root.reset() && root.propagate());
+  const Options options;
+  detail::StopWatch watch(options);
+  std::vector<double> x(4, 0.3);
+  detail::Rounder(tape, root.state(), watch).loosen(x);
+  CHECK(x == std::vector<double>({1, 0, 0.3, 0.3}));
 }
 
 TEST(the_checker_refuses_what_only_rounding_makes_feasible) {

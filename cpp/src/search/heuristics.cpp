@@ -10,6 +10,7 @@ namespace maingo::detail {
 namespace {
 
 constexpr std::size_t kRememberedAssignments = 1024;
+constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
 
 constexpr std::int64_t kMostDefaultStarts = 10;
 constexpr std::int64_t kStartsPerVariable = 3;
@@ -86,6 +87,7 @@ void Heuristics::search_from(std::span<const double> start, std::int64_t iterati
   ++searches_;
   ++fruitless_searches_;
   if (has_integers_) {
+    if (!incumbent_.exists() && searches_ % kSearchesPerLoosening == 2) rounder_.loosen(start_);
     if (!rounder_.fix_integers(start_) || !is_new_assignment(rounder_.box())) return;
     box = rounder_.box();
   }

@@ -18,6 +18,25 @@ Rounder::Rounder(const Tape& tape, const Propagator::State& root, StopWatch& wat
   if (integers_.empty()) return;
   ranges_.emplace(tape, true);
   root_ = root;
+  is_locked_.resize(tape.variable_count);
+  for (const TapeConstraint& constraint : tape.constraints) {
+    const Entry& sum = tape.entries[constraint.entry];
+    for (std::size_t k = 0; k < sum.argument_count && sum.kind == Kind::linear; ++k) {
+      if (tape.arguments(sum)[k] >= tape.variable_count) continue;
+      auto& [falling, rising] = is_locked_[tape.arguments(sum)[k]];
+      const Interval bounds = tape.weights(sum)[k] > 0 ? constraint.bounds : -constraint.bounds;
+      falling = falling || bounds.lower > -kInfinity;
+      rising = rising || bounds.upper < kInfinity;
+    }
+  }
+}
+
+void Rounder::loosen(std::span<double> x) const {
+  for (const Index j : integers_) {
+    const auto [falling, rising] = is_locked_[j];
+    if (falling != rising && tape_.has_two_values(j, root_.ranges))
+      x[j] = falling ? root_.ranges[j].upper : root_.ranges[j].lower;
+  }
 }
 
 bool Rounder::fix_one(Index j, double value) {
