@@ -65,6 +65,18 @@ def test_exported_network_predicts_as_in_onnx_runtime(layer, opset, tmp_path):
     assert_predicts(path, run(path, SAMPLES), SINGLE_ROUNDING)
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "s = Softplus(x) c = Greater(x, top) y = Where(c, x, s)",
+        "t = Mul(x, beta) p = Softplus(t) s = Div(p, beta) c = Greater(t, top) y = Where(c, x, s)",
+    ],
+)
+def test_softplus_is_read_as_the_newer_exporter_writes_it(body):
+    model = parsed(body, "(float[N, 3] x) => (float[N, 3] y) <float top = {20}, float beta = {9}>")
+    assert_predicts(model, run(model.SerializeToString(), SAMPLES), SINGLE_ROUNDING)
+
+
 def test_minimum_of_a_network_is_global_by_both_routes(tmp_path):
     net = sequential(nn.Tanh(), outputs=1)
     path = exported(net, tmp_path / "net.onnx")
@@ -131,6 +143,10 @@ def hooked():
         (lambda: nn.Linear(2, 1), "gets 3 inputs"),
         (hooked, "Linear has a forward hook"),
         (lambda: parsed("y = Softmax(x)"), "operator 'Softmax' is not supported"),
+        (
+            lambda: parsed("c = Greater(x, x) s = Softplus(x) y = Where(c, x, s)"),
+            "'Greater' is not",
+        ),
         (lambda: parsed("y = other.Relu(x)"), "operator 'other.Relu' is not supported"),
         (lambda: parsed("y = Cast<to = 7>(x)"), "Cast node '': only a cast to float"),
         (lambda: parsed("y = Add<broadcast = 1>(x, x)"), "cannot apply the ONNX Add node"),

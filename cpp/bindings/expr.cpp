@@ -1,6 +1,5 @@
 #include <optional>
 
-#include "api/text.hpp"
 #include "bindings.hpp"
 #include "maingo/constraint.hpp"
 #include "maingo/errors.hpp"
@@ -87,10 +86,7 @@ void bind_expr(py::module_& module) {
 
   expr.def(py::init<double>(), py::arg("number"))
       .def("__neg__", [](const Expr& self) { return -self; })
-      .def("__pos__", [](const Expr& self) { return self; })
-      .def("__repr__", [](const Expr& self) {
-        return self.is_number() ? "Expr(" + detail::format_number(self.number()) + ")" : "<Expr>";
-      });
+      .def("__pos__", [](const Expr& self) { return self; });
   py::implicitly_convertible<double, Expr>();
   py::implicitly_convertible<py::int_, Expr>();
   def_operator<Expr>(expr, "__add__", "__radd__", &operator+);
@@ -119,13 +115,11 @@ void bind_expr(py::module_& module) {
       .def_property_readonly("name", &Variable::name)
       .def_property_readonly("lower", &Variable::lower)
       .def_property_readonly("upper", &Variable::upper)
-      .def_property_readonly("is_integer", &Variable::is_integer)
-      .def("__repr__", &Variable::name);
+      .def_property_readonly("is_integer", &Variable::is_integer);
 
   py::class_<Parameter, Expr>(module, "Parameter", "A named number that each solve may set anew.")
       .def_property_readonly("name", &Parameter::name)
-      .def_property_readonly("value", &Parameter::value)
-      .def("__repr__", &Parameter::name);
+      .def_property_readonly("value", &Parameter::value);
 
   module.def("matrix_times", &matrix_times);
 }

@@ -33,6 +33,7 @@ PYBIND11_MODULE(_core, module) {
   bind_lp_solver(module);
   bind_nlp_solver(module);
   bind_local_solve(module);
+  bind_explain(module);
   bind_graph_export(module);
   bind_pickling(module);
   bind_batch(module);

@@ -1,8 +1,7 @@
 #include "maingo/result.hpp"
 
-#include <sstream>
-
 #include "bindings.hpp"
+#include "history.hpp"
 
 namespace maingo::python {
 
@@ -27,12 +26,9 @@ void bind_result(py::module_& module) {
                                }
                                return box;
                              })
-      .def("values", &Result::values)
-      .def("__str__", [](const Result& self) {
-        std::ostringstream text;
-        text << self;
-        return text.str();
-      });
+      .def_readonly("times", &Result::times)
+      .def_property_readonly("history", [](const Result& self) { return rows_of(self.history); })
+      .def("values", &Result::values);
 
   py::class_<Evaluation>(module, "Evaluation")
       .def_readonly("objective", &Evaluation::objective)

@@ -1,5 +1,6 @@
 #include "solve_call.hpp"
 
+#include "api/progress_log.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
 
@@ -124,7 +125,11 @@ bool SolveCall::with_python(const std::function<void()>& python_code) {
 }
 
 void SolveCall::write_line(const std::string& line) {
-  with_python([&] { py::print(line, py::arg("flush") = true); });
+  with_python([&] {
+    const py::object isatty = py::getattr(py::module_::import("sys").attr("stdout"), "isatty", py::none());
+    const bool is_terminal = !isatty.is_none() && py::bool_(isatty());
+    py::print(detail::log_output(line, is_terminal), py::arg("end") = "", py::arg("flush") = true);
+  });
 }
 
 }  // namespace maingo::python

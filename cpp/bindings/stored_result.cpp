@@ -4,6 +4,7 @@
 
 #include "api/model_state.hpp"
 #include "api/stored_graph.hpp"
+#include "history.hpp"
 #include "pickling.hpp"
 
 namespace maingo::python {
@@ -27,6 +28,9 @@ void for_each_field(AnyResult& result, const Visit& visit) {
   visit("certified", result.certified);
   visit("unbounded_variables", result.unbounded_variables);
   visit("open_box", result.open_box);
+  visit("history", result.history);
+  visit("times", result.times);
+  visit("solved", ResultAccess::solved(result));
 }
 
 template <class Value>
@@ -42,6 +46,13 @@ py::object plain(const std::vector<Range>& box) {
   py::list ranges;
   for (const auto [lower, upper] : box) ranges.append(py::make_tuple(lower, upper));
   return ranges;
+}
+
+py::object plain(const std::vector<HistoryPoint>& history) { return rows_of(history); }
+
+py::object plain(const std::optional<detail::SolvedModel>& solved) {
+  if (!solved) return py::none();
+  return py::make_tuple(solved->objective, solved->maximize, solved->constraints);
 }
 
 template <class Value>
@@ -67,6 +78,14 @@ void read(py::handle stored, std::vector<Range>& box) {
     const auto [lower, upper] = range.cast<std::pair<double, double>>();
     box.push_back({lower, upper});
   }
+}
+
+void read(py::handle stored, std::vector<HistoryPoint>& history) { history = history_from(stored); }
+
+void read(py::handle stored, std::optional<detail::SolvedModel>& solved) {
+  if (stored.is_none()) return;
+  const auto [objective, maximize, constraints] = stored.cast<std::tuple<std::uint32_t, bool, std::size_t>>();
+  solved = {objective, maximize, constraints};
 }
 
 py::dict local_result_fields(const LocalResult& result) {
@@ -107,7 +126,11 @@ Result result_from(const py::dict& fields, const State& model) {
   require_intact(model != nullptr);
   const std::size_t variables = model->problem().variables.size();
   require_intact((!result.x || result.x->size() <= variables) && result.open_box.size() <= variables);
+  const auto solved = ResultAccess::solved(result).value_or(detail::SolvedModel{});
+  require_intact(solved.objective < model->problem().graph.size() &&
+                 solved.constraints <= model->problem().constraints.size());
   ResultAccess::attach(result, model, fields["parameters"].cast<std::vector<double>>());
+  require_intact(ResultAccess::parameters(result).size() <= model->problem().parameters.size());
   return result;
 }
 

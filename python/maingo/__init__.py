@@ -8,8 +8,10 @@ from maingo._batch.result import BatchResult, Failure
 from maingo._batch.solve import solve_batch
 from maingo._core import (
     CheckpointError,
+    Conflict,
     Constraint,
     Expr,
+    GapHolders,
     ModelError,
     OptionError,
     Parameter,
@@ -21,7 +23,7 @@ from maingo._local_result import LocalResult
 from maingo._minimize import OptimizeResult, minimize
 from maingo._model import Model
 from maingo._progress import Progress
-from maingo._result import Evaluation, Interrupted, Relaxation, Result, Status, Structure
+from maingo._result import Evaluation, History, Interrupted, Relaxation, Result, Status, Structure
 from maingo.formats import FileError, read
 from maingo.functions import *  # noqa: F403
 
@@ -30,6 +32,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BatchResult",
     "CheckpointError",
+    "Conflict",
     "Constraint",
     "Evaluation",
     "Expr",
@@ -37,6 +40,8 @@ __all__ = [
     "ExternalFunction",
     "Failure",
     "FileError",
+    "GapHolders",
+    "History",
     "Interrupted",
     "LocalResult",
     "Model",

@@ -97,6 +97,8 @@ class Result:
     certified: bool
     unbounded_variables: list[str]
     open_box: list[tuple[float, float]]
+    history: list[tuple[float, int, float, float]]
+    times: _NamedValues
     def values(self, exprs: Sequence[Expr], /) -> list[float]: ...
 
 class LocalResult(Result):
@@ -208,6 +210,33 @@ def solve_local(
 def simulate(
     model: Model, start: _Start, options: dict[str, Any], parameters: _NamedValues, /
 ) -> tuple[Result, bool]: ...
+
+class Conflict:
+    constraints: dict[str, str]
+    lower_bounds: dict[str, float]
+    upper_bounds: dict[str, float]
+    integers: list[str]
+    objective_domain: bool
+    minimal: bool
+
+class GapHolders:
+    terms: _NamedValues
+    variables: dict[str, float]
+    fractional: dict[str, float]
+
+class Section:
+    heading: str
+    separator: str
+    rows: list[tuple[str, str]]
+    omitted: int
+
+def explain_infeasibility(
+    options: dict[str, Any], model: Model, parameters: _NamedValues, /
+) -> tuple[Conflict, bool]: ...
+def explain_gap(options: dict[str, Any], result: Result, /) -> tuple[GapHolders, bool]: ...
+def text_of(subject: Expr | Constraint | list[Section], /) -> str: ...
+def listing_of(subject: Model | Conflict | GapHolders, /) -> list[Section]: ...
+def list_result(result: Result, /) -> tuple[list[Section], bool]: ...
 
 class StopRequest:
     def __call__(self) -> bool: ...

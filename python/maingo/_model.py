@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from maingo import _cluster, _core, _inputs
 from maingo._arrays import ExprArray, array
 from maingo._core import Expr, ModelError, Parameter, Variable
+from maingo._display import html_of
 from maingo._inputs import Shape
 from maingo._local_result import LocalResult
-from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVariable
+from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVariable, unless_ctrl_c
 
 # By name, or by the variable, parameter or array itself.
 Values = Mapping[Any, ArrayLike]
@@ -210,6 +211,37 @@ class Model:
         from maingo.formats import _write  # the readers there import this module
 
         _write(self, path, format)
+
+    def plot_relaxation(
+        self,
+        expr: Expr,
+        variable: Variable | str,
+        box: Values | None = None,
+        point: Values | None = None,
+        *,
+        ax: Any = None,
+    ) -> Any:
+        """Draw an expression and its relaxations along a variable, and return matplotlib's axes.
+
+        `box` is as for `relax`, and `point` holds the other variables that the expression uses.
+        """
+        from maingo._plots import plot_relaxation
+
+        return plot_relaxation(self, expr, variable, box or {}, point or {}, ax)
+
+    def explain_infeasibility(self, *, parameters: Values | None = None, **options: Any) -> _core.Conflict:
+        """Find constraints and bounds that conflict, of which none can be left out.
+
+        This takes many solves. `time_limit` holds for them all, and `node_limit` for each.
+        """
+        values = self._parameter_values(parameters)
+        return unless_ctrl_c(*_core.explain_infeasibility(options, self._model, values))
+
+    def __repr__(self) -> str:
+        return _core.text_of(_core.listing_of(self._model))
+
+    def _repr_html_(self) -> str:
+        return html_of(_core.listing_of(self._model))
 
     def _declare(
         self, name: str, lower: Any, upper: Any, is_integer: bool, shape: Any, start: Any, priority: Any

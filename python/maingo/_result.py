@@ -5,13 +5,15 @@ from __future__ import annotations
 import enum
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 
 from maingo import _core, _inputs
+from maingo._display import Times, html_of
 
 FloatArray = np.ndarray[Any, np.dtype[np.float64]]
+Answer = TypeVar("Answer")
 
 
 class _Text(str, enum.Enum):
@@ -111,8 +113,29 @@ class Result:
 
     @property
     def open_box(self) -> dict[str, tuple[float, float]]:
-        """Under `unproven`, a box on which the gap stays open, by variable name."""
+        """If a search left a gap, the box of the node that holds the bound, by variable name."""
         return {v.name: ends for v, ends in zip(self._variables, self._result.open_box, strict=False)}
+
+    @cached_property
+    def history(self) -> History:
+        """The course of a global solve, which ends in this result."""
+        seconds, nodes, objective, bound = np.array(self._result.history, dtype=float).reshape(-1, 4).T
+        return History(seconds, nodes.astype(np.int64), objective, bound)
+
+    @property
+    def times(self) -> Times:
+        """Where the seconds of a global solve went, by activity. Short activities are timed by sampling."""
+        return Times(self._result.times)
+
+    def explain_gap(self, **options: Any) -> _core.GapHolders:
+        """Rank the terms and variables that hold the gap open, by solving one relaxation with the options."""
+        return unless_ctrl_c(*_core.explain_gap(options, self._result))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the best value and the bound over time, and return matplotlib's axes."""
+        from maingo._plots import plot_history
+
+        return plot_history(self, ax)
 
     @overload
     def __getitem__(self, expr: _core.Expr | float) -> float: ...
@@ -125,8 +148,31 @@ class Result:
 
     __iter__ = None  # else Python would iterate over result[0], result[1], ... for ever
 
+    @cached_property
+    def _listing(self) -> list[_core.Section]:
+        return unless_ctrl_c(*_core.list_result(self._result))
+
     def __repr__(self) -> str:
-        return str(self._result)
+        return _core.text_of(self._listing)
+
+    def _repr_html_(self) -> str:
+        return html_of(self._listing)
+
+
+class History(NamedTuple):
+    """A search at each better point, and at growing counts of nodes. In the model's own sense."""
+
+    seconds: FloatArray
+    nodes: np.ndarray[Any, np.dtype[np.int64]]
+    objective: FloatArray
+    """The worst possible value without a point."""
+    bound: FloatArray
+
+
+def unless_ctrl_c(answer: Answer, interrupted: bool) -> Answer:
+    if interrupted:
+        raise KeyboardInterrupt
+    return answer
 
 
 class Evaluation(NamedTuple):

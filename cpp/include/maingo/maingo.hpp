@@ -4,6 +4,7 @@
 #include "maingo/batch.hpp"
 #include "maingo/constraint.hpp"
 #include "maingo/errors.hpp"
+#include "maingo/explain.hpp"
 #include "maingo/expr.hpp"
 #include "maingo/external.hpp"
 #include "maingo/functions.hpp"

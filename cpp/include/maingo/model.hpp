@@ -20,6 +20,8 @@ class ModelState;
 struct ModelAccess;
 }  // namespace detail
 
+struct Conflict;
+
 struct VariableOptions {
   std::optional<double> start = std::nullopt;  // where the first local search begins
   double priority = 1;                         // positive; multiplies the variable's branching score
@@ -74,6 +76,10 @@ class Model {
   // Solves the equalities, whatever the objective. Throws ModelError if they leave degrees of freedom.
   Result simulate(const StartPoint& start = {}, const Options& options = {},
                   const NamedValues& parameters = {}) const;
+
+  // time_limit holds for the whole call, and node_limit for each of its solves. Throws ModelError unless the
+  // model is proven infeasible.
+  Conflict explain_infeasibility(const Options& options = {}, const NamedValues& parameters = {}) const;
 
   // The point has a value per variable, in the order of declaration.
   Evaluation evaluate(const std::vector<double>& point, const Options& options = {},

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "maingo/expr.hpp"
+#include "maingo/history.hpp"
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
 
@@ -18,7 +19,16 @@ namespace detail {
 class ModelState;
 struct ResultAccess;
 class Snapshot;
+
+// What a model may change after a solve.
+struct SolvedModel {
+  std::uint32_t objective = 0;  // its node
+  bool maximize = false;
+  std::size_t constraints = 0;
+};
 }  // namespace detail
+
+struct GapHolders;
 
 using NamedValues = std::vector<std::pair<std::string, double>>;
 
@@ -44,9 +54,17 @@ class Result {
   bool certified = true;  // false if the bound rests on the word of HiGHS
   Structure structure = Structure::minlp;
 
-  // Under `unproven`: the variables that need a bound, and per variable a range on which the gap is open.
+  // Under `unproven`: the variables that need a bound.
   std::vector<std::string> unbounded_variables;
+  // If a search left a gap: per variable, its range in the node that holds the bound.
   std::vector<Range> open_box;
+
+  // Of a global solve: its course, which ends in this result, and the seconds of each activity.
+  std::vector<HistoryPoint> history;
+  NamedValues times;
+
+  // Solves one relaxation. Empty under `optimal`, `infeasible` and `unbounded`.
+  GapHolders explain_gap(const Options& options = {}) const;
 
   // Values at x, NaN where undefined. Without a point, these throw ModelError.
   double operator[](const Expr& expr) const;
@@ -60,6 +78,7 @@ class Result {
 
   std::shared_ptr<const detail::ModelState> model_;
   std::vector<double> parameters_;
+  std::optional<detail::SolvedModel> solved_;
 };
 
 // A model at one point.

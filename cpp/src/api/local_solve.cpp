@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iostream>
 #include <string>
 #include <utility>
 
@@ -122,8 +121,6 @@ class LocalCall {
   Structure structure_;
 };
 
-void print_line(const std::string& line) { std::cout << line << '\n' << std::flush; }
-
 }  // namespace
 
 StartValues start_values(const Model& model, const StartPoint& start) {
@@ -167,12 +164,12 @@ Result simulate(const Snapshot& snapshot, const StartValues& start, const Option
 LocalResult Model::solve_local(const StartPoint& start, std::int64_t starts, const Options& options,
                                const NamedValues& parameters) const {
   return detail::solve_local({*this, parameters}, detail::start_values(*this, start), starts, options,
-                             detail::print_line);
+                             detail::write_to_standard_output);
 }
 
 Result Model::simulate(const StartPoint& start, const Options& options, const NamedValues& parameters) const {
   return detail::simulate({*this, parameters}, detail::start_values(*this, start), options,
-                          detail::print_line);
+                          detail::write_to_standard_output);
 }
 
 }  // namespace maingo

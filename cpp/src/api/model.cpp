@@ -1,6 +1,5 @@
 #include "maingo/model.hpp"
 
-#include <iostream>
 #include <utility>
 
 #include "api/model_state.hpp"
@@ -61,9 +60,7 @@ std::vector<Variable> Model::variables() const {
 }
 
 Result Model::solve(const Options& options, const NamedValues& parameters) const {
-  return detail::Snapshot(*this, parameters).solve(options, [](const std::string& line) {
-    std::cout << line << '\n' << std::flush;
-  });
+  return detail::Snapshot(*this, parameters).solve(options, detail::write_to_standard_output);
 }
 
 Evaluation Model::evaluate(const std::vector<double>& point, const Options& options,

@@ -114,6 +114,10 @@ struct ModelAccess {
 struct ResultAccess {
   static const std::shared_ptr<const ModelState>& model(const Result& result) { return result.model_; }
   static const std::vector<double>& parameters(const Result& result) { return result.parameters_; }
+  template <class AnyResult>
+  static auto& solved(AnyResult& result) {
+    return result.solved_;
+  }
   static void attach(Result& result, std::shared_ptr<const ModelState> model,
                      std::vector<double> parameters) {
     result.model_ = std::move(model);

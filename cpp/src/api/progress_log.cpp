@@ -3,13 +3,22 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iostream>
+
+#if __has_include(<unistd.h>)
+#include <unistd.h>
+#endif
 
 #include "api/text.hpp"
 
 namespace maingo::detail {
 namespace {
 
-constexpr std::array<std::size_t, 6> kWidths{10, 10, 18, 18, 11, 10};
+// With its remark a line fits 80 columns, since a terminal cannot overwrite one that has wrapped.
+constexpr std::array<std::size_t, 6> kWidths{11, 10, 14, 14, 9, 8};
+constexpr int kDigits = 7;
+
+constexpr char kPassing = '\r';
 
 std::string row(const std::array<std::string, kWidths.size()>& cells) {
   std::string line;
@@ -17,6 +26,27 @@ std::string row(const std::array<std::string, kWidths.size()>& cells) {
     line.append(kWidths[k] - std::min(kWidths[k] - 1, cells[k].size()), ' ').append(cells[k]);
   }
   return line;
+}
+
+// Progress or Result.
+template <class State>
+std::string row_of(const State& state, const std::string& open_nodes) {
+  constexpr double kWholeSeconds = 100;
+  constexpr double kTicksPerSecond = 1e4;
+  const double rounded = std::round(state.seconds * kTicksPerSecond) / kTicksPerSecond;
+  return row({std::to_string(state.nodes), open_nodes,
+              std::isfinite(state.objective) ? format_number(state.objective, kDigits) : "-",
+              format_number(state.bound, kDigits),
+              format_number(relative_gap(state.objective, state.bound), 3),
+              rounded < kWholeSeconds ? format_number(rounded, 3) : format_number(std::round(rounded))});
+}
+
+bool writes_to_terminal() {
+#if __has_include(<unistd.h>)
+  return isatty(STDOUT_FILENO) != 0;
+#else
+  return false;
+#endif
 }
 
 }  // namespace
@@ -35,19 +65,24 @@ std::string progress_heading(const Problem& problem) {
 }
 
 std::string progress_line(const Progress& progress) {
-  return row({std::to_string(progress.nodes), std::to_string(progress.open_nodes),
-              std::isfinite(progress.objective) ? format_number(progress.objective) : "-",
-              format_number(progress.bound),
-              format_number(relative_gap(progress.objective, progress.bound), 3),
-              format_number(progress.seconds, 3)}) +
-         (progress.improved ? "  better point" : "");
+  const std::string line = row_of(progress, std::to_string(progress.open_nodes));
+  return progress.improved ? line + "  better point" : line + kPassing;
 }
 
 std::string closing_line(const Result& result) {
-  return row({std::to_string(result.nodes), "", result.x ? format_number(result.objective) : "-",
-              format_number(result.bound), format_number(result.gap, 3), format_number(result.seconds, 3)})
-      .append("  ")
-      .append(to_string(result.status));
+  return row_of(result, "").append("  ").append(to_string(result.status));
+}
+
+// Every row is at least as wide as a passing one, and so covers it.
+std::string log_output(std::string line, bool is_terminal) {
+  const bool is_passing = line.ends_with(kPassing);
+  if (is_passing) line.pop_back();
+  if (!is_terminal) return line + '\n';
+  return '\r' + line + (is_passing ? "" : "\n");
+}
+
+void write_to_standard_output(const std::string& line) {
+  std::cout << log_output(line, writes_to_terminal()) << std::flush;
 }
 
 }  // namespace maingo::detail

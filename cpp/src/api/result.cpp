@@ -1,8 +1,6 @@
 #include "maingo/result.hpp"
 
-#include <algorithm>
 #include <array>
-#include <ostream>
 
 #include "api/model_state.hpp"
 #include "api/text.hpp"
@@ -11,31 +9,6 @@
 
 namespace maingo {
 namespace {
-
-using detail::format_number;
-
-// Printing lists no more of anything, so that a large model's result still fits a screen or two.
-constexpr std::size_t kMostListed = 40;
-
-void write_field(std::ostream& stream, std::string label, std::string_view value) {
-  constexpr std::size_t kLabelWidth = 11;
-  label.resize(kLabelWidth, ' ');
-  stream << '\n' << label << value;
-}
-
-void write_list(std::ostream& stream, const char* heading, const std::vector<std::string>& lines) {
-  if (lines.empty()) return;
-  stream << '\n' << heading;
-  for (std::size_t k = 0; k < std::min(lines.size(), kMostListed); ++k) stream << "\n  " << lines[k];
-  if (lines.size() > kMostListed)
-    stream << "\n  and " << std::to_string(lines.size() - kMostListed) << " more";
-}
-
-std::string assignment(const std::string& name, double value) { return name + " = " + format_number(value); }
-
-std::string membership(const std::string& name, Range range) {
-  return name + " in " + detail::format_range(range.lower, range.upper);
-}
 
 // The model may have grown since the solve.
 void check_was_solved(const detail::Node& node, std::size_t variables, std::size_t parameters) {
@@ -87,34 +60,6 @@ std::vector<double> Result::values(const std::vector<Expr>& exprs) const {
   evaluator.evaluate(*x, parameters_);
   for (std::size_t k = 0; k < roots.size(); ++k) found[positions[k]] = evaluator[roots[k]];
   return found;
-}
-
-std::ostream& operator<<(std::ostream& stream, const Result& result) {
-  stream << "status     " << to_string(result.status);
-  if (!result.certified) stream << " (the bound is that of HiGHS, not certified)";
-  write_field(stream, "objective", result.x ? format_number(result.objective) : "no point");
-  write_field(stream, "bound", format_number(result.bound));
-  write_field(stream, "gap", format_number(result.gap, 3));
-  write_field(stream, "structure", to_string(result.structure));
-  write_field(stream, "nodes", std::to_string(result.nodes));
-  write_field(stream, "seconds", format_number(result.seconds, 3));
-  if (!result.model_) return stream;
-
-  const std::vector<detail::VariableInfo>& variables = result.model_->problem().variables;
-  std::vector<std::string> point;
-  std::vector<std::string> outputs;
-  std::vector<std::string> open;
-  if (result.x) {
-    for (const double value : *result.x) point.push_back(assignment(variables.at(point.size()).name, value));
-    for (const auto& [name, value] : result.outputs) outputs.push_back(assignment(name, value));
-  }
-  open.reserve(result.open_box.size());
-  for (const Range range : result.open_box) open.push_back(membership(variables.at(open.size()).name, range));
-  write_list(stream, "point", point);
-  write_list(stream, "outputs", outputs);
-  write_list(stream, "the gap stays open where", open);
-  write_list(stream, "to close the gap, give finite bounds to", result.unbounded_variables);
-  return stream;
 }
 
 }  // namespace maingo

@@ -6,6 +6,7 @@
 
 #include "api/notify.hpp"
 #include "api/text.hpp"
+#include "api/time_table.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
 #include "model/graph_evaluator.hpp"
@@ -54,7 +55,7 @@ void Snapshot::set_parameters(std::span<const double> values) {
 Result Snapshot::solve(const Options& options, const LineWriter& write_line, Cluster* cluster) const {
   validate(options);
   if (!options.debug_point.empty()) check_point(options.debug_point);
-  if (!options.log && !options.on_incumbent) return result(detail::solve(problem_, options, cluster));
+  if (!options.log && !options.on_incumbent) return search(options, cluster);
 
   Options reporting = options;
   reporting.on_progress = [&](const Progress& progress) {
@@ -62,9 +63,20 @@ Result Snapshot::solve(const Options& options, const LineWriter& write_line, Clu
     notify(options, progress);
   };
   if (options.log) write_line(progress_heading(problem_));
-  Result finished = result(detail::solve(problem_, reporting, cluster));
+  Result finished = search(reporting, cluster);
   if (options.log) write_line(closing_line(finished));
   return finished;
+}
+
+Result Snapshot::search(const Options& options, Cluster* cluster) const {
+  Outcome outcome = detail::solve(problem_, options, cluster);
+  std::vector<HistoryPoint> history = std::move(outcome.history);
+  const ActivitySeconds seconds = outcome.seconds;
+  Result found = result(std::move(outcome));
+  history.push_back({found.seconds, found.nodes, found.objective, found.bound});
+  found.history = std::move(history);
+  found.times = time_table(seconds, found.seconds);
+  return found;
 }
 
 Evaluation Snapshot::evaluate(std::span<const double> point, const Options& options) const {
@@ -119,6 +131,7 @@ Result Snapshot::result(Outcome outcome) const {
   for (const Interval range : outcome.open_box) result.open_box.push_back({range.lower, range.upper});
   result.model_ = model_;
   result.parameters_ = problem_.parameters;
+  result.solved_ = {problem_.objective, problem_.maximize, problem_.constraints.size()};
   result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - taken_).count();
   return result;
 }

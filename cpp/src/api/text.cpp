@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cctype>
 #include <charconv>
 #include <cmath>
@@ -28,7 +29,61 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+bool is_continuation(char byte) { return std::countl_one(static_cast<unsigned char>(byte)) == 1; }
+
+struct Character {
+  char32_t code;
+  std::size_t bytes;  // 0 if the text does not begin with UTF-8, and the code is its first byte
+};
+
+Character first_character(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
+  if (bytes == 0) return {lead, 1};
+  if (bytes == 1 || bytes > std::min<std::size_t>(4, text.size())) return {lead, 0};
+  char32_t code = lead & (0x7FU >> bytes);
+  for (const char byte : text.substr(1, bytes - 1)) {
+    if (!is_continuation(byte)) return {lead, 0};
+    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+  }
+  return {code, bytes};
+}
+
+// The C0 and C1 controls, the line and paragraph separators, and the bidirectional overrides and isolates.
+bool is_control(char32_t code) {
+  return code < 0x20 || (code >= 0x7F && code <= 0x9F) || (code >= 0x2028 && code <= 0x202E) ||
+         (code >= 0x2066 && code <= 0x2069);
+}
+
+std::string escape_of(char32_t code) {
+  const bool is_byte = code <= 0xFF;
+  std::string text = is_byte ? "\\x" : "\\u";
+  for (int shift = is_byte ? 4 : 12; shift >= 0; shift -= 4) text += "0123456789abcdef"[(code >> shift) % 16];
+  return text;
+}
+
 }  // namespace
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const auto [code, bytes] = first_character(text);
+    result += bytes == 0 || is_control(code) ? escape_of(code) : std::string(text.substr(0, bytes));
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return result;
+}
+
+std::string shortened(std::string text, std::size_t longest) {
+  if (text.size() <= longest) return text;
+  while (longest > 0 && is_continuation(text[longest])) --longest;
+  return text.erase(longest).append("...");
+}
+
+std::string short_name(std::string_view name) {
+  constexpr std::size_t kLongestName = 80;
+  return printable(shortened(std::string(name.substr(0, kLongestName + 1)), kLongestName));
+}
 
 std::string format_number(double number, int digits) {
   if (std::isnan(number)) return "nan";
@@ -42,7 +97,7 @@ std::string format_range(double lower, double upper) {
   return std::string("[").append(format_number(lower)).append(", ").append(format_number(upper)).append("]");
 }
 
-std::string in_quotes(std::string_view text) { return std::string("'").append(text).append("'"); }
+std::string in_quotes(std::string_view text) { return std::string("'").append(printable(text)).append("'"); }
 
 std::string joined(std::span<const std::string> words) {
   std::string text;

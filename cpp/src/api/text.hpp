@@ -1,6 +1,7 @@
 // Pieces of messages, the same in every locale.
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,6 +10,16 @@ namespace maingo::detail {
 
 std::string format_number(double number, int digits = 10);
 std::string format_range(double lower, double upper);
+
+// With an escape for each byte that is no UTF-8, and each character that steers a terminal or reorders text.
+std::string printable(std::string_view text);
+
+// Cut between two characters, with "..." for the rest.
+std::string shortened(std::string text, std::size_t longest);
+
+// Printable, and no longer than a line.
+std::string short_name(std::string_view name);
+
 std::string in_quotes(std::string_view text);
 std::string joined(std::span<const std::string> words);
 

@@ -7,6 +7,7 @@
 
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
+#include "model/time_ledger.hpp"
 
 namespace maingo::detail {
 
@@ -38,6 +39,7 @@ class StopWatch {
 
   std::optional<Status> reason() const { return reason_; }
   double last_reading() const { return last_reading_; }
+  TimeLedger& ledger() { return ledger_; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -47,6 +49,7 @@ class StopWatch {
   double last_reading_ = 0;
   double next_poll_ = 0;
   std::optional<Status> reason_;
+  TimeLedger ledger_;
 };
 
 }  // namespace maingo::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "search/lowest_node.hpp"
 #include "search/parallel/dispatcher.hpp"
 #include "search/saved/transfer.hpp"
 
@@ -16,6 +17,7 @@ constexpr std::int64_t kWorkBeforeCluster = 100'000'000;
 constexpr std::uint64_t kTasksPerNeighbourhoodSearch = 4;
 
 std::unique_ptr<const Formulation> formulate(const Job& job, Widening widening, const SavedSearch* saved) {
+  const auto timed = job.watch.ledger().time(Activity::presolve);
   const auto keeping = [&](Keep keep) {
     return std::make_unique<const Formulation>(job.problem, job.tape, job.options, job.watch, widening, keep);
   };
@@ -104,7 +106,8 @@ Outcome Attempt::search(RacePlan plan) {
   const bool was_idle = reason && resumed_at_ == std::pair(monitor_.nodes(), incumbent_.improvements());
   if (job_.checkpoint != nullptr && !was_idle && is_worth_saving(status(reason)))
     job_.checkpoint->save(state(race));
-  return conclude(reason, tree.stuck());
+  const bool is_cut_short = reason && status(reason) != Status::optimal && reason != Status::unbounded;
+  return conclude(reason, is_cut_short ? take_lowest_node(race.leader()) : tree.stuck());
 }
 
 std::optional<Status> Attempt::dispatch(Race& race) {
@@ -186,13 +189,15 @@ Outcome Attempt::conclude(std::optional<Status> reason, const StuckNode& stuck) 
   outcome.objective = sense_ * incumbent_.objective() + 0.0;
   outcome.bound = sense_ * std::min(monitor_.known_bound(), incumbent_.objective()) + 0.0;
   outcome.nodes = monitor_.nodes();
-  if (outcome.status != Status::unproven || stuck.bound == kInfinity) return outcome;
+  outcome.history = monitor_.history().take();
+  if (outcome.status == Status::optimal || outcome.status == Status::unbounded || stuck.box.empty())
+    return outcome;
   const Substitution& presolved = formulation_->presolved();
   std::vector<Interval> ranges;
   evaluate_ranges(presolved.tape, stuck.box, ranges);
   ranges.resize(presolved.tape.size(), Interval::entire());
   for (const Index source : presolved.sources) outcome.open_box.push_back(ranges[source]);
-  for (std::size_t j = 0; j < stuck.box.size(); ++j) {
+  for (std::size_t j = 0; j < stuck.box.size() && outcome.status == Status::unproven; ++j) {
     if (!stuck.box[j].is_bounded()) outcome.unbounded_variables.push_back(presolved.kept[j]);
   }
   return outcome;

@@ -77,6 +77,7 @@ bool Bounder::propagate() {
 }
 
 double Bounder::bound(Visit visit) {
+  const auto timed = watch_.ledger().time(Activity::relaxations);
   double bound = -kInfinity;
   for (int pass = 1;; ++pass) {
     if (!propagate() || !relax(visit == Visit::nested || pass > 1)) return kInfinity;
@@ -166,6 +167,7 @@ double Bounder::solve_in_rounds(double bound, bool is_root) {
 }
 
 bool Bounder::probe_binaries(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
   if (!propagate()) return false;
   const bool survives = detail::probe_binaries(tape_, ranges_, work_budget, watch_, disjunctions_);
   if (!witness_.check(survives, ranges_.ranges(), "probing on binaries")) return false;
@@ -182,6 +184,7 @@ double Bounder::add_integer_cuts(double bound) {
   std::vector<bool> is_integer;
   for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
   if (std::ranges::count(is_integer, true) == 0 || lp_bound_ == -kInfinity) return bound;
+  const auto timed = watch_.ledger().time(Activity::integer_cuts);
   const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
     return solver_.tableau_row(column, multipliers);
   };
@@ -206,6 +209,7 @@ double Bounder::add_integer_cuts(double bound) {
 }
 
 double Bounder::run_obbt(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
   if (!witness_.check(apply_cutoff(), ranges_.ranges(), "the cut-off")) return kInfinity;
   LinearProgram& lp = relaxation_.rows().lp();
   lp.column_lower[objective_column_] = ranges_[tape_.objective].lower;
@@ -216,6 +220,7 @@ double Bounder::run_obbt(std::int64_t work_budget) {
 }
 
 double Bounder::run_probing(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
   witness_.lower_cutoff(incumbent_.cutoff());
   const std::int64_t work_limit = work() + work_budget;
   const double size_before = box_size();

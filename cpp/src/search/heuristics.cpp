@@ -81,6 +81,7 @@ bool Heuristics::is_new_assignment(std::span<const Interval> box) {
 }
 
 void Heuristics::search_from(std::span<const double> start, std::int64_t iterations) {
+  const auto timed = watch_.ledger().time(Activity::local_searches);
   const double before = incumbent_.cutoff();
   std::copy_n(start.begin(), start_.size(), start_.begin());
   std::span<const Interval> box = root_box_;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "model/stop_watch.hpp"
+#include "search/history.hpp"
 #include "search/incumbent.hpp"
 
 namespace maingo::detail {
@@ -18,6 +19,7 @@ class Monitor {
       : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense), nodes_(nodes) {}
 
   StopWatch& watch() { return watch_; }
+  History& history() { return history_; }
   double sense() const { return sense_; }
   std::uint64_t nodes() const { return nodes_; }
   void count_node() { ++nodes_; }
@@ -46,6 +48,11 @@ class Monitor {
   template <class LowerBound>
   std::optional<Status> check(std::size_t open_nodes, const LowerBound& lower_bound) {
     const bool must_stop = watch_.should_stop();
+    if (history_.is_due(nodes_, incumbent_.improvements())) {
+      const double bound = std::max(known_bound_, lower_bound());
+      history_.record({watch_.last_reading(), nodes_, incumbent_.objective(), bound},
+                      incumbent_.improvements(), sense_);
+    }
     if (is_report_due()) report(open_nodes, lower_bound());
     if (must_stop) return watch_.reason();
     if (is_satisfied()) return Status::feasible;
@@ -86,6 +93,7 @@ class Monitor {
   double reported_bound_ = -kInfinity;
   std::uint64_t reported_improvements_ = 0;
   double next_report_ = kReportInterval;
+  History history_;
 };
 
 }  // namespace maingo::detail

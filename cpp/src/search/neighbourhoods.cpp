@@ -62,6 +62,7 @@ void Neighbourhoods::explore(std::span<const double> relaxed, std::int64_t searc
   StopWatch& watch = context_.monitor.watch();
   while (static_cast<double>(work_) < share() * static_cast<double>(search_work) && !watch.should_stop() &&
          !context_.monitor.is_satisfied()) {
+    const auto timed = watch.ledger().time(Activity::neighbourhoods);
     const double before = incumbent.cutoff();
     // Without a point, a dive that backtracks finds one soonest. Each is longer than the last.
     options_.node_selection = incumbent.exists() ? NodeSelection::best_first : NodeSelection::depth_first;

@@ -153,7 +153,8 @@ double Search::process(Visit visit) {
 void Search::branch(double bound, bool may_plunge) {
   const std::uint32_t depth = std::exchange(current_, std::nullopt).value_or(Lineage{}).depth + 1;
   if (incumbent_.prunes(bound)) return;
-  std::optional<Split> split = brancher_.choose(ranges_.ranges(), bound);
+  std::optional<Split> split =
+      ledger().time(Activity::branching, [&] { return brancher_.choose(ranges_.ranges(), bound); });
   if (!split) {  // the node may have shrunk since its LP, and its last point must not go untried
     bound = std::max(bound, bounder_.bound(Visit::nested));
     if (!incumbent_.prunes(bound)) context_.heuristics.insist(bounder_.point());
@@ -218,7 +219,7 @@ void Search::screen_batch() {
     std::copy_n(batch_[count].begin(), context_.relaxed.variable_count, screen_->box(count).begin());
     ++count;
   }
-  screen_->model(count);
+  ledger().time(Activity::taylor_models, [&] { screen_->model(count); });
   for (std::size_t slot = 0; slot < count; ++slot) follow_up(lineages[slot], slot);
 }
 
@@ -226,7 +227,8 @@ void Search::screen_batch() {
 void Search::follow_up(Lineage lineage, std::size_t slot) {
   box_.swap(batch_[slot]);
   context_.witness.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
-  const TaylorFinding finding = screen_->examine(slot, incumbent_.cutoff());
+  const TaylorFinding finding =
+      ledger().time(Activity::taylor_bounds, [&] { return screen_->examine(slot, incumbent_.cutoff()); });
   context_.witness.check(!incumbent_.prunes(finding.bound), screen_->box(slot), "the Taylor model");
   lineage.bound = std::max(lineage.bound, context_.witness.check_bound(finding.bound, "the Taylor model"));
   lineage.lesson = Lesson::none;

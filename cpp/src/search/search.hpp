@@ -75,6 +75,7 @@ class Search {
   void screen_batch();
   void follow_up(Lineage lineage, std::size_t slot);
 
+  TimeLedger& ledger() { return context_.monitor.watch().ledger(); }
   void count_node();
   void read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const;
 

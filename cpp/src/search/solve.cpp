@@ -69,18 +69,22 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
   if (options.checkpoint) saved = checkpoint.emplace(problem, options, watch).open();
   if (saved && is_void(*saved, options.feasibility_tol)) saved.reset();
 
-  const Tape tape = compile(problem, options.feasibility_tol);
+  const Tape tape =
+      watch.ledger().time(Activity::presolve, [&] { return compile(problem, options.feasibility_tol); });
   const Structure structure = detect_structure(tape);
   const Job job{problem, tape, options, watch, checkpoint ? &*checkpoint : nullptr, cluster};
   std::vector<double> start;
-  std::optional<Outcome> outcome =
-      solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
+  std::optional<Outcome> outcome = watch.ledger().time(Activity::whole_model, [&] {
+    return solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
+  });
+  if (!outcome && start.empty()) watch.ledger().forget(Activity::whole_model);  // it was not for HiGHS
   if (!outcome) {
     outcome = search(job, start, std::move(saved));
   } else if (checkpoint) {
     exchange_points(job, *outcome, saved ? *std::move(saved) : blank_search(problem, options));
   }
   outcome->structure = structure;
+  outcome->seconds = watch.ledger().seconds();
   return *std::move(outcome);
 }
 

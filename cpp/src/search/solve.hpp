@@ -7,9 +7,11 @@
 #include <string_view>
 #include <vector>
 
+#include "maingo/history.hpp"
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
 #include "model/problem.hpp"
+#include "model/time_ledger.hpp"
 
 namespace maingo::detail {
 
@@ -24,9 +26,11 @@ struct Outcome {
   std::uint64_t nodes = 0;
   bool certified = true;
   Structure structure = Structure::minlp;
-  // Under `unproven`: the variables that need a bound, and a box on which the gap stays open.
+  // Under `unproven`, the variables that need a bound; with any gap, the box of the node that holds it.
   std::vector<std::uint32_t> unbounded_variables;
   std::vector<Interval> open_box;
+  std::vector<HistoryPoint> history;  // before its end
+  ActivitySeconds seconds{};
 };
 
 // The options have been validated. An exception from a callback or an external function passes through.

@@ -12,6 +12,9 @@ from maingo.surrogates._operands import unknown
 
 Activation = Callable[[Any], Any]
 
+# Beyond its threshold, PyTorch's Softplus is the identity. From this one on, the step there is below 3e-9.
+SOFTPLUS_THRESHOLD = 20
+
 
 def identity(x: Any) -> Any:
     return x

@@ -11,6 +11,7 @@ import numpy as np
 from maingo._core import ModelError
 from maingo._intrinsics import Array
 from maingo.formats import FileError
+from maingo.surrogates._activations import SOFTPLUS_THRESHOLD
 from maingo.surrogates._onnx_operators import OPERATORS
 from maingo.surrogates._operands import operands, sample, trained, unknown
 
@@ -28,7 +29,7 @@ class Graph:
         is_path = isinstance(source, (str, os.PathLike))
         graph = (_load(onnx, os.fspath(source)) if is_path else source).graph
         self._constants = {tensor.name: _tensor(onnx, tensor) for tensor in graph.initializer}
-        self._steps = [(node, _attributes(onnx, node)) for node in graph.node]
+        self._steps = [(node, _attributes(onnx, node)) for node in self._unguarded(onnx, graph.node)]
         inputs = [value for value in graph.input if value.name not in self._constants]
         if len(inputs) != 1 or len(graph.output) != 1:
             raise ModelError(
@@ -40,6 +41,30 @@ class Graph:
         lengths = [axis.dim_value or -1 for axis in inputs[0].type.tensor_type.shape.dim]
         self._has_batch_axis = len(lengths) != 1
         self._sample_shape = lengths[self._has_batch_axis :] or [-1]
+
+    def _unguarded(self, onnx: Any, nodes: Any) -> list[Any]:
+        """PyTorch writes Softplus as Where(t > 20, x, Softplus(t) / beta), t = x beta. Drop the Where."""
+        makers = {node.output[0]: node for node in nodes if node.output}
+
+        def inputs_of(name: str, operator: str) -> list[str]:
+            return list(makers[name].input) if name in makers and makers[name].op_type == operator else []
+
+        def is_guard(condition: str, x: str, smooth: str) -> bool:
+            t, threshold = inputs_of(condition, "Greater") or ("", "")
+            if not np.all(self._constants.get(threshold, 0) >= SOFTPLUS_THRESHOLD):
+                return False
+            softplus, beta = inputs_of(smooth, "Div") or (smooth, None)
+            is_scaled_alike = t == x if beta is None else inputs_of(t, "Mul") == [x, beta]
+            return is_scaled_alike and inputs_of(softplus, "Softplus") == [t]
+
+        kept = [
+            onnx.helper.make_node("Identity", node.input[2:], node.output)
+            if node.op_type == "Where" and is_guard(*node.input)
+            else node
+            for node in nodes
+        ]
+        used = {name for node in kept for name in node.input}
+        return [node for node in kept if node.op_type != "Greater" or node.output[0] in used]
 
     def run(self, x: Array) -> Any:
         size = None if -1 in self._sample_shape else math.prod(self._sample_shape)

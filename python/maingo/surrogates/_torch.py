@@ -13,9 +13,6 @@ from maingo.surrogates import _activations as activations
 from maingo.surrogates._network import dense, normalized
 from maingo.surrogates._operands import sample, trained, unknown
 
-# Beyond its threshold, Softplus is the identity. From this one on, the step there is below 3e-9.
-_SMOOTH_THRESHOLD = 20
-
 # Klambauer et al., Self-normalizing neural networks, equation 14.
 _SELU_ALPHA, _SELU_SCALE = 1.6732632423543772, 1.0507009873554805
 
@@ -53,8 +50,8 @@ def _sequential(module: Any, x: Array) -> Array:
 
 
 def _softplus(module: Any, x: Array) -> Any:
-    if module.threshold < _SMOOTH_THRESHOLD:
-        raise ModelError(f"this Softplus jumps at its threshold; it needs one of {_SMOOTH_THRESHOLD} or more")
+    if module.threshold < activations.SOFTPLUS_THRESHOLD:
+        raise ModelError(f"this Softplus jumps; it needs a threshold >= {activations.SOFTPLUS_THRESHOLD}")
     return fn.softplus(module.beta * x) / module.beta
 
 

@@ -43,7 +43,10 @@ Crew::Crew(const Formulation& formulation, const Options& options, Incumbent& in
   }
 }
 
-Crew::~Crew() = default;
+// The first worker runs on the calling thread, and the others spend their time much as it does.
+Crew::~Crew() {
+  if (members_.front()) monitor_.watch().ledger().add(members_.front()->watch.ledger());
+}
 
 const SearchContext& Crew::context(std::size_t k) {
   return only_worker_ ? only_worker_->context() : member(k).worker.context();

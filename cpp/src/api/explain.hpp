@@ -1,0 +1,34 @@
+// The explanations in two steps, of which only the first reads the model.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "maingo/explain.hpp"
+#include "model/problem.hpp"
+
+namespace maingo::detail {
+
+class InfeasibleModel {
+ public:
+  InfeasibleModel(const Model& model, const NamedValues& parameters);
+  Conflict explain(const Options& options) const;
+
+ private:
+  Problem problem_;
+  std::vector<std::string> parameter_names_;
+};
+
+class OpenGap {
+ public:
+  explicit OpenGap(const Result& result);
+  GapHolders explain(Options options) const;
+
+ private:
+  bool is_open_;
+  double gap_;
+  Problem problem_;  // as it was solved
+  std::vector<Interval> box_;
+};
+
+}  // namespace maingo::detail

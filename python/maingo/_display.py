@@ -1,0 +1,65 @@
+"""How models, expressions and results show in a terminal and in a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from maingo import _core
+from maingo._core import Conflict, Constraint, Expr, GapHolders
+
+
+class Times(dict[str, float]):
+    """The seconds of each activity of a solve. It prints as a table, the longest first."""
+
+    def _rows(self) -> list[tuple[str, str, str]]:
+        whole = sum(self.values())
+        rows = [*sorted(self.items(), key=lambda item: -item[1]), ("total", whole)]
+        decimals = 6 if whole < 0.1 else 3
+        cells = [(name, f"{seconds:.{decimals}f}", f"{seconds / (whole or 1):.0%}") for name, seconds in rows]
+        return [("activity", "seconds", "share"), *cells]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:16}{seconds:>10}{share:>7}" for name, seconds, share in self._rows())
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:  # IPython would show any dict in its own way
+        printer.text(repr(self))
+
+    def _repr_html_(self) -> str:
+        heading, *rows = self._rows()
+        return _table([_row("th", heading), *(_row("td", row) for row in rows)])
+
+
+def _row(tag: str, cells: Iterable[str], attributes: str = "") -> str:
+    import html
+
+    # Notebooks typeset what lies between dollar signs, except in code.
+    opening = f'<{tag}{attributes} style="text-align: left"><code>'
+    return "<tr>" + "".join(f"{opening}{html.escape(cell)}</code></{tag}>" for cell in cells) + "</tr>"
+
+
+def _table(rows: Iterable[str]) -> str:
+    return "<table>\n" + "\n".join(rows) + "\n</table>"
+
+
+def html_of(listing: Sequence[_core.Section]) -> str:
+    rows = []
+    for section in listing:
+        if section.heading:
+            rows.append(_row("th", [section.heading], ' colspan="2"'))
+        lead = section.separator.lstrip(" :")
+        rows += [_row("td", (label, lead + text)) for label, text in section.rows]
+        if section.omitted:
+            rows.append(_row("td", [f"and {section.omitted} more"], ' colspan="2"'))
+    return _table(rows)
+
+
+def _teach_display() -> None:
+    for kind in (Expr, Constraint):
+        kind.__repr__ = lambda self: _core.text_of(self)  # type: ignore[method-assign]
+    for report in (Conflict, GapHolders):
+        report._repr_html_ = lambda self: html_of(_core.listing_of(self))  # type: ignore[attr-defined]
+        report.__module__ = "maingo"
+
+
+_teach_display()

@@ -1,0 +1,129 @@
+"""Plots, for the extra [plot]."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from maingo import _inputs
+from maingo._core import Expr, ModelError, Variable
+from maingo._model import Model
+
+if TYPE_CHECKING:
+    from maingo._result import Result
+
+_SAMPLES = 301
+_LONGEST_TITLE = 60
+
+# The view reaches no further than this many times the span of the values after the early share of the time.
+_VIEW_REACH = 10
+_EARLY_SHARE = 0.1
+_MARGIN = 0.08
+
+
+def _axes(ax: Any) -> Any:
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError("plots need the package matplotlib: install maingo[plot]") from error
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def _legend(ax: Any) -> None:
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)  # clear of the curves
+
+
+def _finite(values: Any) -> Any:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def plot_history(result: Result, ax: Any) -> Any:
+    history = result.history
+    if len(history.seconds) == 0:
+        raise ModelError("this result has no history to plot; only m.solve() records one")
+    ax = _axes(ax)
+    unit, factor = ("seconds", 1) if result.seconds >= 1 else ("milliseconds", 1000)
+    times, best, bound = factor * history.seconds, _finite(history.objective), _finite(history.bound)
+    is_better = ~np.isnan(best) & (best != np.append(np.nan, best[:-1]))
+    ax.step(times, best, where="post", marker="o", markevery=is_better.tolist(), label="best point")
+    ax.step(times, bound, where="post", marker="s", markersize=4, markevery=[-1], label="bound")
+    ax.fill_between(times, bound, best, step="post", color="gray", alpha=0.15, linewidth=0, label="gap")
+    _frame(ax, history.seconds >= _EARLY_SHARE * result.seconds, best, bound)
+    ax.set_xlim(left=0)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set_xlabel(unit)
+    ax.set_ylabel("objective")
+    gap = f", gap {result.gap:.2g}" if math.isfinite(result.gap) else ""
+    ax.set_title(f"{result.status} after {result.nodes:,} node{'' if result.nodes == 1 else 's'}{gap}")
+    _legend(ax)
+    return ax
+
+
+def _frame(ax: Any, is_late: Any, *curves: Any) -> None:
+    """Keep the first values, which may be huge, from flattening all the others."""
+    late, every = (np.array(curves)[:, part].ravel() for part in (is_late, slice(None)))
+    late, every = late[~np.isnan(late)], every[~np.isnan(every)]
+    reach = _VIEW_REACH * np.ptp(late) if len(late) else 0
+    if reach > 0:
+        lower, upper = max(every.min(), late.min() - reach), min(every.max(), late.max() + reach)
+        ax.set_ylim(lower - _MARGIN * (upper - lower), upper + _MARGIN * (upper - lower))
+
+
+def plot_relaxation(model: Model, expr: Expr, variable: Variable | str, box: Any, point: Any, ax: Any) -> Any:
+    variables, _ = model._elements(variable, Variable)
+    if len(variables) != 1:
+        raise ModelError(f"the plot runs along one variable, not {len(variables)}; pick one, as in x[0]")
+    along = variables[0]
+    lower, upper = _range_of(model, along, box)
+    grid = np.linspace(lower, upper, _SAMPLES)
+    fixed = {key: value for key, value in model._assignments(point, Variable) if key.index != along.index}
+    points = [{**fixed, along: value} for value in grid.tolist()]
+    relaxations = [model.relax(expr, box, at) for at in points]
+    values = [_value(model, expr, at) for at in points]
+
+    ax = _axes(ax)
+    ax.plot(grid, _finite(values), color="black", linewidth=2.5, label="function")
+    ax.plot(grid, _finite([each.concave for each in relaxations]), linestyle="--", label="concave relaxation")
+    ax.plot(grid, _finite([each.convex for each in relaxations]), linestyle="--", label="convex relaxation")
+    ends = [end for end in (relaxations[0].lower, relaxations[0].upper) if math.isfinite(end)]
+    if ends:
+        ax.hlines(ends, lower, upper, colors="gray", linestyles=":", label="interval bounds")
+    held = ", ".join(f"{key!r} = {value:g}" for key, value in fixed.items())
+    title = _shortened(repr(expr)) + (f"\nat {_shortened(held)}" if held else "")
+    ax.set_title(title, parse_math=False)  # a dollar sign in a name is no formula
+    ax.set_xlabel(repr(along), parse_math=False)
+    _legend(ax)
+    return ax
+
+
+def _range_of(model: Model, variable: Variable, box: Mapping[Any, Any]) -> tuple[float, float]:
+    lower, upper = variable.lower, variable.upper
+    for key, pair in box.items():
+        variables, shape = model._elements(key, Variable)
+        for other, *ends in zip(variables, *_inputs.ends(pair, shape, f"the range of {key!r}"), strict=True):
+            if other.index == variable.index:
+                lower, upper = ends
+    if not -math.inf < lower < upper < math.inf:
+        raise ModelError(
+            f"the plot needs a finite range for {variable!r}, not [{lower}, {upper}]; "
+            f"give one as box={{{variable!r}: (lower, upper)}}"
+        )
+    return lower, upper
+
+
+def _value(model: Model, expr: Expr, point: Mapping[Variable, float]) -> float:
+    """The range on a box of one point is the value, to rounding."""
+    try:
+        exact = model.relax(expr, {key: (value, value) for key, value in point.items()}, point)
+    except ModelError:  # undefined there
+        return math.nan
+    return (exact.lower + exact.upper) / 2
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TITLE else text[:_LONGEST_TITLE] + "..."
