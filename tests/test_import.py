@@ -9,8 +9,7 @@ def test_import_loads_nothing_but_numpy_and_the_standard_library():
 import sys
 import numpy
 before = set(sys.modules)
-import maingo
-import maingo.surrogates
+from maingo import *
 print(*{name.partition(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names - {"numpy"})
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["maingo"]

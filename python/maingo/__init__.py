@@ -1,11 +1,11 @@
 """Deterministic global optimisation of mixed-integer nonlinear models."""
 
+import importlib as _importlib
+import typing as _typing
+
 from maingo import _pickling as _pickling
-from maingo import functions, surrogates, thermo
+from maingo import functions, thermo
 from maingo._arrays import ExprArray, array
-from maingo._batch.pareto import ParetoFront, pareto_front
-from maingo._batch.result import BatchResult, Failure
-from maingo._batch.solve import solve_batch
 from maingo._core import (
     CheckpointError,
     Conflict,
@@ -20,12 +20,40 @@ from maingo._core import (
 )
 from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
-from maingo._minimize import OptimizeResult, minimize
 from maingo._model import Model
 from maingo._progress import Progress
 from maingo._result import Evaluation, History, Interrupted, Relaxation, Result, Status, Structure
-from maingo.formats import FileError, read
 from maingo.functions import *  # noqa: F403
+
+# These load at their first use, which keeps `import maingo` short.
+_LATE_MODULES = ("formats", "surrogates")
+_LATE_NAMES = {
+    **dict.fromkeys(("ParetoFront", "pareto_front"), "_batch.pareto"),
+    **dict.fromkeys(("BatchResult", "Failure"), "_batch.result"),
+    "solve_batch": "_batch.solve",
+    **dict.fromkeys(("OptimizeResult", "minimize"), "_minimize"),
+    **dict.fromkeys(("FileError", "read"), "formats"),
+}
+
+if _typing.TYPE_CHECKING:
+    from maingo import surrogates
+    from maingo._batch.pareto import ParetoFront, pareto_front
+    from maingo._batch.result import BatchResult, Failure
+    from maingo._batch.solve import solve_batch
+    from maingo._minimize import OptimizeResult, minimize
+    from maingo.formats import FileError, read
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _LATE_MODULES:
+            return _importlib.import_module(f"maingo.{name}")
+        if name in _LATE_NAMES:
+            return getattr(_importlib.import_module(f"maingo.{_LATE_NAMES[name]}"), name)
+        raise AttributeError(f"module 'maingo' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __version__ = "0.1.0"
 
