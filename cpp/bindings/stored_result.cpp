@@ -126,9 +126,12 @@ Result result_from(const py::dict& fields, const State& model) {
   require_intact(model != nullptr);
   const std::size_t variables = model->problem().variables.size();
   require_intact((!result.x || result.x->size() <= variables) && result.open_box.size() <= variables);
-  const auto solved = ResultAccess::solved(result).value_or(detail::SolvedModel{});
-  require_intact(solved.objective < model->problem().graph.size() &&
-                 solved.constraints <= model->problem().constraints.size());
+  auto& solved = ResultAccess::solved(result);
+  const detail::Problem& problem = model->problem();
+  if (solved &&
+      (solved->objective >= problem.graph.size() || solved->constraints > problem.constraints.size())) {
+    solved.reset();  // the model was rebuilt in another way
+  }
   ResultAccess::attach(result, model, fields["parameters"].cast<std::vector<double>>());
   require_intact(ResultAccess::parameters(result).size() <= model->problem().parameters.size());
   return result;

@@ -118,7 +118,7 @@ Conflict InfeasibleModel::explain(const Options& options) const {
 
 // The model may have grown since the solve, and got another objective.
 OpenGap::OpenGap(const Result& result)
-    : is_open_(ResultAccess::model(result) && result.status != Status::optimal &&
+    : is_open_(ResultAccess::solved(result) && result.status != Status::optimal &&
                result.status != Status::infeasible && result.status != Status::unbounded),
       gap_(std::abs(result.objective - result.bound)) {
   if (!is_open_) return;
@@ -128,11 +128,10 @@ OpenGap::OpenGap(const Result& result)
   Snapshot snapshot(ModelAccess::make(model), {});
   snapshot.set_parameters(parameters);
   problem_ = snapshot.problem();
-  if (const auto& solved = ResultAccess::solved(result)) {
-    problem_.objective = solved->objective;
-    problem_.maximize = solved->maximize;
-    problem_.constraints.resize(solved->constraints);
-  }
+  const SolvedModel solved = ResultAccess::solved(result).value_or(SolvedModel{});
+  problem_.objective = solved.objective;
+  problem_.maximize = solved.maximize;
+  problem_.constraints.resize(solved.constraints);
   if (result.open_box.empty()) return;
   for (const Range range : result.open_box) box_.emplace_back(range.lower, range.upper);
   box_.resize(problem_.variables.size(), Interval::entire());
