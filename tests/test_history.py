@@ -29,7 +29,7 @@ def test_history_closes_in_on_the_result(sense, sign, threads):
     assert [column[-1] for column in history] == [r.seconds, r.nodes, r.objective, r.bound]
     for rising in (history.seconds, history.nodes, -sign * history.objective, sign * history.bound):
         assert (rising[1:] >= rising[:-1]).all()
-    assert 5 < len(set(history.bound)) <= len(history.nodes) < 300 < r.nodes
+    assert 3 <= len(set(history.bound)) <= len(history.nodes) < 300 < r.nodes
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -55,11 +55,12 @@ def html_of(listing: Sequence[_core.Section]) -> str:
 
 
 def _teach_display() -> None:
+    kind: Any
     for kind in (Expr, Constraint):
-        kind.__repr__ = lambda self: _core.text_of(self)  # type: ignore[method-assign]
-    for report in (Conflict, GapHolders):
-        report._repr_html_ = lambda self: html_of(_core.listing_of(self))  # type: ignore[attr-defined]
-        report.__module__ = "maingo"
+        kind.__repr__ = lambda self: _core.text_of(self)
+    for kind in (Conflict, GapHolders):
+        kind._repr_html_ = lambda self: html_of(_core.listing_of(self))
+        kind.__module__ = "maingo"
 
 
 _teach_display()

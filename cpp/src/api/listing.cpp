@@ -118,7 +118,7 @@ Listing listing_of(const ModelState& model) {
 Listing listing_of(const Conflict& conflict) {
   Listing listing;
   add_fields(listing,
-             {{"conflict", conflict.minimal ? "no point meets all of these, but one meets all but any one"
+             {{"conflict", conflict.minimal ? "no point meets all of these, and each is needed for that"
                                             : "no point meets all of these; some may not be needed"}});
   add(listing, "constraints", ": ", conflict.constraints.size(), [&](std::size_t i) {
     return Row(short_name(conflict.constraints[i].first), conflict.constraints[i].second);
