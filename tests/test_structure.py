@@ -129,3 +129,12 @@ def test_decimal_weights_close_the_gap_to_the_next_value():
     )
     assert r.objective == pytest.approx(best, abs=1e-12)
     assert best - 1e-12 < r.bound <= r.objective
+
+
+def test_products_with_one_long_sum_need_no_copy_of_it_each():
+    m = mg.Model()
+    x = m.continuous("x", 1, 2, shape=20_000)  # a copy for each product would take 10 GB
+    total = sum(x)
+    m.minimize(sum(x * total) + sum(x / total))
+    r = m.solve(node_limit=0)
+    assert r.bound <= 20_000**2 + 1

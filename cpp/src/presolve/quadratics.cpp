@@ -9,6 +9,7 @@ namespace {
 // The factorisation is dense and cubic, and so are the rows that it gives the LP.
 constexpr std::size_t kLargestBlock = 200;
 constexpr std::size_t kMostWork = 30'000'000;
+constexpr std::size_t kWorkPerTerm = 5;
 
 // Up to this many squares are left as the user wrote them.
 constexpr std::ptrdiff_t kFewSquares = 12;
@@ -42,12 +43,12 @@ std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
     const Entry& entry = tape_.entries[arguments[k]];
     const Interval weight = weight_range(sum, tape_.weights(sum)[k]);
     if (entry.kind == Kind::variable) linear_weights_[arguments[k]] = weight;
-    if (entry.kind != Kind::product && entry.kind != Kind::square) continue;
+    if ((entry.kind != Kind::product && entry.kind != Kind::square) || work_ > kMostWork) continue;
     auto first = affine_in_variables(tape_, tape_.arguments(entry).front());
     auto second = entry.kind == Kind::square || !first
                       ? first
                       : affine_in_variables(tape_, tape_.arguments(entry).back());
-    work_ += tape_.entries[tape_.arguments(entry).back()].argument_count;
+    work_ += kWorkPerTerm * ((first ? first->terms.size() : 0) + (second ? second->terms.size() : 0));
     if (first && second) terms.push_back({arguments[k], weight, *std::move(first), *std::move(second)});
   }
   const auto each_variable = [&](auto visit) {

@@ -61,8 +61,9 @@ class PerspectiveRewriter {
 
   // z (a z + b) = (a + b) z
   bool add_binary(AffineForm& form, Index i, Interval weight) const {
+    if (!tape_.is_binary(i, ranges_) || tape_.entries[scale_].argument_count > 1) return false;
     const AffineForm scale = terms_of(tape_, scale_);
-    if (!tape_.is_binary(i, ranges_) || scale.terms.size() != 1 || scale.terms[0].entry != i) return false;
+    if (scale.terms.size() != 1 || scale.terms[0].entry != i) return false;
     form.add(copy_.form(i, tight_product(weight, scale.terms[0].weight + scale.offset)));
     return true;
   }
@@ -78,8 +79,12 @@ class PerspectiveRewriter {
 std::optional<AffineForm> rewrite_linear_fraction(const Tape& tape, const Entry& entry, TapeCopy& copy) {
   if (!entry.is_call_of(*quotient_function())) return std::nullopt;
   const Index divisor = tape.arguments(entry)[1];
-  const AffineForm top = terms_of(tape, tape.arguments(entry)[0]);
-  const AffineForm bottom = terms_of(tape, divisor);
+  // A sum of several terms counts as the x itself.
+  const auto in_one_term = [&](Index i) {
+    return tape.entries[i].argument_count > 1 ? AffineForm::of(i) : terms_of(tape, i);
+  };
+  const AffineForm top = in_one_term(tape.arguments(entry)[0]);
+  const AffineForm bottom = in_one_term(divisor);
   if (top.terms.size() != 1 || bottom.terms.size() != 1 || top.terms[0].entry != bottom.terms[0].entry ||
       !((bottom.offset / bottom.terms[0].weight).magnitude() <= kFarthestPole))
     return std::nullopt;

@@ -15,7 +15,8 @@ AffineForm terms_of(const Tape& tape, Index i) {
 }
 
 AffineForm flat_terms_of(const Tape& tape, Index i) {
-  constexpr std::size_t kMostTerms = 800;  // keeps the work on a chain of shared sums linear
+  constexpr std::size_t kMostTerms = 800;  // keeps the work on a widely shared sum linear
+  if (tape.entries[i].argument_count > kMostTerms) return AffineForm::of(i);
   AffineForm form = terms_of(tape, i);
   for (std::size_t k = 0; k < form.terms.size(); ++k) {
     const auto [entry, weight] = form.terms[k];

@@ -13,7 +13,7 @@ namespace maingo::detail {
 // A linear entry as the form that it stands for, and any other as a form of one term.
 AffineForm terms_of(const Tape& tape, Index i);
 
-// The same with the sums among its terms opened too, up to a limit, and with like terms merged.
+// The same with nested sums opened and like terms merged. A very long sum stays one term.
 AffineForm flat_terms_of(const Tape& tape, Index i);
 
 // Those terms, if there are some and all are variables.

@@ -10,7 +10,6 @@ namespace {
 
 // A cut must be violated by this, relative to the size of its terms, to be worth a pivot.
 constexpr double kLeastViolation = 2e-9;
-constexpr double kLeastPoolViolation = 1e-6;
 
 // A plane steeper than this is fitted again nearer to where its function is tame.
 constexpr double kSteepestSlope = 1e7;
@@ -45,16 +44,6 @@ Shape shape_of(const Tape& tape, const Entry& entry, std::span<const Interval> r
   EntryRanges entry_ranges(tape);
   const auto box = entry_ranges.gather(entry, ranges);
   return entry.function->is_defined_on(box) ? entry.function->shape(box, 0) : Shape{};
-}
-
-bool is_violated(const RowView& row, std::span<const double> x, double least = kLeastViolation) {
-  double activity = 0;
-  double size = 1;
-  for (std::size_t k = 0; k < row.columns.size(); ++k) {
-    activity += row.values[k] * x[row.columns[k]];
-    size += std::abs(row.values[k] * x[row.columns[k]]);
-  }
-  return activity - row.bounds.upper > least * size;
 }
 
 }  // namespace
@@ -125,19 +114,7 @@ void LinearRelaxation::add_linear_row(Index entry, Interval bounds, bool is_redu
   }
   draft_.assign(row);
   if (bounds.upper == kInfinity) draft_.negate();
-  append_row(pool_, draft_.view(), entry, 0);
-}
-
-int LinearRelaxation::separate_pool(std::span<const double> x) {
-  int added = 0;
-  for (std::size_t k = 0; k < pool_.rows(); ++k) {
-    const RowView row = row_of(pool_, k);
-    if (!is_violated(row, x, kLeastPoolViolation)) continue;
-    rows_.add(row, {.lifetime = Lifetime::pooled, .entry = static_cast<Index>(pool_.row_id[k])});
-    ++added;
-  }
-  work_ += 2 * std::ssize(pool_.value);
-  return added;
+  pool_.add(draft_.view(), entry);
 }
 
 // The row that keeps sign * (entry - its column, if any) within the limits.
@@ -242,7 +219,7 @@ void LinearRelaxation::settle_global_cuts(bool keeps) {
     if (origin.lifetime != Lifetime::global) return true;
     if (!keeps || origin.idle_solves > 0) return false;
     origin.lifetime = Lifetime::pooled;
-    append_row(pool_, row, origin.entry, 0);
+    pool_.add(row, origin.entry);
     return true;
   });
 }
@@ -312,7 +289,8 @@ double LinearRelaxation::envelope_gap(Index i, std::span<const Interval> ranges)
 
 int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const double> x) {
   locate(ranges, x);
-  int added = separate_pool(x);
+  int added = pool_.separate(x, rows_);
+  work_ += pool_.separation_work();
   for (const Index i : lifted_) {
     const double excess = aim_at_violation(i, x);
     for (const Side side : {Side::under, Side::over}) {
@@ -351,7 +329,7 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
       const bool has_row = fit_row(origin, ranges, row);
       const bool is_steep =
           std::ranges::any_of(planes_.slopes(i, side), [](double s) { return std::abs(s) > kSteepestSlope; });
-      if (has_row && !is_steep && (retreats == 0 || is_violated(row, x))) break;
+      if (has_row && !is_steep && (retreats == 0 || row.cuts_off(x, kLeastViolation))) break;
       if (retreats == kMostRetreats || (has_row && !is_steep)) {
         // No tame plane helps, so a steep one has to do.
         for (std::size_t k = 0; k < arguments.size(); ++k) focus_[k] = arguments_[k];
@@ -361,7 +339,7 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
       }
     }
   }
-  if (!is_violated(row, x)) return false;
+  if (!row.cuts_off(x, kLeastViolation)) return false;
   rows_.add(row, origin);
   return true;
 }
@@ -382,7 +360,7 @@ int LinearRelaxation::add_composite_cuts(std::span<const Interval> ranges, std::
                               (side == Side::under ? ranges[entry].upper : -ranges[entry].lower) < limit;
     RowView row;
     if (always_holds || !make_row(entry, side, {-kInfinity, limit}, ranges, row)) continue;
-    if (x.empty() ? !cuts_box(row) : !is_violated(row, x)) continue;
+    if (x.empty() ? !cuts_box(row) : !row.cuts_off(x, kLeastViolation)) continue;
     rows_.add(row, {.side = side, .entry = entry});
     ++added;
   }

@@ -13,7 +13,7 @@
 #include "relax/indicators.hpp"
 #include "relax/planes.hpp"
 #include "relax/row_draft.hpp"
-#include "relax/row_store.hpp"
+#include "relax/row_pool.hpp"
 
 namespace maingo::detail {
 
@@ -77,7 +77,7 @@ class LinearRelaxation {
   double true_value(const Entry& entry);  // at arguments_
   void gather_located(const Entry& entry);
   void add_linear_row(Index entry, Interval bounds, bool is_redundant);
-  int separate_pool(std::span<const double> x);
+
   bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
   bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);
   const Indicator* indicator_of(Index i) const;
@@ -97,7 +97,7 @@ class LinearRelaxation {
   RowDraft draft_;
   BackSubstitution substitution_;
   RowStore rows_;
-  LinearProgram pool_;  // redundant inequalities, each with an upper bound
+  RowPool pool_;
   std::vector<Composite> composites_;
   std::vector<Index> lifted_;        // nonlinear columns whose arguments are linear in the columns
   std::vector<Index> feeding_sums_;  // the linear entries between those and the columns

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -36,6 +37,13 @@ struct RowView {
   std::span<const double> values;
   Interval bounds;
   double relative_error = 0;
+
+  // True if x passes the upper bound by this much, relative to the size of the terms.
+  bool cuts_off(std::span<const double> x, double least) const {
+    double size = 1;
+    for (std::size_t k = 0; k < columns.size(); ++k) size += std::abs(values[k] * x[columns[k]]);
+    return activity(x) - bounds.upper > least * size;
+  }
 
   double activity(std::span<const double> x) const {
     double sum = 0;
