@@ -7,6 +7,7 @@ option(MAINGO_INSTALL "Install the headers, the library and the CMake package" $
 option(MAINGO_PYTHON "Build the Python extension" OFF)
 option(MAINGO_TESTS "Build the C++ tests" OFF)
 option(MAINGO_BENCHMARKS "Build the microbenchmarks" OFF)
+option(MAINGO_SANITIZE "Stop at the first memory error, undefined behaviour or misuse of the standard library" OFF)
 
 if(MSVC)
   message(FATAL_ERROR "maingo needs GCC or Clang, for their vector types and their control of rounding.")
@@ -30,6 +31,19 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
 endif()
 # A parent project that names no build type would get a solver without optimisation.
 target_compile_options(maingo PRIVATE ${maingo_flags} $<$<CONFIG:>:-O3>)
+
+# Under CMAKE_UNITY_BUILD each folder is compiled as one file. Vector code switches the instruction set, and stays apart.
+set_target_properties(maingo PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS core_sources)
+  if(NOT source MATCHES "/(interval/kernels|taylor/sweep)\\.cpp$")
+    string(REGEX REPLACE "^cpp/src/([^/]+)/.*" "\\1" folder ${source})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endif()
+endforeach()
+
+if(MAINGO_SANITIZE)
+  include(cmake/sanitize.cmake)
+endif()
 
 find_package(Threads REQUIRED)
 target_link_libraries(maingo PRIVATE Threads::Threads)

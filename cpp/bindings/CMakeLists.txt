@@ -4,7 +4,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core MODULE NO_EXTRAS ${binding_sources})
 target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 target_link_libraries(_core PRIVATE maingo)
-set_target_properties(_core PROPERTIES CXX_EXTENSIONS OFF)
+set_target_properties(_core PROPERTIES CXX_EXTENSIONS OFF UNITY_BUILD_BATCH_SIZE 0)
 
 # No arithmetic happens here, and higher levels take twice as long to compile pybind11's templates.
 set(MAINGO_BINDINGS_OPTIMIZATION -O1 CACHE STRING "The optimisation flag for the bindings")

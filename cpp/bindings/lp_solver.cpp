@@ -41,7 +41,7 @@ struct StopRequest {
   bool is_made() const { return !poll || poll(); }
 };
 
-struct Disconnect {
+struct EndRequest {
   void operator()(StopRequest* request) const { request->poll = nullptr; }
 };
 
@@ -81,7 +81,7 @@ class PythonLpSolver final : public LpSolver {
       // Python may keep the object beyond this call, so it must not keep the callback.
       const py::object stop =
           py::cast(StopRequest{limits.should_stop ? limits.should_stop : call_.options().should_stop});
-      const std::unique_ptr<StopRequest, Disconnect> connection(stop.cast<StopRequest*>());
+      const std::unique_ptr<StopRequest, EndRequest> connection(stop.cast<StopRequest*>());
       const py::tuple answer = bridge_(packed(lp), extension ? py::object(packed(*extension)) : py::none(),
                                        limits.iterations, limits.seconds, limits.cutoff, stop);
       solution.status = static_cast<LpStatus>(answer[0].cast<int>());

@@ -12,7 +12,7 @@ namespace {
 
 using detail::require_intact;
 using detail::ResultAccess;
-using State = std::shared_ptr<const detail::ModelState>;
+using ConstState = std::shared_ptr<const detail::ModelState>;
 
 template <class AnyResult, class Visit>
 void for_each_field(AnyResult& result, const Visit& visit) {
@@ -98,7 +98,7 @@ py::dict local_result_fields(const LocalResult& result) {
   return fields;
 }
 
-LocalResult local_result_from(const py::dict& fields, const State& model) {
+LocalResult local_result_from(const py::dict& fields, const ConstState& model) {
   LocalResult result;
   static_cast<Result&>(result) = result_from(fields, model);
   read(fields["converged"], result.converged);
@@ -118,7 +118,7 @@ py::dict result_fields(const Result& result) {
   return fields;
 }
 
-Result result_from(const py::dict& fields, const State& model) {
+Result result_from(const py::dict& fields, const ConstState& model) {
   Result result;
   for_each_field(result, [&](const char* name, auto& value) {
     if (fields.contains(name)) read(fields[name], value);

@@ -6,9 +6,9 @@
 #include "model/compile.hpp"
 #include "model/witness.hpp"
 #include "random_model.hpp"
-#include "search/checker.hpp"
-#include "search/node_pool.hpp"
-#include "search/rounder.hpp"
+#include "search/branching/node_pool.hpp"
+#include "search/heuristics/rounder.hpp"
+#include "search/state/checker.hpp"
 #include "structured_model.hpp"
 
 using namespace maingo;

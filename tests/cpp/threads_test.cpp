@@ -7,7 +7,7 @@
 #include "harness.hpp"
 #include "maingo/maingo.hpp"
 #include "random.hpp"
-#include "search/parallel/thread_team.hpp"
+#include "search/threads/thread_team.hpp"
 
 using namespace maingo;
 

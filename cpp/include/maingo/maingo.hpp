@@ -1,4 +1,4 @@
-// The whole public interface.
+// The whole public interface. Namespace `detail` and macros named MAINGO_DETAIL_* are no part of it.
 #pragma once
 
 #include "maingo/batch.hpp"
@@ -8,6 +8,7 @@
 #include "maingo/expr.hpp"
 #include "maingo/external.hpp"
 #include "maingo/functions.hpp"
+#include "maingo/history.hpp"
 #include "maingo/local_result.hpp"
 #include "maingo/lp_solver.hpp"
 #include "maingo/model.hpp"

@@ -16,9 +16,11 @@ namespace maingo {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // Declares an enumeration together with the spelling of its values.
-#define MAINGO_CHOICE(Name, ...)                  \
-  enum class Name : std::uint8_t { __VA_ARGS__ }; \
-  constexpr const char* choice_names(Name) { return #__VA_ARGS__; }
+#define MAINGO_CHOICE(Name, ...)                                    \
+  enum class Name : std::uint8_t { __VA_ARGS__ };                   \
+  namespace detail {                                                \
+  constexpr const char* choice_names(Name) { return #__VA_ARGS__; } \
+  }
 
 // Outside C++, `automatic` is spelled "auto".
 MAINGO_CHOICE(Switch, automatic, on, off)
@@ -35,7 +37,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
 // Every option, once: type, name, default, the rule for a number (any, nonnegative, positive or fraction)
 // and meaning. The struct, validation, Python keywords, command-line flags and the manual derive from it.
 // clang-format off
-#define MAINGO_OPTIONS(X) \
+#define MAINGO_DETAIL_OPTIONS(X) \
   X(double, abs_gap, 1e-6, nonnegative, "Stop when objective and bound differ by at most this.") \
   X(double, rel_gap, 1e-4, nonnegative, "Stop when objective and bound differ by at most this times the objective's size.") \
   X(double, feasibility_tol, 1e-6, positive, "The largest absolute violation of a constraint at a feasible point.") \
@@ -89,7 +91,7 @@ struct Progress {
 
 struct Options {
 #define MAINGO_FIELD(Type, name, initial, rule, meaning) Type name = initial;
-  MAINGO_OPTIONS(MAINGO_FIELD)
+  MAINGO_DETAIL_OPTIONS(MAINGO_FIELD)
 #undef MAINGO_FIELD
 
   // Polled some fifty times a second; true ends the solve as `interrupted`.

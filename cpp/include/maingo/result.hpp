@@ -5,7 +5,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -36,9 +35,6 @@ struct Range {
   double lower = -infinity;
   double upper = infinity;
 };
-
-std::string_view to_string(Status status);
-std::string_view to_string(Structure structure);
 
 // In the model's own sense, also when maximising.
 class Result {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 namespace maingo {
 
@@ -18,5 +19,8 @@ enum class Status : std::uint8_t {
 
 // The narrowest class that a model belongs to. A QP has linear constraints and a quadratic objective.
 enum class Structure : std::uint8_t { lp, milp, qp, miqp, nlp, minlp };
+
+std::string_view to_string(Status status);
+std::string_view to_string(Structure structure);
 
 }  // namespace maingo

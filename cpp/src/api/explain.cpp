@@ -9,10 +9,10 @@
 #include "api/expr_text.hpp"
 #include "api/snapshot.hpp"
 #include "api/text.hpp"
+#include "explain/conflict.hpp"
+#include "explain/gap_causes.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
-#include "search/conflict.hpp"
-#include "search/gap_causes.hpp"
 
 namespace maingo {
 namespace detail {

@@ -44,10 +44,6 @@ void add_names(Listing& listing, const char* heading, const std::vector<std::str
 
 void add_fields(Listing& listing, std::vector<Row> rows) { listing.push_back({"", "", std::move(rows)}); }
 
-std::string counted(std::size_t count, const char* noun) {
-  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
-}
-
 std::string percentage(double share) {
   std::string text = format_number(std::round(100 * share)) + "%";
   return text.insert(0, sizeof("100%") - 1 - text.size(), ' ');
@@ -57,9 +53,9 @@ std::string summary_of(const ModelState& model) {
   const Problem& problem = model.problem();
   const auto integers = std::ranges::count(problem.variables, true, &VariableInfo::is_integer);
   return (model.name().empty() ? "" : short_name(model.name()) + ": ") +
-         counted(problem.variables.size(), "variable") +
+         counted(problem.variables.size(), "variable", "variables") +
          (integers == 0 ? "" : " (" + std::to_string(integers) + " integer)") + ", " +
-         counted(problem.constraints.size(), "constraint");
+         counted(problem.constraints.size(), "constraint", "constraints");
 }
 
 std::vector<Row> fields_of(const Result& result) {

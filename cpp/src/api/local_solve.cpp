@@ -13,7 +13,7 @@
 #include "model/compile.hpp"
 #include "model/structure.hpp"
 #include "nlp/degrees_of_freedom.hpp"
-#include "search/multistart.hpp"
+#include "search/heuristics/multistart.hpp"
 
 namespace maingo {
 namespace detail {
@@ -29,10 +29,6 @@ void check_options(const Options& options) {
   if (options.nlp_solver == NlpSolverChoice::none && !options.make_nlp_solver) {
     throw OptionError("nlp_solver is 'none', but this call needs a local solver; leave the option out");
   }
-}
-
-std::string counted(std::size_t count, const char* one, const char* many) {
-  return std::to_string(count) + ' ' + (count == 1 ? one : many);
 }
 
 template <class Indices, class NameOf>

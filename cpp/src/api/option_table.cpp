@@ -13,7 +13,7 @@ namespace {
 
 enum class Rule : std::uint8_t { any, nonnegative, positive, fraction };
 
-struct Declaration {
+struct DeclaredOption {
   std::string_view name;
   Rule rule;
   // A limit may be infinite, which switches it off; a tolerance may not.
@@ -28,7 +28,7 @@ template <class T>
 std::vector<std::string> choices() {
   std::vector<std::string> names;
   if constexpr (std::is_enum_v<T>) {
-    for (std::string_view rest = choice_names(T{}); !rest.empty();) {
+    for (std::string_view rest = detail::choice_names(T{}); !rest.empty();) {
       const std::string_view name = rest.substr(0, rest.find(','));
       names.emplace_back(name == "automatic" ? "auto" : name);
       rest.remove_prefix(std::min(rest.find_first_not_of(", ", name.size()), rest.size()));
@@ -46,7 +46,7 @@ std::string type_name() {
 }
 
 template <class T>
-std::string accepted(const Declaration& option) {
+std::string accepted(const DeclaredOption& option) {
   if (std::is_enum_v<T>) return "one of " + detail::joined(choices<T>());
   if (std::is_same_v<T, bool>) return "true or false";
   if (std::is_same_v<T, std::string>) return "a path";
@@ -93,7 +93,7 @@ std::optional<T> from_value(const OptionValue& value) {
   return std::nullopt;
 }
 
-bool obeys(const Declaration& option, double number) {
+bool obeys(const DeclaredOption& option, double number) {
   if (std::isnan(number) || (std::isinf(number) && !option.allows_infinity)) return false;
   switch (option.rule) {
     case Rule::nonnegative: return number >= 0;
@@ -110,14 +110,14 @@ std::string shown(const OptionValue& value) {
 }
 
 template <class T>
-[[noreturn]] void refuse(const Declaration& option, const OptionValue& value) {
+[[noreturn]] void refuse(const DeclaredOption& option, const OptionValue& value) {
   const auto* text = std::get_if<std::string>(&value);
   throw OptionError("option " + detail::in_quotes(option.name) + " must be " + accepted<T>(option) +
                     ", not " + shown(value) + (text ? detail::suggestion(*text, choices<T>()) : ""));
 }
 
 template <class Field>
-void check(const Declaration& option, const Field& field) {
+void check(const DeclaredOption& option, const Field& field) {
   if constexpr (std::is_arithmetic_v<Plain<Field>>) {
     const std::optional<Plain<Field>> number = field;
     if (number && !obeys(option, static_cast<double>(*number))) refuse<Plain<Field>>(option, *number);
@@ -125,7 +125,7 @@ void check(const Declaration& option, const Field& field) {
 }
 
 template <class Field>
-Field parsed(const Declaration& option, const OptionValue& value, const Field& initial) {
+Field parsed(const DeclaredOption& option, const OptionValue& value, const Field& initial) {
   if (std::holds_alternative<std::monostate>(value)) return initial;
   const std::optional<Plain<Field>> given = from_value<Plain<Field>>(value);
   if (!given) refuse<Plain<Field>>(option, value);
@@ -143,9 +143,10 @@ constexpr bool is_infinite(const Field& initial) {
 // Calls visit(declaration, pointer to member, default, meaning) for each option.
 template <class Visitor>
 void for_each_option(const Visitor& visit) {
-#define MAINGO_VISIT(Type, name, initial, rule, meaning) \
-  visit(Declaration{#name, Rule::rule, is_infinite<Type>(initial)}, &Options::name, Type{initial}, meaning);
-  MAINGO_OPTIONS(MAINGO_VISIT)
+#define MAINGO_VISIT(Type, name, initial, rule, meaning)                                              \
+  visit(DeclaredOption{#name, Rule::rule, is_infinite<Type>(initial)}, &Options::name, Type{initial}, \
+        meaning);
+  MAINGO_DETAIL_OPTIONS(MAINGO_VISIT)
 #undef MAINGO_VISIT
 }
 
@@ -154,7 +155,7 @@ void for_each_option(const Visitor& visit) {
 std::vector<OptionInfo> describe_options() {
   std::vector<OptionInfo> table;
   for_each_option(
-      [&]<class Field>(const Declaration& option, auto, const Field& initial, const char* meaning) {
+      [&]<class Field>(const DeclaredOption& option, auto, const Field& initial, const char* meaning) {
         using T = Plain<Field>;
         table.push_back({std::string(option.name), type_name<T>(), to_value(initial), accepted<T>(option),
                          choices<T>(), meaning});
@@ -164,7 +165,7 @@ std::vector<OptionInfo> describe_options() {
 
 void set_option(Options& options, std::string_view name, const OptionValue& value) {
   bool is_known = false;
-  for_each_option([&](const Declaration& option, auto member, const auto& initial, const char*) {
+  for_each_option([&](const DeclaredOption& option, auto member, const auto& initial, const char*) {
     if (option.name != name) return;
     options.*member = parsed(option, value, initial);
     is_known = true;
@@ -178,7 +179,7 @@ void set_option(Options& options, std::string_view name, const OptionValue& valu
 }
 
 void validate(const Options& options) {
-  for_each_option([&](const Declaration& option, auto member, const auto&, const char*) {
+  for_each_option([&](const DeclaredOption& option, auto member, const auto&, const char*) {
     check(option, options.*member);
   });
 }

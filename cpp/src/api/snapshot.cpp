@@ -10,7 +10,7 @@
 #include "maingo/errors.hpp"
 #include "maingo/option_table.hpp"
 #include "model/graph_evaluator.hpp"
-#include "search/checker.hpp"
+#include "search/state/checker.hpp"
 
 namespace maingo::detail {
 namespace {

@@ -97,6 +97,10 @@ std::string format_range(double lower, double upper) {
   return std::string("[").append(format_number(lower)).append(", ").append(format_number(upper)).append("]");
 }
 
+std::string counted(std::size_t count, const char* one, const char* many) {
+  return std::to_string(count) + ' ' + (count == 1 ? one : many);
+}
+
 std::string in_quotes(std::string_view text) { return std::string("'").append(printable(text)).append("'"); }
 
 std::string joined(std::span<const std::string> words) {

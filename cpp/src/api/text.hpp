@@ -20,6 +20,9 @@ std::string shortened(std::string text, std::size_t longest);
 // Printable, and no longer than a line.
 std::string short_name(std::string_view name);
 
+// As in "1 variable" and "2 variables".
+std::string counted(std::size_t count, const char* one, const char* many);
+
 std::string in_quotes(std::string_view text);
 std::string joined(std::span<const std::string> words);
 

@@ -16,7 +16,7 @@ constexpr double kCrashPivot = 1e-5;
 constexpr double kReplacementPivot = 1e-2;
 
 // A scattered update beats a vector loop when at most one element in this many is set.
-constexpr int kSparseRatio = 6;
+constexpr int kScatterRatio = 6;
 
 constexpr std::size_t kWordBits = 64;
 
@@ -190,7 +190,7 @@ void Basis::move(std::span<const double> changes, std::span<double> x) {
   for (int p = 0; p < columns_; ++p) {
     if (changes[p] != 0) nonzeros_.push_back(p);
   }
-  if (std::ssize(nonzeros_) * kSparseRatio <= columns_) {
+  if (std::ssize(nonzeros_) * kScatterRatio <= columns_) {
     for (const int p : nonzeros_)
       each_response(p, [&](int j, double response) { x[j] += response * changes[p]; });
     return;
@@ -218,7 +218,7 @@ void Basis::pivot(const LinearProgram& lp, int constraint, int position, const S
 
   const std::span<const int> places = expression.places();
   const double* values = expression.values().data();
-  const bool is_sparse = std::ssize(places) * kSparseRatio <= columns_;
+  const bool is_sparse = std::ssize(places) * kScatterRatio <= columns_;
   const double reciprocal = 1 / expression[position];
   std::ranges::fill(updated_, 0);
   for (const int j : response.places()) {

@@ -9,8 +9,8 @@
 namespace maingo::detail {
 namespace {
 
-constexpr NodeId kVacant = std::numeric_limits<NodeId>::max();
-constexpr std::size_t kSmallestTable = 64;
+constexpr NodeId kNoNode = std::numeric_limits<NodeId>::max();
+constexpr std::size_t kSmallestNodeTable = 64;
 
 }  // namespace
 
@@ -55,7 +55,7 @@ std::size_t Graph::slot_of(const Node& node, std::span<const NodeId> node_argume
   for (const NodeId argument : node_arguments) hash = mix(hash, argument);
   const std::size_t mask = table_.size() - 1;
   for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {
-    if (table_[slot] == kVacant) return slot;
+    if (table_[slot] == kNoNode) return slot;
     const Node& other = nodes_[table_[slot]];
     if (other.op == node.op && other.index == node.index && other.constant == node.constant &&
         std::ranges::equal(arguments(table_[slot]), node_arguments)) {
@@ -66,11 +66,11 @@ std::size_t Graph::slot_of(const Node& node, std::span<const NodeId> node_argume
 
 NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
   if (2 * nodes_.size() >= table_.size()) {
-    table_.assign(std::max(kSmallestTable, 2 * table_.size()), kVacant);
+    table_.assign(std::max(kSmallestNodeTable, 2 * table_.size()), kNoNode);
     for (NodeId id = 0; id < nodes_.size(); ++id) table_[slot_of(nodes_[id], arguments(id))] = id;
   }
   NodeId& slot = table_[slot_of(node, node_arguments)];
-  if (slot != kVacant) return slot;
+  if (slot != kNoNode) return slot;
   node.first_argument = static_cast<std::uint32_t>(arguments_.size());
   node.argument_count = static_cast<std::uint32_t>(node_arguments.size());
   for (const NodeId argument : node_arguments) {

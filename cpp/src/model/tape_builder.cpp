@@ -12,7 +12,7 @@ namespace maingo::detail {
 namespace {
 
 constexpr Index kVacant = std::numeric_limits<Index>::max();
-constexpr std::size_t kSmallestTable = 64;
+constexpr std::size_t kSmallestEntryTable = 64;
 
 // Any other weight becomes a product with a constant, so sweeps may rely on these limits.
 constexpr double kSmallestWeight = 1e-150;
@@ -159,7 +159,7 @@ std::size_t TapeBuilder::slot_of(const Entry& entry) const {
 
 Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights) {
   if (2 * tape_.entries.size() >= table_.size()) {
-    table_.assign(std::max(kSmallestTable, std::bit_ceil(4 * tape_.entries.size())), kVacant);
+    table_.assign(std::max(kSmallestEntryTable, std::bit_ceil(4 * tape_.entries.size())), kVacant);
     for (Index i = tape_.variable_count; i < tape_.size(); ++i) table_[slot_of(tape_.entries[i])] = i;
   }
   tape_.append(entry, arguments, weights, Interval::entire());

@@ -15,9 +15,9 @@ constexpr double kEdgeSlope = 1e4;
 // Rows that share most of a long tape would need lists of quadratic size. Past this, they scan the tape.
 constexpr std::size_t kMostListedEntries = 10'000'000;
 
-constexpr std::int64_t kEntryCost = 2;
-constexpr std::int64_t kCallCost = 8;
-constexpr std::int64_t kDenseTermsPerUnit = 4;
+constexpr std::int64_t kEntryDerivativeCost = 2;
+constexpr std::int64_t kCallDerivativeCost = 8;
+constexpr std::int64_t kDenseDerivativesPerUnit = 4;
 
 double finite_slope(double slope) {
   if (std::isfinite(slope)) return slope;
@@ -35,7 +35,7 @@ TapeDerivatives::TapeDerivatives(const Tape& tape, TapeEvaluator& point, const K
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     if (tape.entries[i].kind == Kind::linear) continue;
     nonlinear_entries_.push_back(i);
-    linearize_cost_ += tape.entries[i].kind == Kind::call ? kCallCost : kEntryCost;
+    linearize_cost_ += tape.entries[i].kind == Kind::call ? kCallDerivativeCost : kEntryDerivativeCost;
   }
 }
 
@@ -47,8 +47,8 @@ Support TapeDerivatives::support(Index root) {
   adjoints_[root] = 1;
   for (std::size_t next = 0; next < reached_.size(); ++next) {
     const Entry& entry = tape_.entries[reached_[next]];
-    support.cost +=
-        kEntryCost + entry.argument_count / (point_.is_dense(reached_[next]) ? kDenseTermsPerUnit : 1);
+    support.cost += kEntryDerivativeCost +
+                    entry.argument_count / (point_.is_dense(reached_[next]) ? kDenseDerivativesPerUnit : 1);
     for (const Index argument : tape_.arguments(entry)) {
       if (adjoints_[argument] == 0) reached_.push_back(argument);
       adjoints_[argument] = 1;

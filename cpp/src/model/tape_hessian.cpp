@@ -6,7 +6,7 @@
 namespace maingo::detail {
 namespace {
 
-constexpr std::int64_t kEntryCost = 6;
+constexpr std::int64_t kEntryHessianCost = 6;
 constexpr std::int64_t kShareCost = 3;
 
 bool is_nonlinear(const Entry& entry) { return entry.kind != Kind::variable && entry.kind != Kind::linear; }
@@ -62,7 +62,7 @@ double TapeHessian::estimate_cost(const Tape& tape) {
     double total = 0;
     for (const Index argument : tape.arguments(entry)) total += variables[argument];
     variables[i] = std::min<double>(total, tape.variable_count);
-    cost += kEntryCost + (under[i] ? total : 0);
+    cost += kEntryHessianCost + (under[i] ? total : 0);
     if (is_nonlinear(entry)) cost += total * (kShareCost + total / 2);
   }
   return cost;
@@ -83,7 +83,7 @@ void TapeHessian::find_gradient_patterns() {
     }
     set.move_to(variables_);
     start_.push_back(variables_.size());
-    cost_ += kEntryCost;
+    cost_ += kEntryHessianCost;
   }
   slopes_.assign(variables_.size(), 1);
 }

@@ -7,13 +7,14 @@ namespace maingo::detail {
 namespace {
 
 // Relative to the largest diagonal entry. Keeps rounding from making a semidefinite matrix look indefinite.
-constexpr double kLeastDamping = 1e-13;
+constexpr double kRoundingDamping = 1e-13;
 
 }  // namespace
 
 void ConvexFactor::factor(std::size_t split, double damping) {
   const std::size_t size = matrix_.size();
-  for (std::size_t k = 0; k < size; ++k) damping = std::max(damping, kLeastDamping * std::abs(matrix_[k][k]));
+  for (std::size_t k = 0; k < size; ++k)
+    damping = std::max(damping, kRoundingDamping * std::abs(matrix_[k][k]));
   for (std::size_t k = 0; k < size; ++k) matrix_[k][k] += damping;
   trailing_block_is_convex_ = factor_block(split, size, damping);
   factor_block(0, split, damping);

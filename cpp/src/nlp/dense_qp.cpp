@@ -9,7 +9,7 @@ namespace maingo::detail {
 namespace {
 
 // A smaller share of an active row in the entering one is rounding.
-constexpr double kLeastShare = 1e-11;
+constexpr double kRoundingShare = 1e-11;
 
 // Rows enter about once each; many more turns mean cycling on rounding errors.
 constexpr std::size_t kTurnsPerRow = 3;
@@ -149,7 +149,7 @@ bool DenseQp::enforce(Violation violation) {
     double length = std::min(to_meet, room(row, violation.side, sign));
     std::size_t blocking = active_.size();
     for (std::size_t k = basis_.pinned(); k < active_.size(); ++k) {
-      if (std::abs(weights_[k]) <= kLeastShare) continue;
+      if (std::abs(weights_[k]) <= kRoundingShare) continue;
       const double limit = room(active_[k], states_[active_[k]], -sign * weights_[k]);
       if (limit < length) std::tie(length, blocking) = std::pair(limit, k);
     }

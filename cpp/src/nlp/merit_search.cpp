@@ -43,11 +43,12 @@ constexpr double kStraightShare = 0.9;
 constexpr int kMostBisections = 8;
 
 // In absolute terms, a violation that is only rounding.
-constexpr double kRowRounding = 1e-10;
+constexpr double kRoundingViolation = 1e-10;
 
 bool is_less_feasible(const NonlinearProgram& nlp, const NlpPoint& point, const NlpPoint& other) {
   for (std::size_t i = 0; i < point.violations.size(); ++i) {
-    if (point.violations[i] > (nlp.is_linear(i) ? other.violations[i] : other.worst_violation) + kRowRounding)
+    if (point.violations[i] >
+        (nlp.is_linear(i) ? other.violations[i] : other.worst_violation) + kRoundingViolation)
       return true;
   }
   return false;

@@ -8,7 +8,7 @@ namespace maingo::detail {
 namespace {
 
 // Relative to its own diagonal element, a smaller pivot is a zero.
-constexpr double kSmallestPivot = 1e-11;
+constexpr double kZeroPivot = 1e-11;
 
 // What is left after the last pivot may be this large, relative to the diagonal.
 constexpr double kLargestLeftover = 1e-10;
@@ -39,7 +39,7 @@ std::optional<std::vector<Square>> factor(QuadraticBlock& block, double shift) {
   while (squares.size() < n) {
     std::size_t pivot = n;
     for (std::size_t i = 0; i < n; ++i) {
-      if (rest[i * order + i] > kSmallestPivot * diagonal(i) &&
+      if (rest[i * order + i] > kZeroPivot * diagonal(i) &&
           (pivot == n || rest[i * order + i] > rest[pivot * order + pivot]))
         pivot = i;
     }

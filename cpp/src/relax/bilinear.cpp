@@ -10,7 +10,7 @@ namespace {
 // Up to here, 2 k + 1 and k (k + 1) are exact.
 constexpr double kLargestExactRoot = 6e7;
 
-struct Plane {
+struct ProductPlane {
   double x_slope = 0;
   double y_slope = 0;
   double intercept = -kInfinity;
@@ -22,29 +22,29 @@ struct Plane {
 };
 
 // From (x - x_end) (y - y_end) >= 0.
-Plane corner_plane(double x_end, double y_end) {
+ProductPlane plane_at_corner(double x_end, double y_end) {
   if (std::isinf(x_end) || std::isinf(y_end)) return {};
   return {y_end, x_end, -mul_up(x_end, y_end)};
 }
 
 // With these slopes, x y less the plane is bilinear, so it is least at a corner.
-Plane plane_with_slopes(double x_slope, double y_slope, Interval x, Interval y) {
+ProductPlane plane_with_slopes(double x_slope, double y_slope, Interval x, Interval y) {
   return {x_slope, y_slope, ((x - y_slope) * (y - x_slope) - x_slope * Interval(y_slope)).lower};
 }
 
 // The best plane is a facet, or the mix of the two that is flat along one argument (Tsoukalas and Mitsos,
 // Multivariate McCormick relaxations, 2014).
-Plane plane_under(Interval x, Interval y, Interval x_focus, Interval y_focus) {
-  Plane best = corner_plane(x.lower, y.lower);
+ProductPlane plane_under(Interval x, Interval y, Interval x_focus, Interval y_focus) {
+  ProductPlane best = plane_at_corner(x.lower, y.lower);
   double best_value = best.least_on(x_focus, y_focus);
-  const auto consider = [&](const Plane& plane) {
+  const auto consider = [&](const ProductPlane& plane) {
     const double value = plane.least_on(x_focus, y_focus);
     if (value > best_value) {
       best = plane;
       best_value = value;
     }
   };
-  consider(corner_plane(x.upper, y.upper));
+  consider(plane_at_corner(x.upper, y.upper));
   if (std::isfinite(x.width()) && std::isfinite(y.width())) {
     if (y.lower < 0 && y.upper > 0 && !x_focus.is_point()) {
       consider(plane_with_slopes(0, x.lower - y.lower / y.width() * x.width(), x, y));
@@ -57,7 +57,7 @@ Plane plane_under(Interval x, Interval y, Interval x_focus, Interval y_focus) {
 }
 
 // A plane over x y is minus one under x (-y).
-double write(const Plane& plane, Side side, std::span<double> slopes) {
+double write(const ProductPlane& plane, Side side, std::span<double> slopes) {
   slopes[0] = side == Side::under ? plane.x_slope : -plane.x_slope;
   slopes[1] = plane.y_slope;
   return side == Side::under ? plane.intercept : -plane.intercept;
@@ -67,7 +67,8 @@ double write(const Plane& plane, Side side, std::span<double> slopes) {
 
 double product_facet(Side side, bool at_upper_x, Interval x, Interval y, std::span<double> slopes) {
   if (side == Side::over) y = -y;
-  return write(at_upper_x ? corner_plane(x.upper, y.upper) : corner_plane(x.lower, y.lower), side, slopes);
+  return write(at_upper_x ? plane_at_corner(x.upper, y.upper) : plane_at_corner(x.lower, y.lower), side,
+               slopes);
 }
 
 double product_estimate(Side side, Interval x, Interval y, Interval x_focus, Interval y_focus,

@@ -130,8 +130,8 @@ void McCormick::linearize(std::span<const Interval> ranges, std::span<const doub
   for (Index i = 0; i < tape_.size(); ++i) {
     if (tape_.entries[i].is_nonlinear()) fit_planes(i, ranges);
     for (const Side side : {Side::under, Side::over}) {
-      if (frontier_.is_reduced() ? i < tape_.variable_count : frontier_.is_column(i)) {
-        levels_[slot_of(i, side)] = sign_of(side) * point[frontier_.column_of(i)];
+      if (i < tape_.variable_count) {
+        levels_[slot_of(i, side)] = sign_of(side) * point[i];
       } else {
         combine_level(i, side, combination(i, side));
         clip(i, side, ranges[i]);
@@ -142,7 +142,7 @@ void McCormick::linearize(std::span<const Interval> ranges, std::span<const doub
 }
 
 bool McCormick::can_tighten(std::span<const Interval> ranges) const {
-  return frontier_.is_reduced() && levels_.size() * stride_ <= kMostGradientElements &&
+  return levels_.size() * stride_ <= kMostGradientElements &&
          std::ranges::all_of(ranges.first(tape_.variable_count),
                              [](Interval x) { return x.magnitude() < kLargestSize; });
 }

@@ -14,11 +14,12 @@
 
 namespace maingo::detail {
 
+// For the reduced space only: in the lifted one, each plane is a row of its own.
 class McCormick {
  public:
   McCormick(const Tape& tape, const Frontier& frontier, const Kernels& kernels, Planes& planes);
 
-  // `point` has a finite value per column of the frontier.
+  // `point` has a finite value per variable.
   void linearize(std::span<const Interval> ranges, std::span<const double> point);
 
   bool can_tighten(std::span<const Interval> ranges) const;

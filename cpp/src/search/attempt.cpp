@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "search/lowest_node.hpp"
-#include "search/parallel/dispatcher.hpp"
+#include "search/cluster/dispatcher.hpp"
 #include "search/saved/transfer.hpp"
+#include "search/tree/lowest_node.hpp"
 
 namespace maingo::detail {
 namespace {

@@ -7,11 +7,11 @@
 #include <span>
 #include <utility>
 
-#include "search/parallel/cluster.hpp"
-#include "search/parallel/task.hpp"
-#include "search/race.hpp"
+#include "search/cluster/cluster.hpp"
+#include "search/cluster/task.hpp"
 #include "search/saved/checkpoint.hpp"
-#include "search/solve.hpp"
+#include "search/state/outcome.hpp"
+#include "search/tree/race.hpp"
 
 namespace maingo::detail {
 

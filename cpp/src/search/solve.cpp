@@ -9,7 +9,7 @@
 #include "model/fingerprint.hpp"
 #include "model/structure.hpp"
 #include "search/attempt.hpp"
-#include "search/whole_model.hpp"
+#include "search/whole/whole_model.hpp"
 
 namespace maingo::detail {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "maingo/errors.hpp"
 #include "model/fingerprint.hpp"
-#include "search/checker.hpp"
 #include "search/saved/atomic_file.hpp"
+#include "search/state/checker.hpp"
 
 namespace maingo::detail {
 namespace {

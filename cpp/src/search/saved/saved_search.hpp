@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "search/formulation.hpp"
-#include "search/incumbent.hpp"
 #include "search/saved/bytes.hpp"
 #include "search/saved/node_list.hpp"
+#include "search/state/formulation.hpp"
+#include "search/state/incumbent.hpp"
 
 namespace maingo::detail {
 

@@ -1,9 +1,9 @@
 // Carries open nodes between a search and a NodeList.
 #pragma once
 
-#include "search/formulation.hpp"
 #include "search/saved/node_list.hpp"
-#include "search/search.hpp"
+#include "search/state/formulation.hpp"
+#include "search/tree/search.hpp"
 
 namespace maingo::detail {
 

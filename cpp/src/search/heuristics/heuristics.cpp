@@ -1,0 +1,163 @@
+#include "search/heuristics/heuristics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "model/hash.hpp"
+
+namespace maingo::detail {
+namespace {
+
+constexpr std::size_t kRememberedAssignments = 1024;
+constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
+
+constexpr std::int64_t kMostDefaultStarts = 10;
+constexpr std::int64_t kStartsPerVariable = 3;
+constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only rounding
+constexpr std::int64_t kRootWork = 200'000;
+constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
+
+// The work of local searches against that of the tree. It fades while they find nothing better.
+constexpr double kShare = 0.2;
+constexpr double kShareWithoutPoint = 0.6;
+constexpr double kLeastShare = 0.03;
+constexpr double kLeastShareWithoutPoint = 0.3;
+constexpr double kSearchesToHalveShare = 20;
+
+}  // namespace
+
+Heuristics::Heuristics(const Tape& tape, const Tape& widened, std::span<const VariableInfo> variables,
+                       const Options& options, const Propagator::State& root, Incumbent& incumbent,
+                       StopWatch& watch)
+    : tape_(tape),
+      variables_(variables),
+      options_(options),
+      incumbent_(incumbent),
+      watch_(watch),
+      root_box_(root.ranges.begin(), root.ranges.begin() + tape.variable_count),
+      has_integers_(std::ranges::any_of(variables, &VariableInfo::is_integer)),
+      values_(tape),
+      local_(tape, options, watch.poller()),
+      rounder_(widened, root, watch),
+      random_(options.seed),
+      candidate_(tape.variable_count),
+      start_(tape.variable_count),
+      seen_assignments_(has_integers_ ? kRememberedAssignments : 0) {}
+
+// The tape sieves the points, since it is faster than the checker.
+bool Heuristics::try_point(std::span<const double> x) {
+  for (Index j = 0; j < tape_.variable_count; ++j) {
+    candidate_[j] = tape_.known_ranges[j].clamp(tape_.entries[j].is_integer ? std::round(x[j]) : x[j]) + 0.0;
+  }
+  trial_work_ += values_.cost();
+  values_.evaluate(candidate_);
+  const auto values = values_.values();
+  const bool is_hopeless = values[tape_.objective] >= incumbent_.objective() ||
+                           std::ranges::any_of(tape_.constraints, [&](const TapeConstraint& constraint) {
+                             const double value = values[constraint.entry];
+                             return !constraint.relaxation_only && std::abs(constraint.bounds.clamp(value) -
+                                                                            value) > 2 * constraint.tolerance;
+                           });
+  return !is_hopeless && incumbent_.offer(candidate_);
+}
+
+bool Heuristics::is_integral(std::span<const double> x) const {
+  for (Index j = 0; j < tape_.variable_count && has_integers_; ++j) {
+    if (tape_.entries[j].is_integer && std::abs(x[j] - std::round(x[j])) > kIntegralityTolerance)
+      return false;
+  }
+  return true;
+}
+
+bool Heuristics::is_new_assignment(std::span<const Interval> box) {
+  std::uint64_t hash = 1;
+  for (Index j = 0; j < tape_.variable_count; ++j) {
+    if (tape_.entries[j].is_integer) hash = mix_number(mix(hash, j), box[j].lower);
+  }
+  // A nonconvex subproblem deserves another start now and then.
+  hash = mix(hash, static_cast<std::uint64_t>(searches_ / 16));
+  return std::exchange(seen_assignments_[hash % kRememberedAssignments], hash) != hash;
+}
+
+void Heuristics::search_from(std::span<const double> start, std::int64_t iterations) {
+  const auto timed = watch_.ledger().time(Activity::local_searches);
+  const double before = incumbent_.cutoff();
+  std::copy_n(start.begin(), start_.size(), start_.begin());
+  std::span<const Interval> box = root_box_;
+  ++searches_;
+  ++fruitless_searches_;
+  if (has_integers_) {
+    if (!incumbent_.exists() && searches_ % kSearchesPerLoosening == 2) rounder_.loosen(start_);
+    if (!rounder_.fix_integers(start_) || !is_new_assignment(rounder_.box())) return;
+    box = rounder_.box();
+  }
+  for (std::size_t j = 0; j < box.size(); ++j) start_[j] = box[j].clamp(start_[j]);
+  try_point(start_);
+  if (iterations > 0 && !std::ranges::all_of(box, &Interval::is_point)) {
+    const NlpSolution& solution = local_.solve(box, start_, iterations);
+    if (!solution.x.empty()) try_point(solution.x);
+  }
+  if (incumbent_.objective() < before) fruitless_searches_ = 0;
+}
+
+void Heuristics::search_from_random_point(std::int64_t iterations) {
+  random_.draw(root_box_, candidate_);
+  search_from(candidate_, iterations);
+}
+
+void Heuristics::try_start() {
+  if (std::ranges::none_of(variables_,
+                           [](const VariableInfo& variable) { return variable.start.has_value(); }))
+    return;
+  for (std::size_t j = 0; j < start_.size(); ++j)
+    start_[j] = variables_[j].start.value_or(root_box_[j].midpoint());
+  try_point(start_);
+  if (options_.root_starts != 0) search_from(candidate_, options_.root_nlp_iterations);
+}
+
+void Heuristics::at_root(std::span<const double> relaxed, double bound) {
+  try_point(relaxed);
+  if (std::exchange(has_started_, true)) return;
+  try_start();
+  if (!options_.root_starts && incumbent_.exists() &&
+      incumbent_.objective() - bound <= kNothingToPolish * std::abs(incumbent_.objective()))
+    return;
+  const std::int64_t starts = options_.root_starts.value_or(
+      std::clamp<std::int64_t>(kStartsPerVariable * tape_.variable_count, 1, kMostDefaultStarts));
+  for (std::int64_t k = 0; k < starts && !watch_.should_stop(); ++k) {
+    const bool is_enough =
+        incumbent_.prunes(bound) || work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint);
+    if (!options_.root_starts && k > 0 && is_enough) break;
+    if (k == 0) {
+      search_from(relaxed, options_.root_nlp_iterations);
+    } else {
+      search_from_random_point(options_.root_nlp_iterations);
+    }
+  }
+}
+
+void Heuristics::insist(std::span<const double> relaxed) {
+  if (!try_point(relaxed)) search_from(relaxed, options_.tree_nlp_iterations);
+}
+
+void Heuristics::at_node(std::span<const double> relaxed, std::int64_t search_work) {
+  const bool integral = is_integral(relaxed);
+  const double before = incumbent_.cutoff();
+  if (integral && try_point(relaxed) && incumbent_.objective() < before) {
+    search_from(candidate_, options_.tree_nlp_iterations);  // a new basin, most likely
+    return;
+  }
+  double share = (incumbent_.exists() ? kShare : kShareWithoutPoint) /
+                 (1 + static_cast<double>(fruitless_searches_) / kSearchesToHalveShare);
+  share = std::max(share, incumbent_.exists() ? kLeastShare : kLeastShareWithoutPoint);
+  if (integral && has_integers_) share *= 3;  // the assignment is likely to be feasible
+  if (static_cast<double>(local_.work() + rounder_.work()) > share * static_cast<double>(search_work)) return;
+  if (!has_integers_ && searches_ % 3 == 0) {
+    search_from_random_point(options_.tree_nlp_iterations);
+  } else {
+    search_from(relaxed, options_.tree_nlp_iterations);
+  }
+}
+
+}  // namespace maingo::detail

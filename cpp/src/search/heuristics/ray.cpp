@@ -1,0 +1,130 @@
+#include "search/heuristics/ray.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "model/entry_range.hpp"
+
+namespace maingo::detail {
+namespace {
+
+constexpr double kFarAlong = 1e30;    // where the objective must have begun to fall
+constexpr double kNegligible = 1e-6;  // a component this much below the largest is taken for zero
+constexpr double kRoundingReach = 1e-4;
+constexpr int kLargestDenominator = 1000;
+constexpr int kMostAxes = 200;
+
+class RayCheck {
+ public:
+  RayCheck(const Tape& tape, std::span<const double> origin)
+      : tape_(tape), origin_(origin), entry_ranges_(tape), ranges_(tape.size()), slopes_(tape.size()) {}
+
+  bool verifies(std::span<const double> direction) {
+    if (!follow(direction, 0)) return false;
+    for (Index j = 0; j < tape_.variable_count; ++j) {
+      if (!tape_.known_ranges[j].contains(ranges_[j])) return false;
+    }
+    const bool stays_feasible = std::ranges::all_of(tape_.constraints, [&](const TapeConstraint& constraint) {
+      const Interval range = ranges_[constraint.entry];
+      const Interval slope = slopes_[constraint.entry];
+      return (range.upper <= constraint.bounds.upper || slope.upper <= 0) &&
+             (range.lower >= constraint.bounds.lower || slope.lower >= 0);
+    });
+    return stays_feasible && follow(direction, kFarAlong) && slopes_[tape_.objective].upper < 0;
+  }
+
+ private:
+  // Encloses each entry, and its derivative along the ray, from `start` on.
+  bool follow(std::span<const double> direction, double start) {
+    for (Index j = 0; j < tape_.variable_count; ++j) {
+      slopes_[j] = direction[j];
+      ranges_[j] = origin_[j] + direction[j] * Interval(start, kInfinity);
+    }
+    for (Index i = tape_.variable_count; i < tape_.size(); ++i) {
+      const Entry& entry = tape_.entries[i];
+      if (entry.kind == Kind::call && !entry.function->is_defined_on(entry_ranges_.gather(entry, ranges_))) {
+        if (!entry.is_optional) return false;
+        ranges_[i] = slopes_[i] = Interval::entire();
+        continue;
+      }
+      ranges_[i] = entry_ranges_.evaluate(entry, ranges_);
+      slopes_[i] = slope_of(entry);
+    }
+    return true;
+  }
+
+  Interval slope_of(const Entry& entry) const {
+    const auto arguments = tape_.arguments(entry);
+    const Index a = arguments.empty() ? 0 : arguments.front();
+    if (std::ranges::all_of(arguments, [&](Index argument) { return slopes_[argument] == Interval(0); }))
+      return 0;
+    if (entry.kind == Kind::call) {
+      return arguments.size() == 1 ? entry.function->derivative_range(1, ranges_[a]) * slopes_[a]
+                                   : Interval::entire();
+    }
+    if (entry.is_nonlinear())
+      return slopes_[a] * ranges_[arguments.back()] + ranges_[a] * slopes_[arguments.back()];
+    Interval sum = 0;
+    for (std::size_t k = 0; k < arguments.size(); ++k) {
+      sum += tight_product(weight_range(entry, tape_.weights(entry)[k]), slopes_[arguments[k]]);
+    }
+    return sum;
+  }
+
+  const Tape& tape_;
+  std::span<const double> origin_;
+  EntryRanges entry_ranges_;
+  std::vector<Interval> ranges_;
+  std::vector<Interval> slopes_;
+};
+
+// An equality needs an exact direction, so the guess is also tried as ratios of small whole numbers.
+bool verifies_near(RayCheck& check, const Tape& tape, std::vector<double> guess) {
+  double largest = 0;
+  for (Index j = 0; j < guess.size(); ++j) {
+    if (std::isfinite(guess[j] > 0 ? tape.known_ranges[j].upper : tape.known_ranges[j].lower)) guess[j] = 0;
+    largest = std::max(largest, std::abs(guess[j]));
+  }
+  if (!(largest > 0 && largest < kInfinity)) return false;
+  for (double& component : guess)
+    component = std::abs(component) > kNegligible * largest ? component / largest : 0;
+  if (check.verifies(guess)) return true;
+  std::vector<double> whole(guess.size());
+  for (int denominator = 1; denominator <= kLargestDenominator; ++denominator) {
+    bool is_near = true;
+    for (std::size_t j = 0; j < guess.size() && is_near; ++j) {
+      whole[j] = std::round(guess[j] * denominator);
+      is_near = std::abs(whole[j] - guess[j] * denominator) <= kRoundingReach;
+    }
+    if (!is_near) continue;
+    if (check.verifies(whole)) return true;
+    for (double& component : whole) component /= denominator;  // decimal data: 0.3 is not 3 / 10
+    return check.verifies(whole);
+  }
+  return false;
+}
+
+}  // namespace
+
+bool proves_unbounded(const Tape& tape, std::span<const double> feasible, std::span<const double> relaxed) {
+  RayCheck check(tape, feasible);
+  for (const auto far : {relaxed, feasible}) {
+    if (!far.empty() && verifies_near(check, tape, {far.begin(), far.begin() + tape.variable_count}))
+      return true;
+  }
+  std::vector<double> axis(tape.variable_count);
+  int tried = 0;
+  for (Index j = 0; j < tape.variable_count && tried < kMostAxes; ++j) {
+    for (const double end : {tape.known_ranges[j].lower, tape.known_ranges[j].upper}) {
+      if (std::isfinite(end)) continue;
+      axis[j] = std::copysign(1.0, end);
+      ++tried;
+      if (check.verifies(axis)) return true;
+    }
+    axis[j] = 0;
+  }
+  return false;
+}
+
+}  // namespace maingo::detail

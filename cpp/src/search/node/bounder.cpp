@@ -1,0 +1,256 @@
+#include "search/node/bounder.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "relax/integer_cuts.hpp"
+#include "relax/row_tightening.hpp"
+#include "tighten/binary_probing.hpp"
+#include "tighten/duality.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// The objective's column reaches this far beyond its range, relative to its size. Its own bounds would
+// otherwise hide the duals that range reduction and branching live on.
+constexpr double kObjectiveMargin = 100;
+
+// A node is bounded again, at most so often, while its duals halve its box.
+constexpr int kMostPasses = 3;
+
+// Rounds of cuts end after `stalls` in a row that each close less than `gain` of the gap.
+struct Patience {
+  int rounds;
+  int stalls;
+  double gain;
+};
+constexpr Patience kAtRoot{300, 10, 0.002};
+constexpr Patience kInTree{20, 2, 0.08};
+constexpr Patience kForIntegerCuts{40, 5, 0.002};
+
+constexpr int kRoundsBetweenSheddings = 4;
+
+// In the reduced space a round costs as much as a node, so it has to close much of the gap.
+constexpr Patience kInReducedSpace{8, 1, 0.3};
+constexpr double kKelleyBreakEven = 0.3;
+
+constexpr std::int64_t kIntegerCutWork = 10'000'000;  // plus ten times the root's so far
+constexpr double kLeastIntegerCutGain = 0.02;         // of the gap, for the cuts to stay
+
+}  // namespace
+
+Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Interval> root_ranges,
+                 Propagator& ranges)
+    : tape_(context.relaxed),
+      options_(context.options),
+      ranges_(ranges),
+      incumbent_(context.incumbent),
+      witness_(context.witness),
+      watch_(context.monitor.watch()),
+      frontier_(tape_, lifts),
+      planes_(tape_),
+      relaxation_(tape_, frontier_, planes_, root_ranges),
+      linearizer_(tape_, frontier_, options_, planes_, relaxation_),
+      solver_(options_, frontier_.columns().size(), context.monitor.watch()),
+      obbt_(tape_, frontier_, relaxation_, root_ranges, options_.obbt_min_improvement),
+      kelley_(kKelleyBreakEven),
+      objective_column_(frontier_.column_of(tape_.objective)),
+      point_(frontier_.columns().size()) {}
+
+std::span<const Interval> Bounder::relaxed_ranges() const {
+  return relaxation_.has_hidden_nonlinearity() ? linearizer_.ranges() : ranges_.ranges();
+}
+
+// Without an incumbent, a guess.
+double Bounder::gap_above(double bound) const {
+  return incumbent_.exists() ? incumbent_.cutoff() - bound : 0.1 * (1 + std::abs(bound));
+}
+
+bool Bounder::apply_cutoff() {
+  witness_.lower_cutoff(incumbent_.cutoff());
+  return ranges_.narrow(tape_.objective, {-kInfinity, incumbent_.cutoff()});
+}
+
+bool Bounder::propagate() {
+  return witness_.check(apply_cutoff() && ranges_.propagate(), ranges_.ranges(), "propagation");
+}
+
+double Bounder::bound(Visit visit) {
+  const auto timed = watch_.ledger().time(Activity::relaxations);
+  double bound = -kInfinity;
+  for (int pass = 1;; ++pass) {
+    if (!propagate() || !relax(visit == Visit::nested || pass > 1)) return kInfinity;
+    bound = solve_in_rounds(std::max(bound, relaxed_ranges()[tape_.objective].lower), visit == Visit::root);
+    if (incumbent_.prunes(bound)) return kInfinity;
+    if (!options_.dbbt || !incumbent_.exists() || lp_bound_ == -kInfinity) return bound;
+    const double size_before = box_size();
+    const bool survives = tighten_by_duals(relaxation_.rows().lp(), solver_, lp_bound_, incumbent_.cutoff(),
+                                           frontier_.columns(), ranges_);
+    if (!witness_.check(survives, ranges_.ranges(), "duality-based tightening")) return kInfinity;
+    if (pass == kMostPasses || box_size() > size_before - 1) return bound;
+  }
+}
+
+// Falls by one with each halving of a continuous range on which the relaxation depends.
+double Bounder::box_size() const {
+  constexpr Interval kCountedWidths{1e-9, 1e30};
+  double size = 0;
+  for (const int column : obbt_.candidates()) {
+    const Index entry = frontier_.columns()[column];
+    if (!tape_.entries[entry].is_integer) size += std::log2(kCountedWidths.clamp(ranges_[entry].width()));
+  }
+  return size;
+}
+
+bool Bounder::relax(bool is_nested) {
+  const bool has_composites = relaxation_.has_hidden_nonlinearity();
+  if (has_composites) {
+    const bool survives = linearizer_.tighten(ranges_.ranges());
+    if (!witness_.check(survives, linearizer_.ranges(), "subgradient tightening")) return false;
+  }
+  relaxation_.enter(relaxed_ranges(), is_nested);
+  if (has_composites) linearizer_.add_first_cuts(incumbent_.point());
+  double& lower = relaxation_.rows().lp().column_lower[objective_column_];
+  double& upper = relaxation_.rows().lp().column_upper[objective_column_];
+  lower -= kObjectiveMargin * (1 + std::abs(lower));
+  if (incumbent_.exists()) upper += kObjectiveMargin * (1 + std::abs(upper));
+  return true;
+}
+
+double Bounder::solve() {
+  LinearProgram& lp = relaxation_.rows().lp();
+  witness_.check_rows(lp, frontier_.columns());
+  lp_bound_ = witness_.check_bound(solver_.solve(lp, incumbent_.cutoff()), "the node LP");
+  if (first_work_ == 0) first_work_ = 2 * static_cast<double>(work());
+  if (incumbent_.prunes(lp_bound_)) return lp_bound_;
+  const auto x = solver_.point();
+  for (std::size_t j = 0; j < point_.size(); ++j) {
+    const Interval range = ranges_[frontier_.columns()[j]];
+    point_[j] = x.empty() ? range.midpoint() : range.clamp(x[j]);
+  }
+  multipliers_.resize(solver_.multipliers().size());
+  std::ranges::copy(solver_.multipliers(), multipliers_.begin());
+  if (!x.empty()) relaxation_.rows().age(x, multipliers_);
+  return lp_bound_;
+}
+
+bool Bounder::wants_kelley_round(int round) {
+  if (!relaxation_.has_hidden_nonlinearity()) return false;
+  if (options_.linearization == Linearization::kelley) return round + 1 < options_.linearization_points;
+  return options_.linearization == Linearization::automatic && (round > 0 || kelley_.is_due());
+}
+
+// Cuts off the LP's point again and again, until that stops closing the gap.
+double Bounder::solve_in_rounds(double bound, bool is_root) {
+  const bool is_dear =
+      relaxation_.has_hidden_nonlinearity() && options_.linearization == Linearization::automatic;
+  double last = solve();
+  const Patience patience = is_dear ? kInReducedSpace : is_root ? kAtRoot : kInTree;
+
+  for (int round = 0, stalls = 0; round < patience.rounds && stalls < patience.stalls; ++round) {
+    if (incumbent_.prunes(last) || !solver_.is_point_feasible() || solver_.is_stopped()) break;
+
+    const bool is_kelley = wants_kelley_round(round);
+    const int added = relaxation_.separate(relaxed_ranges(), solver_.point()) +
+                      (is_kelley ? linearizer_.separate(solver_.point()) : 0);
+    if (added > 0 && (round + 1) % kRoundsBetweenSheddings == 0) relaxation_.shed_slack_planes();
+    const double next = added > 0 ? solve() : last;
+    const bool gains = next - last > patience.gain * gap_above(last) || (last == -kInfinity && next > last);
+    if (is_kelley && round == 0) kelley_.record(gains);
+    if (added == 0) break;
+    stalls = gains ? 0 : stalls + 1;
+    bound = std::max(bound, last);
+    last = next;
+  }
+  return std::max(bound, last);
+}
+
+bool Bounder::probe_binaries(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
+  if (!propagate()) return false;
+  const bool survives = detail::probe_binaries(tape_, ranges_, work_budget, watch_, disjunctions_);
+  if (!witness_.check(survives, ranges_.ranges(), "probing on binaries")) return false;
+  relaxation_.use_indicators(find_indicators(tape_, ranges_.ranges(), disjunctions_));
+  return relax(true);
+}
+
+void Bounder::tighten_rows() {
+  tighten_model_rows(relaxation_.rows(), frontier_.columns(), disjunctions_);
+  multipliers_.clear();
+}
+
+double Bounder::add_integer_cuts(double bound) {
+  std::vector<bool> is_integer;
+  for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
+  if (std::ranges::count(is_integer, true) == 0 || lp_bound_ == -kInfinity) return bound;
+  const auto timed = watch_.ledger().time(Activity::integer_cuts);
+  const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
+    return solver_.tableau_row(column, multipliers);
+  };
+  const std::int64_t work_limit = 11 * work() + kIntegerCutWork;
+  const double first = lp_bound_;
+  const double gap = std::min(gap_above(first), 1 + std::abs(first));
+  int round = 0;
+  for (int stalls = 0; round < kForIntegerCuts.rounds && stalls < kForIntegerCuts.stalls; ++round) {
+    if (work() > work_limit || solver_.is_stopped() || !solver_.is_point_feasible()) break;
+    const double before = lp_bound_;
+    if (separate_integer_cuts(relaxation_.rows(), frontier_, disjunctions_, is_integer, solver_.point(),
+                              tableau_row) == 0)
+      break;
+    bound = std::max(bound, this->bound(Visit::nested));
+    if (bound == kInfinity) return bound;
+    stalls = lp_bound_ - before > kForIntegerCuts.gain * gap ? 0 : stalls + 1;
+  }
+  if (round == 0) return bound;
+  // Cuts slow every node down, so they stay only if they have closed some of the gap.
+  relaxation_.settle_global_cuts(lp_bound_ - first > kLeastIntegerCutGain * gap);
+  return std::max(bound, this->bound(Visit::nested));
+}
+
+double Bounder::run_obbt(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
+  if (!witness_.check(apply_cutoff(), ranges_.ranges(), "the cut-off")) return kInfinity;
+  LinearProgram& lp = relaxation_.rows().lp();
+  lp.column_lower[objective_column_] = ranges_[tape_.objective].lower;
+  lp.column_upper[objective_column_] = ranges_[tape_.objective].upper;
+  const bool survives = obbt_.run(relaxation_, solver_, ranges_, solver_.work() + work_budget);
+  return witness_.check(survives, ranges_.ranges(), "optimisation-based tightening") ? obbt_.halvings()
+                                                                                     : kInfinity;
+}
+
+double Bounder::run_probing(std::int64_t work_budget) {
+  const auto timed = watch_.ledger().time(Activity::tightening);
+  witness_.lower_cutoff(incumbent_.cutoff());
+  const std::int64_t work_limit = work() + work_budget;
+  const double size_before = box_size();
+  for (const int column : obbt_.candidates()) {
+    if (!incumbent_.exists() || work() > work_limit || solver_.is_stopped()) break;
+    const bool survives = probe(relaxation_.rows().lp(), solver_, column, incumbent_.cutoff(),
+                                frontier_.columns()[column], ranges_);
+    if (!witness_.check(survives, ranges_.ranges(), "probing")) return kInfinity;
+  }
+  return size_before - box_size();
+}
+
+double Bounder::trial_bound(int column, Interval range, std::int64_t iterations) {
+  LinearProgram& lp = relaxation_.rows().lp();
+  saved_ranges_ = ranges_.state();
+  saved_lower_ = lp.column_lower;
+  saved_upper_ = lp.column_upper;
+  double bound = kInfinity;
+  if (ranges_.narrow(frontier_.columns()[column], range) && ranges_.propagate()) {
+    for (std::size_t j = 0; j < tape_.variable_count; ++j) {
+      if (std::cmp_equal(j, objective_column_) && j != static_cast<std::size_t>(column)) continue;
+      lp.column_lower[j] = ranges_[j].lower;
+      lp.column_upper[j] = ranges_[j].upper;
+    }
+    bound = solver_.solve(lp, incumbent_.cutoff(), iterations);
+  }
+  lp.column_lower.swap(saved_lower_);
+  lp.column_upper.swap(saved_upper_);
+  ranges_.restore(saved_ranges_);
+  return bound;
+}
+
+}  // namespace maingo::detail

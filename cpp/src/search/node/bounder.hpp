@@ -1,0 +1,103 @@
+// Lower bounds for the node that the propagator holds, and the tightening that comes from its LP.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "lp/certified_lp.hpp"
+#include "relax/linear_relaxation.hpp"
+#include "search/node/context.hpp"
+#include "search/node/linearizer.hpp"
+#include "search/state/throttle.hpp"
+#include "tighten/obbt.hpp"
+
+namespace maingo::detail {
+
+inline constexpr std::int64_t kUnlimitedWork = 1'000'000'000'000'000'000;
+
+// Where a node lies: a nested one within the last that was bounded, so that the cuts of that still hold.
+enum class Visit : std::uint8_t { root, nested, elsewhere };
+
+class Bounder {
+ public:
+  // The root ranges must outlive this; they may shrink.
+  Bounder(const SearchContext& context, bool lifts, std::span<const Interval> root_ranges,
+          Propagator& ranges);
+
+  // Propagates the node and the cut-off. False if no point is left.
+  bool propagate();
+
+  // A proven bound on the node, +inf if it holds no point that beats the cut-off. May narrow the node.
+  double bound(Visit visit);
+
+  // At the root: probes the binaries, and tightens the LP with what that finds. False if no point is left.
+  bool probe_binaries(std::int64_t work_budget);
+
+  // After bound() at the root: simplifies the model's rows for the ranges that the root now has.
+  void tighten_rows();
+
+  // After bound() at the root: adds rounds of cuts from integrality, and returns the new bound.
+  double add_integer_cuts(double bound);
+
+  // After bound(): these narrow the node, and return their gain in halvings of a range; +inf if no point is
+  // left.
+  double run_obbt(std::int64_t work_budget);
+  double run_probing(std::int64_t work_budget);
+
+  // After bound(): a proven bound on the part of the node in which the column lies in the range.
+  double trial_bound(int column, Interval range, std::int64_t iterations);
+
+  // The solution of the last LP in bound(), within the ranges; their middle if there was none.
+  std::span<const double> point() const { return point_; }
+  double lp_bound() const { return lp_bound_; }  // which may be weaker than that of the ranges
+  std::span<const double> multipliers() const { return multipliers_; }
+
+  const Frontier& frontier() const { return frontier_; }
+  const Planes& planes() const { return planes_; }
+  const Linearizer& linearizer() const { return linearizer_; }
+  LinearRelaxation& relaxation() { return relaxation_; }
+
+  std::int64_t work() const {
+    return solver_.work() + relaxation_.work() + linearizer_.work() + ranges_.work();
+  }
+
+  // A guess at the work of a node, from the first LP.
+  double first_work() const { return first_work_; }
+
+ private:
+  bool apply_cutoff();
+  bool relax(bool is_nested);
+  double solve_in_rounds(double bound, bool is_root);
+
+  bool wants_kelley_round(int round);
+  double solve();
+  double gap_above(double bound) const;
+  double box_size() const;
+  std::span<const Interval> relaxed_ranges() const;
+
+  const Tape& tape_;
+  const Options& options_;
+  Propagator& ranges_;
+  const Incumbent& incumbent_;
+  Witness& witness_;
+  StopWatch& watch_;
+  Frontier frontier_;
+  Planes planes_;
+  LinearRelaxation relaxation_;
+  Linearizer linearizer_;
+  CertifiedLp solver_;
+  Obbt obbt_;
+  Disjunctions disjunctions_;
+  Throttle kelley_;
+  int objective_column_;
+  double first_work_ = 0;
+  double lp_bound_ = -kInfinity;  // of the last solve, to which the solver's reduced costs belong
+  std::vector<double> point_;
+  std::vector<double> multipliers_;
+  Propagator::State saved_ranges_;  // these three during a trial
+  std::vector<double> saved_lower_;
+  std::vector<double> saved_upper_;
+};
+
+}  // namespace maingo::detail

@@ -1,0 +1,74 @@
+#include "search/node/screen.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace maingo::detail {
+namespace {
+
+constexpr std::int64_t kNodeOverhead = 300;
+
+// Between the second order of wide boxes and the third of narrow ones.
+constexpr double kOrder = 2.5;
+constexpr double kClassWithoutMargin = 1.5;
+constexpr double kLargestSubtree = 60;
+
+// A class that does not pay is still tried, with one part in this many of its work.
+constexpr double kExplorationSpread = 50;
+
+// Beside lifted LPs the screen may take this share of the work, and more while it prunes one box in ten.
+constexpr double kFreeShare = 0.2;
+constexpr double kBreakEven = 0.1;
+
+}  // namespace
+
+Screen::Screen(const Tape& tape, TaylorPlan plan, const Options& options,
+               std::span<const Interval> root_ranges)
+    : plan_(std::move(plan)),
+      root_ranges_(root_ranges),
+      sweep_(plan_, options.instruction_set),
+      lagrangian_(tape, kernels(options.instruction_set)),
+      boxes_(kBatch),
+      throttle_(kBreakEven) {}
+
+bool Screen::is_due(std::int64_t search_work) {
+  return static_cast<double>(work()) < kFreeShare * static_cast<double>(search_work) || throttle_.is_due();
+}
+
+void Screen::model(std::size_t count) {
+  sweep_.run(std::span(boxes_).first(count), root_ranges_);
+  work_ += static_cast<std::int64_t>(count) * (plan_.cost + kNodeOverhead);
+  examined_ += static_cast<std::int64_t>(count);
+}
+
+TaylorFinding Screen::examine(std::size_t slot, double cutoff) {
+  TaylorFinding finding;
+  if (boxes_[slot].verdict == TaylorBox::Verdict::empty) finding.bound = kInfinity;
+  if (boxes_[slot].verdict == TaylorBox::Verdict::modelled)
+    finding = lagrangian_.examine(boxes_[slot], cutoff);
+  throttle_.record(finding.bound == kInfinity);
+  return finding;
+}
+
+// Halving every range divides the error by about 2^kOrder, which gives the size of the subtree at stake.
+bool Screen::is_lp_worthwhile(const TaylorFinding& finding, double cutoff, double lp_work) {
+  const double margin = finding.estimate - cutoff;
+  const double excess = margin > 0 ? std::log2((finding.estimate - finding.bound) / margin) : kClasses;
+  last_class_ = static_cast<std::size_t>(std::clamp<double>(excess, 0, kClasses));
+  Record& record = records_[last_class_];
+  const double level = margin > 0 ? static_cast<double>(last_class_) + 0.5 : kClassWithoutMargin;
+  const double subtree = std::min(2 * std::exp2(level * plan_.variable_count / kOrder), kLargestSubtree);
+  const double screen_work = static_cast<double>(work()) / static_cast<double>(examined_);
+  const double saving = (record.prunings + 0.5) / (record.tries + 1) * subtree * screen_work;
+  record.skips += 1;
+  return saving > lp_work || record.skips * screen_work > kExplorationSpread * lp_work;
+}
+
+void Screen::record_lp(bool pruned) {
+  constexpr double kMemory = 0.98;
+  Record& record = records_[last_class_];
+  record = {kMemory * record.tries + 1, kMemory * record.prunings + (pruned ? 1 : 0), 0};
+}
+
+}  // namespace maingo::detail

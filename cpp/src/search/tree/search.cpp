@@ -1,0 +1,256 @@
+#include "search/tree/search.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace maingo::detail {
+namespace {
+
+// Once a node is stuck the bound cannot pass it, so the search goes on only for a while, for better points.
+constexpr std::uint64_t kNodesAfterStuck = 5000;
+
+// A plunge ends when its bound has crossed this share of the gap.
+constexpr double kPlungeReach = 0.6;
+constexpr int kMostBacktracks = 15;
+
+constexpr double kPromiseBreakEven = 0.1;
+
+}  // namespace
+
+Search::Search(const SearchContext& context, bool lifts)
+    : context_(context),
+      options_(context.options),
+      incumbent_(context.incumbent),
+      ranges_(context.root),
+      root_(context, ranges_),
+      bounder_(context, lifts, root_.state().ranges, ranges_),
+      brancher_(context.relaxed, context.variables, options_, root_.state().ranges, bounder_, incumbent_),
+      tightening_(options_, incumbent_),
+      pool_(options_.node_selection, brancher_.coordinates().size()),
+      promises_(kPromiseBreakEven),
+      current_(Lineage{}) {
+  read_box(root_.state().ranges, root_box_);
+}
+
+std::optional<Status> Search::run(std::int64_t work_budget) {
+  const std::int64_t work_limit = work() + work_budget;
+  while (!is_finished() && work() <= work_limit) {
+    if (const auto reason = check_limits()) return reason;
+    if (!has_started_) {
+      start();
+    } else if (current_) {
+      count_node();
+      branch(process(Visit::nested), true);
+    } else {
+      root_.revisit(bounder_, work());
+      read_box(root_.state().ranges, root_box_);
+      if (should_screen()) {
+        screen_batch();
+      } else if (Lineage lineage; pop(lineage, box_) && load(lineage)) {
+        branch(process(Visit::elsewhere), true);
+      }
+    }
+  }
+  return root_.finds_ray() ? std::optional(Status::unbounded) : std::nullopt;
+}
+
+std::optional<Status> Search::check_limits() {
+  if (const auto reason = context_.monitor.check(pool_.size(), [this] { return lower_bound(); }))
+    return reason;
+  if (context_.monitor.is_out_of_memory(pool_.bytes())) return Status::memory_limit;
+  if (root_.finds_ray()) return Status::unbounded;
+  if (is_stuck() && nodes_ >= give_up_at_) return Status::unproven;
+  return std::nullopt;
+}
+
+double Search::lower_bound() const {
+  const double open = std::min({pool_.lowest_bound(), stuck_.bound, current_ ? current_->bound : kInfinity});
+  return std::max(root_.bound(), incumbent_.prunes(open) ? incumbent_.bound_beyond_cutoff() : open);
+}
+
+void Search::for_each_open(const NodeVisitor& visit) const {
+  pool_.for_each(root_box_, visit);
+  if (!current_) return;
+  std::vector<Interval> box;
+  read_box(ranges_.ranges(), box);
+  visit(*current_, box);
+}
+
+Lineage Search::give(std::vector<Interval>& box) {
+  box = root_box_;
+  if (!pool_.empty()) return pool_.pop(box);
+  read_box(ranges_.ranges(), box);
+  return *std::exchange(current_, std::nullopt);
+}
+
+std::uint64_t Search::patience_after(std::uint64_t nodes) { return 2 * nodes + kNodesAfterStuck; }
+
+void Search::hold(StuckNode node) {
+  if (!is_stuck()) give_up_at_ = patience_after(nodes_);
+  if (node.bound < stuck_.bound) stuck_ = std::move(node);
+}
+
+void Search::start() {
+  has_started_ = true;
+  const bool owns_root = current_.has_value();
+  if (owns_root) count_node();
+  const double bound = root_.process(bounder_);
+  read_box(root_.state().ranges, root_box_);
+  if (owns_root) branch(bound, false);
+  if (options_.taylor_models == Switch::off || is_finished()) return;
+  if (auto plan = TaylorPlan::of(context_.relaxed))
+    screen_.emplace(context_.relaxed, *std::move(plan), options_, root_.state().ranges);
+}
+
+void Search::count_node() {
+  ++nodes_;
+  context_.monitor.count_node();
+}
+
+void Search::read_box(std::span<const Interval> ranges, std::vector<Interval>& box) const {
+  box.clear();
+  for (const Index entry : brancher_.coordinates()) box.push_back(ranges[entry]);
+}
+
+// Takes the next open node. False if it is pruned on sight.
+bool Search::pop(Lineage& lineage, std::vector<Interval>& box) {
+  box = root_box_;
+  backtracks_ = should_backtrack() ? backtracks_ + 1 : 0;
+  lineage = backtracks_ > 0 ? pool_.pop_newest(box) : pool_.pop(box);
+  if (root_.is_empty() || incumbent_.prunes(lineage.bound)) return false;
+  for (std::size_t c = 0; c < box.size(); ++c) {
+    box[c] = intersect(box[c], root_box_[c]);
+    if (box[c].is_empty()) return false;
+  }
+  count_node();
+  return true;
+}
+
+// Puts box_ into the propagator.
+bool Search::load(const Lineage& lineage) {
+  ranges_.restore(root_.state());
+  for (std::size_t c = 0; c < box_.size(); ++c) {
+    if (!ranges_.narrow(brancher_.coordinates()[c], box_[c])) return false;
+  }
+  current_ = lineage;
+  return true;
+}
+
+// Bounds the current node, looks for a point in it and tightens it. Returns its bound.
+double Search::process(Visit visit) {
+  const Lineage lineage = current_.value_or(Lineage{});
+  ++lp_nodes_;
+  read_box(ranges_.ranges(), box_);
+  context_.witness.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
+  context_.witness.check_bound(lineage.bound, "the parent or its strong branching");
+  const double bound = std::max(lineage.bound, bounder_.bound(visit));
+  brancher_.learn(lineage, bound);
+  if (incumbent_.prunes(bound)) return bound;
+  context_.heuristics.at_node(bounder_.point(), work());
+  return tightening_.run(bounder_, bound, work() - root_.work(), nodes_);
+}
+
+void Search::branch(double bound, bool may_plunge) {
+  const std::uint32_t depth = std::exchange(current_, std::nullopt).value_or(Lineage{}).depth + 1;
+  if (incumbent_.prunes(bound)) return;
+  std::optional<Split> split =
+      ledger().time(Activity::branching, [&] { return brancher_.choose(ranges_.ranges(), bound); });
+  if (!split) {  // the node may have shrunk since its LP, and its last point must not go untried
+    bound = std::max(bound, bounder_.bound(Visit::nested));
+    if (!incumbent_.prunes(bound)) context_.heuristics.insist(bounder_.point());
+    if (incumbent_.prunes(bound)) return;
+    split = brancher_.choose(ranges_.ranges(), bound);
+  }
+  read_box(ranges_.ranges(), box_);
+  if (split) {
+    divide(*split, bound, depth, may_plunge);
+  } else if (context_.monitor.watch().reason()) {  // a stop cuts the last LP short, so the node stays open
+    take({.bound = bound, .depth = depth}, box_);
+  } else {
+    hold({bound, {ranges_.box().begin(), ranges_.box().end()}});
+  }
+}
+
+// Splits box_. A plunge goes on in the propagator, which must then hold that node.
+void Search::divide(const Split& split, double bound, std::uint32_t depth, bool may_plunge) {
+  const bool is_preferred_pruned =
+      incumbent_.prunes(split.children[static_cast<std::size_t>(split.prefers_upper)].bound);
+  const bool last = split.prefers_upper != is_preferred_pruned;
+  for (const bool is_upper : {!last, last}) {
+    const Split::Child& child = split.children[static_cast<std::size_t>(is_upper)];
+    const Lineage lineage{std::max(bound, child.bound),       depth,        split.coordinate,
+                          static_cast<float>(child.distance), split.lesson, is_upper};
+    if (incumbent_.prunes(lineage.bound)) continue;
+    if (is_upper != last || !may_plunge || !should_plunge(lineage.bound)) {
+      box_[split.coordinate] = child.range;
+      pool_.push(lineage, box_, root_box_);
+    } else if (ranges_.narrow(brancher_.coordinates()[split.coordinate], child.range)) {
+      current_ = lineage;
+    }
+  }
+}
+
+// Going on with a child keeps the LP warm, and reaches feasible points sooner.
+bool Search::should_plunge(double bound) const {
+  if (options_.node_selection != NodeSelection::best_first)
+    return options_.node_selection == NodeSelection::depth_first;
+  const double lowest = pool_.lowest_bound();
+  if (bound <= lowest) return true;
+  if (bounder_.frontier().is_reduced()) return false;
+  return !incumbent_.exists() || bound - lowest <= kPlungeReach * (incumbent_.cutoff() - lowest);
+}
+
+// So does going back to the sibling that a plunge has left last.
+bool Search::should_backtrack() const {
+  return options_.node_selection == NodeSelection::best_first && is_lifted() && !screen_ &&
+         pool_.newest() != nullptr && backtracks_ < kMostBacktracks && should_plunge(pool_.newest()->bound);
+}
+
+bool Search::should_screen() {
+  return screen_ && (options_.taylor_models == Switch::on || bounder_.frontier().is_reduced() ||
+                     screen_->is_due(work()));
+}
+
+void Search::screen_batch() {
+  std::array<Lineage, Screen::kBatch> lineages;
+  std::size_t count = 0;
+  while (count < Screen::kBatch && !pool_.empty() && !context_.monitor.is_out_of_nodes()) {
+    if (!pop(lineages[count], batch_[count])) continue;
+    std::copy_n(batch_[count].begin(), context_.relaxed.variable_count, screen_->box(count).begin());
+    ++count;
+  }
+  ledger().time(Activity::taylor_models, [&] { screen_->model(count); });
+  for (std::size_t slot = 0; slot < count; ++slot) follow_up(lineages[slot], slot);
+}
+
+// Prunes a screened node, splits it, or hands it to the node LP.
+void Search::follow_up(Lineage lineage, std::size_t slot) {
+  box_.swap(batch_[slot]);
+  context_.witness.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
+  const TaylorFinding finding =
+      ledger().time(Activity::taylor_bounds, [&] { return screen_->examine(slot, incumbent_.cutoff()); });
+  context_.witness.check(!incumbent_.prunes(finding.bound), screen_->box(slot), "the Taylor model");
+  lineage.bound = std::max(lineage.bound, context_.witness.check_bound(finding.bound, "the Taylor model"));
+  lineage.lesson = Lesson::none;
+  if (incumbent_.prunes(lineage.bound)) return;
+  std::ranges::copy(screen_->box(slot), box_.begin());
+  const bool is_modelled = finding.bound > -kInfinity;
+  if (is_modelled && finding.seems_feasible && finding.estimate < incumbent_.cutoff() && promises_.is_due()) {
+    const double before = incumbent_.cutoff();
+    context_.heuristics.at_node(finding.point, work());
+    promises_.record(incumbent_.objective() < before);
+  }
+  const double lp_work = static_cast<double>(bounder_.work() - root_.work()) + bounder_.first_work();
+  if (is_modelled && !screen_->is_lp_worthwhile(finding, incumbent_.cutoff(),
+                                                lp_work / static_cast<double>(lp_nodes_ + 1))) {
+    if (const auto split = brancher_.choose(box_, finding)) {
+      divide(*split, lineage.bound, lineage.depth + 1, false);
+      return;
+    }
+  }
+  const double bound = load(lineage) ? process(Visit::elsewhere) : kInfinity;
+  if (is_modelled) screen_->record_lp(incumbent_.prunes(bound));
+  branch(bound, false);
+}
+
+}  // namespace maingo::detail

@@ -1,0 +1,179 @@
+#include "search/tree/tree.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "search/tree/rebalance.hpp"
+
+namespace maingo::detail {
+namespace {
+
+// A unit of work takes about a nanosecond.
+constexpr std::int64_t kLongestStep = 30'000'000;
+constexpr std::int64_t kShortestRound = 1'000'000;
+
+// A shorter search is over before a thread has started and done its root.
+constexpr std::int64_t kWorkBeforeThreads = 1'000'000;
+constexpr std::size_t kOpenNodesPerThread = 2;
+
+// Threads wait for each other's last node, which long rounds make up for. But they also work with an old
+// incumbent, and may run out of nodes.
+constexpr std::int64_t kRoundsPerDoubling = 24;
+constexpr std::int64_t kFewestNodesPerRound = 24;
+constexpr std::int64_t kMostNodesPerOpenNode = 6;
+
+}  // namespace
+
+Tree::Tree(Crew& crew, bool lifts) : crew_(crew), root_work_(1) {
+  searches_.push_back(std::make_unique<Search>(crew.context(0), lifts));
+}
+
+std::optional<Status> Tree::step(std::int64_t work_budget, bool is_on_trial) {
+  if (crew_.capacity() > 1) return run_round(!is_on_trial || root_work() <= work_budget);
+  return root_work_.front() ? first().run(std::min(work_budget, kLongestStep)) : run_root(0);
+}
+
+std::optional<Status> Tree::run_round(bool may_recruit) {
+  if (const auto reason = check_limits()) return reason;
+  const bool has_newcomers = may_recruit && recruit();
+  const std::int64_t node_work = first().node_work() + 1;
+  rebalance(searches_, static_cast<std::size_t>(round_work(node_work) / node_work));
+  std::int64_t budget = round_work(node_work);
+  for (const auto& search : searches_) {
+    budget = std::min(
+        budget, node_work * kMostNodesPerOpenNode * static_cast<std::int64_t>(search->open_count() + 1));
+  }
+  if (has_newcomers) budget = std::max(budget, root_work());
+
+  const std::vector<std::uint64_t> rations = node_rations();
+  std::vector<std::optional<Status>> reasons(searches_.size());
+  crew_.run(searches_.size(), [&](std::size_t k) {
+    if (!rations.empty()) crew_.ration(k, rations[k]);
+    reasons[k] = run_share(k, budget);
+  });
+  best_bound_ = lower_bound();
+
+  // The other reasons are the whole tree's to judge, before the next round.
+  for (std::size_t k = 0; k < reasons.size(); ++k) {
+    if (reasons[k] == Status::unbounded || (reasons[k] == Status::unproven && searches_[k]->is_stuck()))
+      return reasons[k];
+  }
+  return std::nullopt;
+}
+
+std::optional<Status> Tree::run_root(std::size_t k) {
+  const std::optional<Status> reason = searches_[k]->run(0);
+  if (!reason) root_work_[k] = searches_[k]->work();
+  return reason;
+}
+
+// Local searches take time too, so they count towards a round.
+std::optional<Status> Tree::run_share(std::size_t k, std::int64_t work_budget) {
+  Search& search = *searches_[k];
+  const auto spent = [&] { return search.work() + crew_.context(k).heuristics.work(); };
+  const std::int64_t limit = spent() + work_budget;
+  while (!search.is_finished() && spent() <= limit) {
+    if (const auto reason = root_work_[k] ? search.run(0) : run_root(k)) return reason;
+  }
+  return std::nullopt;
+}
+
+std::optional<Status> Tree::check_limits() {
+  if (const auto reason = crew_.monitor().check(open_count(), [this] { return lower_bound(); }))
+    return reason;
+  std::size_t bytes = 0;
+  for (const auto& search : searches_) bytes += search->open_bytes();
+  return crew_.monitor().is_out_of_memory(bytes) ? std::optional(Status::memory_limit) : std::nullopt;
+}
+
+// Adds as many searches as there are threads and nodes for. True if there are any.
+bool Tree::recruit() {
+  const std::size_t before = searches_.size();
+  const std::size_t count = std::min(crew_.capacity(), open_count() / kOpenNodesPerThread);
+  if (count <= before || !root_work_.front() || work() < kWorkBeforeThreads) return false;
+  const bool lifts = is_lifted();
+  searches_.resize(count);
+  root_work_.resize(count);
+  crew_.run(count, [&](std::size_t k) {
+    if (k < before) return;
+    searches_[k] = std::make_unique<Search>(crew_.context(k), lifts);
+    searches_[k]->disown_root();
+  });
+  for (const auto& search : searches_) {
+    if (!std::ranges::equal(search->coordinates(), first().coordinates()))
+      throw std::logic_error("the searches of one tree differ in their coordinates");
+  }
+  return true;
+}
+
+// For each search.
+std::int64_t Tree::round_work(std::int64_t node_work) const {
+  const std::int64_t share = work() / (kRoundsPerDoubling * std::ssize(searches_));
+  return std::max(std::clamp(share, kShortestRound, kLongestStep), kFewestNodesPerRound * node_work);
+}
+
+// Divides what is left of the node limit among the searches that have nodes. Empty without a limit.
+std::vector<std::uint64_t> Tree::node_rations() const {
+  std::optional<std::uint64_t> left = crew_.monitor().nodes_left();
+  if (!left) return {};
+  auto takers = static_cast<std::uint64_t>(
+      std::ranges::count_if(searches_, [](const auto& search) { return !search->is_finished(); }));
+  std::vector<std::uint64_t> rations;
+  for (const auto& search : searches_) {
+    rations.push_back(search->is_finished() ? 0 : *left / takers--);
+    *left -= rations.back();
+  }
+  return rations;
+}
+
+Neighbourhoods& Tree::neighbourhoods(std::size_t k) {
+  if (!neighbourhoods_[k]) neighbourhoods_[k] = std::make_unique<Neighbourhoods>(crew_.context(k));
+  return *neighbourhoods_[k];
+}
+
+bool Tree::has_neighbourhoods() {
+  if (!is_lifted()) return false;
+  neighbourhoods_.resize(searches_.size());
+  return neighbourhoods(0).applies();
+}
+
+void Tree::explore_neighbourhoods() {
+  neighbourhoods_.resize(searches_.size());
+  const auto explore = [this](std::size_t k) {
+    const Search& search = *searches_[k];
+    neighbourhoods(k).explore(search.relaxed_point(), search.work(), search.node_work() + 1);
+  };
+  if (crew_.capacity() == 1) {
+    explore(0);
+  } else {
+    crew_.run(searches_.size(), explore);
+  }
+}
+
+std::size_t Tree::open_count() const {
+  std::size_t count = 0;
+  for (const auto& search : searches_) count += search->open_count();
+  return count;
+}
+
+bool Tree::is_stuck() const { return std::ranges::any_of(searches_, &Search::is_stuck); }
+
+double Tree::lower_bound() const {
+  double lowest = kInfinity;
+  for (const auto& search : searches_) lowest = std::min(lowest, search->lower_bound());
+  return std::max(lowest, best_bound_);
+}
+
+const StuckNode& Tree::stuck() const {
+  const auto bound = [](const auto& search) { return search->stuck().bound; };
+  return (*std::ranges::min_element(searches_, {}, bound))->stuck();
+}
+
+std::int64_t Tree::work() const {
+  std::int64_t total = 0;
+  for (const auto& search : searches_) total += search->work();
+  for (std::size_t k = 1; k < root_work_.size(); ++k) total -= root_work_[k].value_or(0);
+  return total;
+}
+
+}  // namespace maingo::detail

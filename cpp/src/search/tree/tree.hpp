@@ -1,0 +1,60 @@
+// One search tree in one space, shared among a crew. Each worker has a Search with a part of the open nodes.
+// They run in rounds of equal work, never of equal time, so the result depends on their number alone.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "search/threads/crew.hpp"
+#include "search/tree/neighbourhoods.hpp"
+#include "search/tree/search.hpp"
+
+namespace maingo::detail {
+
+class Tree {
+ public:
+  Tree(Crew& crew, bool lifts);
+
+  // Goes on for a short while, and for about this much work at most. Returns the reason to stop for good, if
+  // one came up. A tree on trial gets no more threads than can repeat its root within the budget.
+  std::optional<Status> step(std::int64_t work_budget, bool is_on_trial);
+
+  bool has_neighbourhoods();
+  void explore_neighbourhoods();
+
+  Crew& crew() { return crew_; }
+
+  // Holds every node until the first step, and always in a crew of one.
+  Search& first() { return *searches_.front(); }
+  std::span<const std::unique_ptr<Search>> searches() const { return searches_; }
+
+  bool is_finished() const { return open_count() == 0; }
+  bool is_stuck() const;
+  bool is_lifted() const { return searches_.front()->is_lifted(); }
+  double lower_bound() const;
+  const StuckNode& stuck() const;
+
+  // Counts the root once, though each search repeats it.
+  std::int64_t work() const;
+  std::int64_t root_work() const { return root_work_.front().value_or(0); }
+
+ private:
+  std::optional<Status> run_round(bool may_recruit);
+  std::optional<Status> check_limits();
+  bool recruit();
+  std::int64_t round_work(std::int64_t node_work) const;
+  std::vector<std::uint64_t> node_rations() const;
+  std::optional<Status> run_root(std::size_t k);
+  std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
+  Neighbourhoods& neighbourhoods(std::size_t k);
+  std::size_t open_count() const;
+
+  Crew& crew_;
+  std::vector<std::unique_ptr<Search>> searches_;
+  std::vector<std::optional<std::int64_t>> root_work_;           // per worker, once it has done its root
+  std::vector<std::unique_ptr<Neighbourhoods>> neighbourhoods_;  // per worker, once it has used them
+  double best_bound_ = -kInfinity;  // a node may move to a search with a weaker root
+};
+
+}  // namespace maingo::detail

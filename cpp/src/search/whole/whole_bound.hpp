@@ -1,0 +1,35 @@
+// The proofs behind an answer of HiGHS on a whole LP or QP.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "search/whole/whole_form.hpp"
+
+namespace maingo::detail {
+
+// The form's LP with each row widened by that share of its tolerance.
+LinearProgram widened(const WholeForm& form, double share);
+
+// Where a column without curvature is bounded on one side only, a reduced cost that rounds to the wrong sign
+// makes the bound infinite. Shifting its cost by a share of the typical one leaves a margin (Jansson,
+// Rigorous lower and upper bounds in linear programming, 2004). False if no column needs it.
+bool shift_costs(LinearProgram& lp, std::span<const double> curvature, double share);
+
+// The LP that minimises the total violation of the rows.
+LinearProgram elastic(const LinearProgram& lp);
+
+// Per variable, a curvature c >= 0 such that Q - diag(c) is semidefinite. Nothing if the objective cannot be
+// proven convex.
+std::optional<std::vector<double>> prove_convex(const WholeForm& form);
+
+// Whether some column of the quadratic part has no proven curvature.
+bool is_singular(const WholeForm& form, std::span<const double> curvature);
+
+// A lower bound on the objective over `lp`, a widening of the form's, or -inf. Any point within the
+// variables' bounds and any multipliers will do.
+double whole_bound(const WholeForm& form, LinearProgram lp, std::span<const double> curvature,
+                   std::span<const double> point, std::span<const double> multipliers);
+
+}  // namespace maingo::detail
