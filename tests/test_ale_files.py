@@ -203,6 +203,10 @@ def test_repeated_names_are_told_apart(read):
         ("objective: x*`*2;", "x\\^2"),
         ("objective: x*1`,5;", "decimal point"),
         ("objective: x*`(1,5);", "decimal comma"),
+        ("x.init <`\u2212 1;", "minus sign.*write '-'"),
+        ("objective: 5e`\u20131*x;", "en dash.*write '-'"),
+        ("real[2] c := `(1,5, 3);", "if '1,5' is one number, write it with a decimal point"),
+        ('real z; `#maingo {"priority": 0,5}', "decimal point"),
         ("objective: x `\u2212 1;", "minus sign.*write '-'"),
         ("objective: x `\x1b[2J;", r"'\\x1b'"),
         ('objective: x `"cost;\ny "other";', "no closing"),
@@ -265,6 +269,16 @@ def test_error_gives_line_column_and_text(read, text, message):
     assert f"model.ale, line 4, column {len(before) + 1}: " in headline
     assert excerpt[: pointer.index("^")].strip() == before.strip()
     assert excerpt[pointer.index("^") :] == after.partition("\n")[0].replace("\x1b", " ")
+
+
+@pytest.mark.parametrize("form", ["max(x, 0,5)", "min(1,5, x)", "sum(r in {0,5, 2} : r*x)"])
+def test_decimal_comma_does_not_pass_as_one_more_entry(read, form):
+    text = "definitions: real x in [0, 1]; # v1.2\nobjective: "
+    with pytest.raises(mg.FileError, match=r"line 2.* may be one number or two"):
+        read(text + form)
+    spaced = read(text + form.replace(",5", ", 5")).evaluate([1])
+    assert read(text + form.replace(", ", ",")).evaluate([1]) == spaced
+    assert read(f"{text}1.0*{form}").evaluate([1]) == spaced
 
 
 @pytest.mark.parametrize("content", ["", "# nothing\n", "Dear reader,"])

@@ -37,6 +37,8 @@ TYPE_ERRORS = {
     "range_not_pair": (lambda m, x, v: m.relax(x, {x: 1}, {x: 1}), "pair"),
 }
 MODEL_ERRORS = {
+    "undecoded_name": (lambda m, x, v: m.continuous("caf\udce9"), "byte that is no text"),
+    "undecoded_key": (lambda m, x, v: m.evaluate({"caf\udce9": 1}), "no variable"),
     "nan_coefficient": (lambda m, x, v: NAN * x, "NaN"),
     "nan_matrix": (lambda m, x, v: np.array([[1, NAN]]) @ v, "NaN"),
     "masked_data": (lambda m, x, v: v * np.ma.masked_array([1, 2], [False, True]), "NaN"),

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import random
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import maingo as mg
 from batch_models import Flat, answers, columns, endless, wells
+from test_file_fuzzing import CASES, mutated
 
 TESTS = Path(__file__).parent
 SMALL = {"reach": [1, 4, 9]}
@@ -103,7 +105,7 @@ def test_damaged_or_foreign_file_is_refused(tmp_path):
     path = tmp_path / "c"
     mg.solve_batch(wells()[0], SMALL, checkpoint=path)
     whole = path.read_bytes()
-    damaged = [whole[:cut] for cut in range(0, len(whole), 37)] + [whole + b"\n", pickle.dumps(1)]
+    damaged = [whole[:cut] for cut in range(0, len(whole) - 1, 37)] + [whole + b"[]\n", pickle.dumps(1)]
     damaged += [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in range(0, len(whole), 11)]
     damaged.append(whole[:27] + b'"version": ' + b"[" * 100_000)
     for content in damaged:
@@ -113,6 +115,19 @@ def test_damaged_or_foreign_file_is_refused(tmp_path):
     refused(path, "version 2")
     with pytest.raises(mg.CheckpointError, match="not a regular file"):
         mg.solve_batch(wells()[0], SMALL, checkpoint=tmp_path)
+
+
+def test_mutated_file_is_refused_or_gives_the_same_results(tmp_path):
+    path, (m, _) = tmp_path / "c", wells()
+    expected = answers(mg.solve_batch(m, SMALL, checkpoint=path))
+    whole, rng, refusals = path.read_bytes(), random.Random(0), 0
+    for _ in range(CASES):
+        path.write_bytes(mutated(whole, rng))
+        try:
+            assert answers(mg.solve_batch(m, SMALL, checkpoint=path)) == expected
+        except mg.CheckpointError:
+            refusals += 1
+    assert refusals > CASES / 2
 
 
 def test_unwritable_path_is_refused_before_any_solve(tmp_path):
@@ -135,10 +150,17 @@ def test_failed_save_keeps_the_old_file_and_the_results(tmp_path, monkeypatch):
     assert len(list(tmp_path.iterdir())) == 1
 
 
-@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-def test_checkpoint_of_version_1_resumes(tmp_path, line_end):
+@pytest.mark.parametrize(
+    "save",
+    [
+        str.encode,
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace("\n", "\r").rstrip().encode("utf-8-sig"),
+    ],
+)
+def test_checkpoint_of_version_1_resumes(tmp_path, save):
     stored = (TESTS / "data" / "batch_v1.checkpoint").read_bytes()
-    (tmp_path / "c").write_bytes(line_end.join([*stored.splitlines(), b""]))
+    (tmp_path / "c").write_bytes(save(stored.decode()))
     results, solved = resume(wells(Flat())[0], SMALL, tmp_path / "c", abs_gap=1e-5)
     assert solved == [1]
     assert results[2].seconds == json.loads(stored.splitlines()[2])[1]["seconds"]

@@ -49,7 +49,10 @@ def test_infeasible_model_is_a_finished_solve_with_strict_json(capsys, tmp_path)
         (["short.nl"], "truncated"),
         ([TANK, "--timelimit", "3"], "did you mean '--time-limit'"),
         ([TANK, "--time-limit", "-3"], "must be a number >= 0"),
-        ([TANK, "--time-limit", "1,5"], "not '1,5'"),
+        ([TANK, "--time-limit", "1,5"], "not '1,5'; write a decimal point"),
+        ([TANK, "--target-bound", "\u22121"], "hyphen for the minus sign"),
+        (["a\x1b[2J.nl"], r"cannot read a\x1b[2J.nl"),
+        (["caf\udce9.gms"], r"caf\udce9.gms: cannot read this file type"),
         ([TANK, "--branching", "widest"], "one of auto"),
     ],
 )
@@ -59,6 +62,26 @@ def test_bad_input_exits_with_2_and_one_line(capsys, tmp_path, monkeypatch, argu
     code, out, err = solve(capsys, *arguments)
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_negative_value_is_no_flag(capsys):
+    code, out, _ = solve(capsys, TANK, "--target-objective", "-1e3", "--json")
+    assert (code, json.loads(out)["status"]) in [(0, "feasible"), (0, "optimal")]
+
+
+def test_missing_command_is_explained(capsys):
+    assert (main([]), main([str(TANK)])) == (2, 2)
+    printed = capsys.readouterr().err
+    assert "commands:" in printed
+    assert f"write: maingo solve {TANK}" in printed
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_full_disk_is_an_error_in_one_line():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "maingo", "solve", TANK]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "maingo: error: a write failed: No space left on device\n")
 
 
 def test_ctrl_c_prints_the_result_so_far(capsys, monkeypatch):

@@ -63,6 +63,12 @@ def test_limit_is_enforced(read, monkeypatch, module, limit, content):
         read(content)
 
 
+def test_file_that_tells_no_size_ends_at_the_limit(monkeypatch):
+    monkeypatch.setattr(_text, "MAX_FILE_BYTES", 500)
+    with pytest.raises(mg.FileError, match="limit of 500"):
+        mg.read("/dev/zero", format="nl")
+
+
 def chained(first, step):
     return first + "".join(step.format(k + 1, k) for k in range(DEPTH))
 

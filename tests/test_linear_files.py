@@ -74,6 +74,22 @@ def test_rows_may_lack_names_or_repeat_them(read):
     assert m.evaluate([1]).residuals == {"#0": -1, "c": -4, "c (2)": -5}
 
 
+def named(name):
+    return f"min\n 3 {name}1 + 2 y \\ {name}\nst\n c: y >= 1\nend"
+
+
+@pytest.mark.parametrize(("name", "code_page"), [("Müll", "cp850"), ("síť", "cp1250"), ("Ђак", "cp1251")])
+def test_name_in_another_code_page_loses_no_term(read, name, code_page):
+    assert read(named(name).encode(code_page), "model.lp").evaluate([1, 1]).objective == 5
+
+
+@pytest.mark.parametrize(("name", "code_page"), [("表", "shift_jis"), ("乗", "gbk")])
+def test_name_with_the_byte_of_a_backslash_is_refused(read, name, code_page):
+    assert read(named(name), "model.lp").evaluate([1, 1]).objective == 5
+    with pytest.raises(mg.FileError, match=r"line 2: .*save the file as UTF-8"):
+        read(named(name).encode(code_page), "model.lp")
+
+
 def test_fixed_format_may_have_spaces_in_names(read):
     m = read(FIXED, "fixed.mps")
     found = m.evaluate({"COL 1": 1})
@@ -88,6 +104,8 @@ def test_fixed_format_may_have_spaces_in_names(read):
         ("lp", "x + n <=", "x + n + 2 <=", "line 5.*constant on the left-hand side"),
         ("lp", "x + n <=", "[ x^2 ] <=", "line 5.*quadratic constraints"),
         ("lp", "x - z", "x\u2212z", "line 7: .* name of a variable.*hyphen"),
+        ("lp", "- 1e-10", "\u2212 1e-10", "line 6.*hyphen"),
+        ("mps", "-4.5 room 4", "-4.5 room 4 more", "line 20: .*Spurious"),
         ("lp", "3 n", "3,5n", "line 6: ',5n' .*decimal point"),
         ("lp", "1e-10", "1e-14", "1e-14"),
         ("lp", "General", "Semi", "semi-continuous variables such as 'n'"),

@@ -73,7 +73,7 @@ def test_a_network_survives_a_spreadsheet(folder):
 @pytest.mark.parametrize(
     ("name", "file", "old", "new", "message"),
     [
-        ("net.xml", "", "3.5", "3,5", "outputStd: '3,5' .*decimal point"),
+        ("net.xml", "", "3.5", "3,5", r"line \d+: .*outputStd: '3,5' .*decimal point"),
         ("net.xml", "", ">selu", ">swish", "activation 'swish'"),
         ("net.xml", "", "Layers>5", "Layers>1000000000", "expected 999999999 .* found 4"),
         ("net.xml", "", "<FFNET>", '<!DOCTYPE a [<!ENTITY b "c">]><FFNET>', "entities"),
@@ -85,7 +85,7 @@ def test_a_network_survives_a_spreadsheet(folder):
         ("skip", "skip_LW.csv", "903,902", "902,901", "line 7: this block is repeated"),
         ("fidelities", "highGpData.json", '"matern": 999', '"matern": 2', "matern is 2"),
         ("fidelities", "highGpData.json", '"matern": 999', '"matern": "rbf"', "matern must hold numbers"),
-        ("fidelities", "lowGpData.json", '"sf2": 1.5', '"sf2": 1,5', "line 9"),
+        ("fidelities", "lowGpData.json", '"sf2": 1.5', '"sf2": 1,5', "line 9.*decimal point"),
         ("fidelities", "lowGpData.json", '"sf2": 1.5', '"sf2": NaN', "sf2 hold NaN"),
         ("fidelities", "lowGpData.json", '"nX": 4', '"nX": 5', "X is 4 by 2"),
         ("fidelities", "lowGpData.json", "[0.4, 0.7]", "[0.4]", "ell has shape"),

@@ -106,6 +106,13 @@ def test_files_of_format_1_still_open(name):
     assert_is_full_model(mg.read(DATA / name))
 
 
+@pytest.mark.parametrize("mark", ["#maingo\t{", "# maingo {", "#maingo{", "#maingo\u00a0{"])
+def test_notes_survive_a_change_of_spaces(read, mark):
+    for name in ("written_v1.ale", "written_v1.nl"):
+        text = (DATA / name).read_text()
+        assert repr(read(text.replace("#maingo {", mark), name)) == repr(read(text, name))
+
+
 def test_later_format_asks_for_an_upgrade(path):
     full_model().write(path)
     path.write_text(path.read_text().replace('{"format": 1,', '{"new": 0, "format": 2,'))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from maingo._core import OptionError, describe_options, suggestion
+from maingo._inputs import encodable
 from maingo._result import Interrupted
 from maingo.formats._nl.reader import NlFile
 from maingo.formats._nl.solution import write_solution
@@ -42,7 +43,7 @@ def number_or_text(text: str) -> float | str:
     for parse in (int, float):
         with contextlib.suppress(ValueError):
             return parse(text)
-    return text.encode(errors="replace").decode()
+    return encodable(text)
 
 
 def _value(kind: str, text: str) -> Any:
@@ -55,7 +56,7 @@ def _options(words: Sequence[str]) -> dict[str, Any]:
     kinds = {option.name: option.type for option in describe_options()}
     options = {}
     for given, text in (*_pairs(_WORD.findall(os.environ.get(_OPTIONS_VARIABLE, ""))), *_pairs(words)):
-        name = given.encode(errors="replace").decode().lower()
+        name = encodable(given).lower()
         if name not in kinds:
             raise OptionError(f"unknown option {name!r}{suggestion(name, list(kinds))}")
         if not text:

@@ -16,7 +16,14 @@ Shape = tuple[int, ...]
 def checked_name(name: object, example: str) -> str:
     if not isinstance(name, str):
         raise TypeError(f"a name must be a string, not {name!r}; write {example}")
+    if not name.isascii() and name != encodable(name):
+        raise ModelError(f"the name {name!r} holds a byte that is no text; decode it in its own encoding")
     return name
+
+
+def encodable(text: str) -> str:
+    """The core takes UTF-8, which has no room for the bytes that Python could not decode."""
+    return text.encode(errors="replace").decode()
 
 
 def checked_shape(shape: int | Iterable[int]) -> Shape:

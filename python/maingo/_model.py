@@ -279,7 +279,8 @@ class Model:
         """Find the variables or parameters that a key of a mapping stands for."""
         word = kind.__name__.lower()
         if isinstance(key, str) and key not in self._symbols:
-            raise ModelError(f"the model has no {word} {key!r}{_core.suggestion(key, list(self._symbols))}")
+            hint = _core.suggestion(_inputs.encodable(key), list(self._symbols))
+            raise ModelError(f"the model has no {word} {key!r}{hint}")
         found = np.asarray(self._symbols[key] if isinstance(key, str) else key, dtype=object)
         elements = found.ravel().tolist()
         for element in elements:

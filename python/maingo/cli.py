@@ -6,14 +6,17 @@ import argparse
 import contextlib
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import maingo as mg
 from maingo import _core, _reports
 from maingo._ampl import number_or_text, solve_stub
 from maingo._cmake import add_cmake_dir_flag
+from maingo._inputs import encodable
+from maingo.formats._text import escaped, number_advice
 
 __all__ = ["main"]
 
@@ -21,19 +24,28 @@ _EXIT_BAD_INPUT = 2  # as argparse
 _EXIT_INTERRUPTED = 130  # as a shell reports SIGINT
 _EXIT_BROKEN_PIPE = 141  # and SIGPIPE
 
+_NEGATIVE_NUMBER = re.compile(r"-(?:[.,]?[0-9]|inf$)")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(escaped(message))
+
 
 def _flag(option: _core.OptionInfo) -> str:
     return "--" + option.name.replace("_", "-")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="maingo", description=mg.__doc__, allow_abbrev=False)
+    parser = _Parser(prog="maingo", description=mg.__doc__, allow_abbrev=False)
     parser.add_argument("-v", "--version", action="version", version=f"maingo {mg.__version__}")
     parser.epilog = "As a solver for AMPL, JuMP or Pyomo: maingo STUB -AMPL [name=value ...]"
     add_cmake_dir_flag(parser)
-    solve = parser.add_subparsers(dest="command", required=True).add_parser(
+    solve = parser.add_subparsers(title="commands", metavar="COMMAND", required=True).add_parser(
         "solve",
-        help="solve models to global optimality",
+        prog="maingo solve",
+        help="solve models to global optimality; see maingo solve --help",
+        description="Solve each model to global optimality. Several files are solved as a batch.",
         usage="%(prog)s FILE... [--json | --csv] [options]",
         epilog="Exit code: 0 for a finished solve, whatever its status; 2 for bad input; 130 after Ctrl-C.",
         allow_abbrev=False,
@@ -131,12 +143,28 @@ def _solve_many(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
 
 def _solve(arguments: argparse.Namespace) -> int:
     options = {option.name: getattr(arguments, option.name) for option in mg.describe_options()}
+    for option in mg.describe_options():
+        given = options[option.name]
+        if option.type in ("int", "float") and isinstance(given, str) and (advice := number_advice(given)):
+            return _bad_input(f"{_flag(option)} must be {option.accepts}, not {given!r}{advice}")
     return (_solve_one if len(arguments.files) == 1 else _solve_many)(arguments, options)
 
 
 def _bad_input(message: str) -> int:
-    print(f"maingo: error: {message}", file=sys.stderr)
+    print(f"maingo: error: {escaped(message)}", file=sys.stderr)
     return _EXIT_BAD_INPUT
+
+
+def _with_numbers_attached(words: Sequence[str]) -> list[str]:
+    """argparse would take the value in `--target-bound -1e3` for a flag."""
+    takes_value = {_flag(option) for option in mg.describe_options() if option.type != "bool"}
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in takes_value and _NEGATIVE_NUMBER.match(word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -144,28 +172,41 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     if "-AMPL" in words:
         return _guarded(lambda: solve_stub(words, f"maingo {mg.__version__}"))
-    arguments, unknown = _parser().parse_known_args(words)
+    if words and words[0] != "solve" and os.path.isfile(words[0]):
+        return _bad_input(f"the command is missing; write: maingo solve {words[0]}")
+    if not words:
+        _parser().print_help(sys.stderr)
+        return _EXIT_BAD_INPUT
+    arguments, unknown = _parser().parse_known_args(_with_numbers_attached(words))
     arguments.files += [word for word in unknown if not word.startswith("-")]  # these came after a flag
     if unknown := [word for word in unknown if word.startswith("-")]:
         flags = ["--json", "--csv", *map(_flag, mg.describe_options())]
-        word = unknown[0].partition("=")[0].encode(errors="replace").decode()
+        word = encodable(unknown[0].partition("=")[0])
         return _bad_input(f"unknown argument {word!r}{_core.suggestion(word, flags)}")
     return _guarded(lambda: _solve(arguments))
+
+
+def _drop_output() -> None:
+    """Python would flush it again at its exit, and fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _guarded(command: Callable[[], int]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     try:
-        return command()
+        exit_code = command()
+        print(end="", flush=True)  # a full disk shows here at the latest
+        return exit_code
     except KeyboardInterrupt:
         return _EXIT_INTERRUPTED
-    except BrokenPipeError:  # the reader has had enough, as `head` does; Python would flush again at its exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has had enough, as `head` does
+        _drop_output()
         return _EXIT_BROKEN_PIPE
     except OSError as error:
-        if error.filename is None:
-            raise
-        return _bad_input(_reports.explanation(error))
+        if error.filename is not None:
+            return _bad_input(_reports.explanation(error))
+        _drop_output()
+        return _bad_input(f"a write failed: {error.strerror}")
     except (mg.ModelError, mg.OptionError, mg.CheckpointError, ImportError) as error:
         return _bad_input(str(error))

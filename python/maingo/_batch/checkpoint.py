@@ -18,10 +18,11 @@ from maingo._batch.instances import Instances
 from maingo._batch.options import effective_options
 from maingo._batch.result import BatchResult
 from maingo._core import CheckpointError
-from maingo.formats._text import write_text
+from maingo.formats._text import decode, escaped, write_text
 
 _VERSION = 1
-_OPENING = b'{"format": "maingo batch", '
+_OPENING = '{"format": "maingo batch", '
+_OPENING_BYTES = 256  # which hold it in any encoding
 
 # These leave every answer as it is.
 _FREE_OPTIONS = {"threads", "log", "checkpoint", "checkpoint_interval"}
@@ -32,6 +33,7 @@ class Checkpoint:
 
     def __init__(self, path: Any, results: BatchResult, options: Mapping[str, Any]) -> None:
         self._path = Path(os.fsdecode(path)).absolute()  # a callback may change the directory
+        self._label = escaped(str(self._path))
         self._results = results
         settings, defaults = effective_options(options), effective_options({})
         self._interval = settings["checkpoint_interval"]
@@ -85,20 +87,22 @@ class Checkpoint:
         try:
             write_text(self._path, [text, _seal(text.encode()).decode()])
         except OSError as error:
-            raise CheckpointError(f"cannot write the checkpoint {self._path}: {error.strerror}") from error
+            raise CheckpointError(f"cannot write the checkpoint {self._label}: {error.strerror}") from error
 
     def _load(self) -> None:
         try:
             if self._path.exists() and not self._path.is_file():
                 self._refuse("is not a regular file")
             with self._path.open("rb") as stream:
-                if stream.read(len(_OPENING)) != _OPENING:
-                    self._refuse("is not the checkpoint of a batch, or was saved again by another program")
-                content = _OPENING + stream.read().replace(b"\r\n", b"\n")  # copying may change line ends
+                start = stream.read(_OPENING_BYTES)
+                if not decode(start).startswith(_OPENING):
+                    self._refuse("is not the checkpoint of a batch, or was rewritten by another program")
+                # Copying, or an editor, may change the encoding and the line ends.
+                content = decode(start + stream.read()).rstrip().encode() + b"\n"
         except FileNotFoundError:
             return
         except OSError as error:
-            raise CheckpointError(f"cannot read the checkpoint {self._path}: {error.strerror}") from error
+            raise CheckpointError(f"cannot read the checkpoint {self._label}: {error.strerror}") from error
         try:
             self._restore(content.splitlines(keepends=True))
         except (ValueError, TypeError, LookupError, RuntimeError) as error:
@@ -122,7 +126,9 @@ class Checkpoint:
             self._lines[index] = line.decode()
 
     def _refuse(self, reason: str) -> NoReturn:
-        raise CheckpointError(f"{self._path} {reason}; give another path, or remove the file to start afresh")
+        raise CheckpointError(
+            f"{self._label} {reason}; give another path, or remove the file to start afresh"
+        )
 
 
 def _fingerprint(instances: Instances) -> str:

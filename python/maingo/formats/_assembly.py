@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from maingo._core import ModelError
-from maingo._inputs import element_names
+from maingo._inputs import element_names, encodable
 from maingo._intrinsics import _INTRINSICS
 from maingo._model import Model
 from maingo.formats._notes import Note
@@ -37,7 +37,7 @@ class Names:
 
 
 def new_model(path: Path, note: Note) -> Model:
-    return Model(note.get("name", path.stem.encode(errors="replace").decode()))
+    return Model(note.get("name", encodable(path.stem)))
 
 
 def constraint_name(label: str) -> str:

@@ -34,12 +34,15 @@ _FIXED_FORMAT = "with spaces"  # a name has them, so the file is read again by c
 
 _PLACE = re.compile(r"^ *--> .*:(\d+):(\d+)$", re.MULTILINE)
 _BAD_NUMBER = re.compile(r"Illegal [\w ]+ \((\S+)\)")
+_QUOTED_LINE = re.compile(r'[Ll]ine "([^"]+)"')
 _UNNAMED_ROW = re.compile(r"HiGHS_R\d+")
 _LONGEST_REASON = 200
 _LOCALE_LOCK = threading.Lock()
 
 # Slips that HiGHS would read as something else.
 _SIGN_IN_NAME = re.compile(rf"^,[0-9]|[{DASHES}]")
+# The second byte of a Japanese or Chinese letter in its code page may be that of a backslash.
+_COMMENT_IN_NAME = re.compile(r"^[^\\\n]*[^\x00-\x7f]\\", re.MULTILINE)
 _BAD_SENSE = re.compile(r"^OBJSENSE\s+(?!MAX|MIN|NAME|ROWS|\*)(\S+)", re.MULTILINE | re.IGNORECASE)
 _FIXED_NUMBER = re.compile(r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)?")
 _FIXED_NUMBER_FIELDS = (slice(22, 39), slice(47, 72))  # with the gaps around them
@@ -63,7 +66,7 @@ def _explain(text: str, message: str) -> str:
         place, content = f", line {line}, column {column}", "".join(text.split("\n")[line - 1 : line])
         if re.search(r"\d,\d", content[: column + 1]):
             advice = number_advice(",")
-        elif content[column - 1 :].startswith(tuple(DASHES)):
+        elif any(dash in content[:column] for dash in DASHES):
             advice = number_advice(DASHES)
         elif help_text := message.partition("= help: ")[2].strip():
             advice = f"; {printable(help_text[:_LONGEST_REASON])}"
@@ -71,6 +74,8 @@ def _explain(text: str, message: str) -> str:
         word := re.search(rf"\s({re.escape(found[1])})\s", text)
     ):
         place, advice = f", line {_line_of(text, word.start(1))}", number_advice(found[1])
+    elif (found := _QUOTED_LINE.search(message)) and text.count(found[1]) == 1:
+        place = f", line {_line_of(text, text.index(found[1]))}"
     return f"{place}: HiGHS cannot read this as it is written: {_reason(message)}{advice}"
 
 
@@ -131,6 +136,11 @@ def _parse(path: Path, suffix: str) -> Any:
     if suffix == ".mps" and (sense := _BAD_SENSE.search(text)):
         raise FileError(
             f"{path}, line {_line_of(text, sense.start(1))}: write MAX or MIN, not {quoted(sense[1])}"
+        )
+    if suffix == ".lp" and not text.isascii() and (comment := _COMMENT_IN_NAME.search(text)):
+        raise FileError(
+            f"{path}, line {_line_of(text, comment.start())}: a backslash would cut a name short; "
+            "save the file as UTF-8, and put a space before each comment"
         )
     parsed, complaints = _run_highs(text, suffix)
     cause = ""

@@ -7,15 +7,18 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
 from maingo._core import ModelError
+from maingo._inputs import encodable
 from maingo.formats._limits import MAX_COUNT
-from maingo.formats._text import quoted
+from maingo.formats._text import json_advice, quoted
 
 VERSION = 1
-MARK = "#maingo {"
+# An editor may change the spaces, and a note that went unseen would change the model.
+MARK = re.compile(r"#\s*maingo\s*(?=\{)")
 
 Note = dict[str, Any]
 _Check = Callable[[Any], bool]
@@ -26,7 +29,7 @@ def _is_flag(value: Any) -> bool:
 
 
 def _is_text(value: Any) -> bool:
-    return isinstance(value, str) and value == value.encode(errors="replace").decode()
+    return isinstance(value, str) and value == encodable(value)
 
 
 def _is_count(value: Any) -> bool:
@@ -76,15 +79,18 @@ _KEYS: dict[str, _Check] = {
 def note_text(**entries: Any) -> str:
     """Return what ends a line, in ASCII. Entries that are None, False or empty containers are left out."""
     kept = {key: v for key, v in entries.items() if v is not None and v is not False and v not in ([], {})}
-    return f"  {MARK[:-1]}{json.dumps(kept)}" if kept else ""
+    return f"  #maingo {json.dumps(kept)}" if kept else ""
 
 
 def parse_note(text: str) -> Note:
     """Read a comment that begins with MARK."""
     try:
-        note: Note = json.loads(text[len(MARK) - 1 :])
-    except (ValueError, RecursionError):
-        raise ModelError(f"the note {quoted(text)} is damaged; mend its JSON, or delete it") from None
+        note: Note = json.loads(text[text.index("{") :].replace("\u00a0", " "), strict=False)
+    except (ValueError, RecursionError) as error:
+        advice = json_advice(error) if isinstance(error, json.JSONDecodeError) else ""
+        raise ModelError(
+            f"the note {quoted(text)} is damaged{advice or '; mend its JSON, or delete it'}"
+        ) from None
     if _is_count(note.get("format")) and note["format"] > VERSION:
         raise ModelError(
             f"the file has format version {note['format']}, and this maingo reads up to {VERSION}; "

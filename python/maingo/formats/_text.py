@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import json
 import os
 import re
 from collections.abc import Iterable
@@ -22,15 +23,23 @@ _MARKS = {
 _END_OF_FILE = "\x1a"  # which DOS tools append
 _LINE_END = re.compile(r"\r\r?\n|\r")  # a transfer in text mode doubles the carriage return
 _LONGEST_QUOTE = 60
+_PIECE_BYTES = 2**20
+
+# As Windows does, this keeps the five bytes that the code page leaves out, and that other code pages use.
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 
 # What word processors put in for a minus sign.
 DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
+_SLIP_IN_NUMBER = re.compile(rf"[0-9],[0-9]|[{DASHES}]")
 
 
 class FileError(ModelError):
     """A file that is damaged or uses an unsupported feature. The message says where and why."""
 
     __module__ = "maingo"
+
+    def __init__(self, message: str) -> None:
+        super().__init__(escaped(message))  # it holds the file's name, which may be anything
 
 
 def _decode(data: bytes) -> str:
@@ -50,7 +59,7 @@ def _decode_line(line: bytes) -> str:
         return line.decode("utf-8")
     except UnicodeDecodeError:
         # The guess can touch only comments and names, as the rest of a model is ASCII.
-        return line.decode("cp1252", errors="backslashreplace")
+        return line.decode("latin-1").translate(_WINDOWS_1252)
 
 
 def decode(data: bytes) -> str:
@@ -59,9 +68,17 @@ def decode(data: bytes) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise FileError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
-    return path.read_bytes()
+    try:
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            with path.open("rb") as stream:
+                data = bytearray()  # in pieces, since a pipe tells no size and may never end
+                while len(data) <= MAX_FILE_BYTES and (piece := stream.read(_PIECE_BYTES)):
+                    data += piece
+            if len(data) <= MAX_FILE_BYTES:
+                return bytes(data)
+    except OSError as error:  # one in the midst of reading would not name the file
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    raise FileError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
 
 
 def read_text(path: Path) -> str:
@@ -99,6 +116,11 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def escaped(message: str) -> str:
+    """Spell out each character that a terminal would obey or cannot encode, but keep the lines."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+
+
 def quoted(text: str) -> str:
     """Quote a piece of a file for a message."""
     return repr(text[:_LONGEST_QUOTE]) + ("..." if len(text) > _LONGEST_QUOTE else "")
@@ -114,3 +136,9 @@ def number_advice(word: str) -> str:
     if "," in word:
         return "; write a decimal point, and no comma"
     return "" if word.isascii() else "; write it in ASCII, with a hyphen for the minus sign"
+
+
+def json_advice(error: json.JSONDecodeError) -> str:
+    """Return the end of a message about JSON that does not parse, if a number seems to be the cause."""
+    slip = _SLIP_IN_NUMBER.search(error.doc, max(error.pos - 2, 0), error.pos + 2)
+    return number_advice(slip[0]) if slip else ""

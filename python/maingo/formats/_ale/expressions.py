@@ -242,10 +242,13 @@ class Expressions:
         elif name not in FUNCTIONS or (name in operations.FOLDS and tokens.is_followed_by("in")):
             yield from self.loop(lambda: self.typed(REAL), operations.FOLDS[name], offset)
         else:
-            function, count = FUNCTIONS[name], 0
-            while not count or tokens.accept(","):
+            function, ends = FUNCTIONS[name], list[int]()
+            while not ends or tokens.accept(","):
                 yield from self.typed(INDEX if name == "as_real" else REAL)
-                count += 1
+                ends.append(tokens.offset)
+            count = len(ends)
+            if name in ("min", "max"):
+                tokens.check_commas(ends[:-1])
             if tokens.text == ")" and function.arity not in (None, count):
                 tokens.fail(
                     f"{name} takes {function.arity} argument{'s' * (function.arity != 1)}, not {count}",
@@ -273,7 +276,8 @@ class Expressions:
         offset, start, outermost = tokens.offset, len(self.code), self._outermost
         self._outermost = math.inf
         if tokens.take() == "(":
-            count, found = yield from self._entries()
+            commas, found = yield from self._entries()
+            count = len(commas) + 1
             if is_literal := count > 1:
                 found = found.with_dimensions(found.dimensions + 1)
                 if found.dimensions > (1 if found.basic == "set" else MAX_DIMENSIONS):
@@ -295,7 +299,9 @@ class Expressions:
 
     def _set(self, offset: int) -> Task:
         tokens = self._tokens
-        count, member = (0, None) if tokens.text == "}" else (yield from self._entries())
+        commas, member = ([], None) if tokens.text == "}" else (yield from self._entries())
+        count = len(commas) + 1 if member else 0
+        tokens.check_commas(commas)
         if member and count == 1 and tokens.accept(".."):
             self.require(member, INDEX, offset + 1)
             yield from self.typed(INDEX)
@@ -307,16 +313,18 @@ class Expressions:
         return Type("set", 0, member)
 
     def _entries(self) -> Task:
-        """Parse expressions with commas between them. Return their count, and the type that all fit."""
-        count, common = 1, (yield self.expression())
-        while self._tokens.accept(","):
+        """Parse expressions with commas between them. Return where those are, and the type that all fit."""
+        commas, common = [], (yield self.expression())
+        while self._tokens.text == ",":
+            commas.append(self._tokens.offset)
+            self._tokens.take()
             offset = self._tokens.offset
             found = yield self.expression()
-            count, joined = count + 1, common.joined(found)
+            joined = common.joined(found)
             if joined is None:
                 self._tokens.fail(f"expected {common} as before, found {found}", offset)
             common = joined
-        return count, common
+        return commas, common
 
     def _refuse_operand(self) -> None:
         advice = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 from pathlib import Path
@@ -24,6 +25,10 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
+_DECIMAL_POINT = re.compile(r"[0-9]\.[0-9]")
+_NO_CODE = re.compile(r'"[^"\n]*"|#.*')
+_NUMBER_PAIR = re.compile(r"(?<![\w.,])[0-9]+,[0-9]+(?![.,]?[0-9])")
+_DASH_INSIDE = re.compile(rf"[<eE]([{DASHES}])")  # of '<-', or of an exponent
 _NEAR = 12  # characters before a surplus comma, among which a decimal one is suspected
 _CONTEXT = 50  # characters that an error shows on each side
 
@@ -57,7 +62,7 @@ class Tokens:
         taken = self.text
         match = self._match(self._end)
         while match.lastgroup == "comment":
-            if match["comment"].startswith(MARK):
+            if MARK.match(match["comment"]):
                 if self._note:
                     self.fail("a statement takes one note", match.start("comment"))
                 self._note = match
@@ -68,7 +73,7 @@ class Tokens:
         self.offset = self._end if kind == "end" else match.start(kind)
         self._end = match.end()
         if kind == "stray":
-            self._refuse_character()
+            self._refuse_character(self.text, self.offset)
         return taken
 
     def accept(self, text: str) -> bool:
@@ -105,7 +110,29 @@ class Tokens:
         except ModelError as error:
             self.fail(str(error), match and match.start("comment"))
 
+    def check_commas(self, offsets: list[int]) -> None:
+        """In a list of any length, a decimal comma would pass as one more entry.
+
+        It is suspected where only the other commas have a space, in a file without any decimal point.
+        """
+        if not any(self._source[offset + 1] == " " for offset in offsets) or self._has_decimal_point:
+            return
+        for offset in offsets:
+            for pair in _NUMBER_PAIR.finditer(self._source, max(offset - _NEAR, 0), offset + _NEAR):
+                if pair.start() < offset < pair.end():
+                    self.fail(
+                        f"{pair[0]!r} may be one number or two; "
+                        "write a decimal point, or a space after the comma",
+                        offset,
+                    )
+
+    @functools.cached_property
+    def _has_decimal_point(self) -> bool:
+        return bool(_DECIMAL_POINT.search(_NO_CODE.sub("", self._source)))
+
     def unexpected(self, wanted: str, advice: str = "") -> NoReturn:
+        if dash := _DASH_INSIDE.match(self._source, self.offset):
+            self._refuse_character(dash[1], dash.start(1))
         nearby = self._source[max(self.offset - _NEAR, 0) : self.offset + 2]
         if self.text == "," and _DECIMAL_COMMA.search(nearby):
             advice = number_advice(",")
@@ -118,6 +145,8 @@ class Tokens:
         line = self._source.count("\n", 0, start) + 1
         before = self._source[max(start, offset - _CONTEXT) : offset].lstrip()
         after = self._source[offset : offset + _CONTEXT].partition("\n")[0].rstrip()
+        if "decimal" not in reason and ", " in after and (pair := _NUMBER_PAIR.search(after)):
+            reason += f"; if {pair[0]!r} is one number, write it with a decimal point"
         raise FileError(
             f"{self._path}, line {line}, column {offset - start + 1}: {reason}\n"
             f"    {printable(before + after)}\n    {' ' * len(before)}^"
@@ -128,14 +157,14 @@ class Tokens:
         assert match  # the pattern takes any character, and the end
         return match
 
-    def _refuse_character(self) -> NoReturn:
-        if self.text == '"':
+    def _refuse_character(self, character: str, offset: int) -> NoReturn:
+        if character == '"':
             self.fail("this description has no closing '\"' on its line")
         advice = (
-            "; a name is an ASCII letter, then letters, digits or '_'" if self.text.isidentifier() else ""
+            "; a name is an ASCII letter, then letters, digits or '_'" if character.isidentifier() else ""
         )
         for lookalikes, meant in _LOOKALIKES.items():
-            if self.text in lookalikes:
+            if character in lookalikes:
                 advice = f"; write {meant!r}"
-        title = unicodedata.name(self.text, "a control character").lower()
-        self.fail(f"unexpected character {self.text!r} ({title}){advice}")
+        title = unicodedata.name(character, "a control character").lower()
+        self.fail(f"unexpected character {character!r} ({title}){advice}", offset)

@@ -90,7 +90,7 @@ class TextRecords(Records):
         return self.fields(layout)
 
     def note(self) -> Note:
-        if MARK not in self._line or not (comment := self._line[self._line.index("#") :]).startswith(MARK):
+        if "#" not in self._line or not MARK.match(comment := self._line[self._line.index("#") :]):
             return {}
         try:
             return parse_note(comment)

@@ -17,7 +17,7 @@ from maingo.compat.maingopy._errors import MAiNGOException, not_offered
 from maingo.compat.maingopy._ffvar import FFVar, unwrapped
 from maingo.compat.maingopy.melonpy._data import ModelData
 from maingo.compat.maingopy.melonpy._enums import MODEL_FILE_TYPE
-from maingo.formats._text import FileError, read_text
+from maingo.formats._text import FileError, json_advice, read_text
 from maingo.surrogates._operands import sample
 
 Trained = TypeVar("Trained")
@@ -116,7 +116,7 @@ def json_file(path: Path) -> Iterator[JsonObject]:
         except json.JSONDecodeError as error:
             near = error.doc[error.pos :].partition("\n")[0][:20]
             raise FileError(
-                f"{path}, line {error.lineno}: this is no JSON: {error.msg} at {near!r}"
+                f"{path}, line {error.lineno}: this is no JSON: {error.msg} at {near!r}{json_advice(error)}"
             ) from None
         except RecursionError:
             raise ModelError("the brackets are nested far deeper than those of any model") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,7 +14,7 @@ from maingo.compat.maingopy._numbers import number
 from maingo.compat.maingopy.melonpy._base import blamed_on, with_extension
 from maingo.compat.maingopy.melonpy._data import Scaling, between, invertible, unscaled
 from maingo.compat.maingopy.melonpy._layers import Layer, Network, activation, count
-from maingo.formats._text import read_text
+from maingo.formats._text import FileError, read_text
 
 
 class _Values:
@@ -21,7 +22,8 @@ class _Values:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        text = read_text(path).lstrip()
+        self._text = read_text(path)
+        text = self._text.lstrip()
         if "<!ENTITY" in text:
             raise ModelError("a network file defines no XML entities; write their values out")
         try:
@@ -36,8 +38,15 @@ class _Values:
         return ["".join(element.itertext()) for element in found]
 
     def numbers(self, elements: str, size: int) -> Array:
-        where = f"{self._path}: {elements}"
-        return np.array([number(text, where) for text in self.texts(elements, size)])
+        return np.array([self._number(text, elements) for text in self.texts(elements, size)])
+
+    def _number(self, text: str, elements: str) -> float:
+        with contextlib.suppress(FileError):
+            return number(text, "")
+        # The parser keeps no lines, so a bad number is looked up in the text.
+        offset = self._text.find(f">{text}</{elements.rpartition('/')[2]}")
+        line = self._text.count("\n", 0, offset) + 1
+        return number(text, f"{self._path}{f', line {line}' if offset >= 0 else ''}: {elements}")
 
     def counts(self, elements: str, size: int = 1) -> list[int]:
         return [count(value, elements) for value in self.numbers(elements, size)]
