@@ -56,7 +56,7 @@ def module(summary: str, entries: list[Intrinsic]) -> str:
     return (
         f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from the registry.\n\n'
         f"from typing import {typing}\n\nfrom maingo._intrinsics import {types}apply\n\n"
-        f"__all__ = [\n{exported}]\n\n\n{body}"
+        f"__all__ = [\n{exported}]\n\n\ndef __dir__() -> list[str]:\n    return __all__\n\n\n{body}"
     )
 
 

@@ -64,6 +64,13 @@ def test_bad_input_exits_with_2_and_one_line(capsys, tmp_path, monkeypatch, argu
     assert message in err
 
 
+def test_json_has_the_outputs_and_null_for_an_undefined_one(capsys, tmp_path):
+    text = 'definitions: real x in [1, 2]; objective: x; outputs: 3*x "thrice"; log(-x) "none";'
+    (tmp_path / "a.ale").write_text(text)
+    outputs = json.loads(solve(capsys, tmp_path / "a.ale", "--json")[1])["outputs"]
+    assert outputs == {"thrice": pytest.approx(3), "none": None}
+
+
 def test_negative_value_is_no_flag(capsys):
     code, out, _ = solve(capsys, TANK, "--target-objective", "-1e3", "--json")
     assert (code, json.loads(out)["status"]) in [(0, "feasible"), (0, "optimal")]

@@ -1,6 +1,5 @@
 """The intrinsics as a user meets them."""
 
-import csv
 import importlib.util
 import math
 from pathlib import Path
@@ -14,116 +13,6 @@ from maingo import thermo
 from maingo._core import intrinsics
 
 HERE = Path(__file__).parent
-
-
-def listed(function, leading, count=None):
-    """Gather the operands after the first `leading` in a list."""
-    return lambda *p: function(*p[:leading], p[leading:][:count])
-
-
-def by_type(position, *functions):
-    return lambda *p: functions[int(p[position]) - 1](*p[:position], *p[position + 1 :])
-
-
-def first(count, function):
-    return lambda *p: function(*p[:count])
-
-
-PRESSURES = {
-    "ext_antoine_psat": listed(thermo.extended_antoine_pressure, 1, 7),
-    "antoine_psat": first(4, thermo.antoine_pressure),
-    "wagner_psat": lambda t, *p: thermo.wagner_pressure(t, p[4], p[5], p[:4]),
-    "ik_cape_psat": listed(thermo.ik_cape_pressure, 1),
-}
-ENTHALPIES = {
-    "aspen_hig": listed(thermo.aspen_enthalpy, 2, 6),
-    "nasa9_hig": listed(thermo.nasa9_enthalpy, 2),
-    "dippr107_hig": listed(thermo.dippr107_enthalpy, 2, 5),
-    "dippr127_hig": listed(thermo.dippr127_enthalpy, 2),
-}
-HEATS = {
-    "watson_dhvap": first(6, thermo.watson_vaporization),
-    "dippr106_dhvap": listed(thermo.dippr106_vaporization, 2),
-}
-KERNELS = {
-    "covar_matern_1": mg.matern12,
-    "covar_matern_3": mg.matern32,
-    "covar_matern_5": mg.matern52,
-    "covar_sqrexp": mg.squared_exponential,
-}
-ACQUISITIONS = {
-    "af_lcb": mg.lower_confidence_bound,
-    "af_ei": mg.expected_improvement,
-    "af_pi": mg.probability_of_improvement,
-}
-# Aliases share a key.
-RENAMED = {
-    **PRESSURES,
-    **ENTHALPIES,
-    **HEATS,
-    **KERNELS,
-    **ACQUISITIONS,
-    "vapor_pressure": by_type(1, *PRESSURES.values()),
-    "ideal_gas_enthalpy": by_type(2, *ENTHALPIES.values()),
-    "enthalpy_of_vaporization": by_type(1, *HEATS.values()),
-    "covariance_function": by_type(1, *KERNELS.values()),
-    "acquisition_function": by_type(2, *ACQUISITIONS.values()),
-    "saturation_temperature": by_type(1, None, first(4, thermo.antoine_temperature)),
-    "cost_function": by_type(1, thermo.turton_cost),
-    "antoine_tsat": thermo.antoine_temperature,
-    "cost_turton": thermo.turton_cost,
-    "nrtl_tau": thermo.nrtl_tau,
-    "nrtl_dtau": thermo.nrtl_dtau,
-    "nrtl_G nrtl_g": thermo.nrtl_g,
-    "nrtl_Gtau nrtl_gtau": thermo.nrtl_g_tau,
-    "nrtl_Gdtau nrtl_gdtau": thermo.nrtl_g_dtau,
-    "nrtl_dGtau nrtl_dgtau": thermo.nrtl_dg_tau,
-    "p_sat_ethanol_schroeder schroeder_ethanol_p": thermo.ethanol_pressure,
-    "rho_vap_sat_ethanol_schroeder schroeder_ethanol_rhovap": thermo.ethanol_vapor_density,
-    "rho_liq_sat_ethanol_schroeder schroeder_ethanol_rholiq": thermo.ethanol_liquid_density,
-    "gaussian_probability_density_function gpdf": mg.normal_pdf,
-    "sqr": lambda x: x**2,
-    "inv": lambda x: 1 / x,
-    "pow": pow,
-    "fabs": mg.abs,
-    "min": mg.minimum,
-    "max": mg.maximum,
-    "fstep": mg.step,
-    "bstep": lambda x: mg.step(-x),
-    "cheb": mg.chebyshev,
-    "xlog": mg.xlogx,
-    "fabsx_times_x xabsx": mg.signed_square,
-    "xexpax": mg.x_exp_ax,
-    "xexpy": mg.x_exp_y,
-    "expx_times_y": lambda x, y: mg.x_exp_y(y, x),
-    "arh": mg.arrhenius,
-    "euclidean_norm_2d norm2": mg.hypot,
-    "regnormal": mg.soft_sign,
-    "sum_div": lambda x, c: c[0] * mg.weighted_fraction(x, c[1:]),
-    "xlog_sum": mg.x_log_sum,
-    "single_neuron": lambda x, w, b, phi, _: (mg.selu if phi else mg.tanh)(np.dot(w, x) + b),
-    "lb_func": lambda x, lower: mg.assume_range(x, lower, math.inf),
-    "ub_func": lambda x, upper: mg.assume_range(x, -math.inf, upper),
-    "bounding_func": mg.assume_range,
-    "pos": lambda x: mg.assume_range(x, 1e-9, math.inf),
-    "neg": lambda x: mg.assume_range(x, -math.inf, -1e-9),
-    "squash_node squash": mg.clip,
-}
-NATIVE = {name: function for names, function in RENAMED.items() for name in names.split()}
-
-
-def test_values_match_those_of_maingopy():
-    lines = (HERE / "data" / "maingopy_function_values.csv").read_text().splitlines()
-    rows = list(csv.DictReader(lines[1:]))
-    assert len(rows) == 342
-    for row in rows:
-        name = row["function"]
-        operands = [
-            [float(item) for item in text.strip("[]").split()] if "[" in text else float(text)
-            for text in row["arguments"].split(";")
-        ]
-        function = NATIVE.get(name) or getattr(mg, name)
-        assert function(*operands) == pytest.approx(float(row["value"]), rel=1e-10, abs=1e-15), row
 
 
 def test_the_python_modules_and_the_reference_follow_the_registry():

@@ -64,6 +64,7 @@ def test_plot_needs_no_point_but_a_search(ax):
     m.constrain(m.variables[0] >= 4)
     m.solve().plot(ax).figure.savefig(io.BytesIO())
     assert ax.get_title().startswith("infeasible")
+    assert [text.get_text() for text in ax.texts] == ["no point, and no finite bound"]
     with pytest.raises(mg.ModelError, match=r"only m\.solve\(\) records one"):
         m.solve_local().plot(ax)
 
@@ -76,7 +77,7 @@ def test_plotted_relaxations_enclose_the_function(ax):
     grid = ax.lines[0].get_xdata()
     lines = {line.get_label(): line.get_ydata()[grid >= 0] for line in ax.lines}
     assert (grid[0], grid[-1]) == (-1, 2)
-    assert np.isnan(ax.lines[0].get_ydata()[grid < 0]).all()
+    assert all(np.isnan(line.get_ydata()[grid < 0]).all() for line in ax.lines)
     grid = grid[grid >= 0]
     assert lines["function"] == pytest.approx(0.5 * np.sqrt(grid) + np.sin(3 * grid))
     assert (lines["convex relaxation"] <= lines["function"]).all()

@@ -26,7 +26,7 @@ from maingo._result import Evaluation, History, Interrupted, Relaxation, Result,
 from maingo.functions import *  # noqa: F403
 
 # These load at their first use, which keeps `import maingo` short.
-_LATE_MODULES = ("formats", "surrogates")
+_LATE_MODULES = ("lp", "nlp", "surrogates")
 _LATE_NAMES = {
     **dict.fromkeys(("ParetoFront", "pareto_front"), "_batch.pareto"),
     **dict.fromkeys(("BatchResult", "Failure"), "_batch.result"),
@@ -36,6 +36,8 @@ _LATE_NAMES = {
 }
 
 if _typing.TYPE_CHECKING:
+    from maingo import lp as lp
+    from maingo import nlp as nlp
     from maingo import surrogates
     from maingo._batch.pareto import ParetoFront, pareto_front
     from maingo._batch.result import BatchResult, Failure
@@ -52,7 +54,7 @@ else:
         raise AttributeError(f"module 'maingo' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+        return [*__all__, "__version__", "lp", "nlp"]
 
 
 __version__ = "0.1.0"

@@ -125,7 +125,8 @@ def _apply_ufunc(_: object, ufunc: np.ufunc, method: str, /, *inputs: Any, **opt
 def _teach_numpy_to_expr() -> None:
     methods = {"__array_ufunc__": _apply_ufunc, "__abs__": _ELEMENTWISE["absolute"]}
     # On a plain array of objects, np.exp and the like call the method of that name.
-    methods |= {name: _ELEMENTWISE[name] for name in _FUNCTIONS if not name.endswith(("max", "min", "imum"))}
+    by_operator = ("absolute", "maximum", "minimum", "fmax", "fmin")
+    methods |= {name: _ELEMENTWISE[name] for name in _FUNCTIONS if name not in by_operator}
     for name, method in methods.items():
         setattr(Expr, name, method)
 

@@ -54,8 +54,13 @@ def html_of(listing: Sequence[_core.Section]) -> str:
     return _table(rows)
 
 
+def _option_text(option: _core.OptionInfo) -> str:
+    return f"<option {option.name}={option.default!r}: {option.meaning}>"
+
+
 def _teach_display() -> None:
-    kind: Any
+    kind: Any = _core.OptionInfo
+    kind.__repr__ = _option_text
     for kind in (Expr, Constraint):
         kind.__repr__ = lambda self: _core.text_of(self)
     for kind in (Conflict, GapHolders):

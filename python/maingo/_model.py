@@ -208,9 +208,9 @@ class Model:
 
         `format` is "ale" or "nl", for a file with another ending. On any error an old file stays as it was.
         """
-        from maingo.formats import _write  # the readers there import this module
+        from maingo.formats import write  # the readers there import this module
 
-        _write(self, path, format)
+        write(self, path, format)
 
     def plot_relaxation(
         self,

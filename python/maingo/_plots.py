@@ -23,6 +23,10 @@ _VIEW_REACH = 10
 _EARLY_SHARE = 0.1
 _MARGIN = 0.08
 
+# A narrower view would blow rounding up into a gap.
+_NARROWEST_SHARE = 1e-4
+_NARROWEST_VIEW = 1e-9
+
 
 def _axes(ax: Any) -> Any:
     if ax is not None:
@@ -34,8 +38,9 @@ def _axes(ax: Any) -> Any:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _legend(ax: Any) -> None:
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)  # clear of the curves
+def _legend(ax: Any, columns: int) -> None:
+    """Put it below the axes, clear of the curves."""
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=columns, frameon=False)
 
 
 def _finite(values: Any) -> Any:
@@ -60,7 +65,7 @@ def plot_history(result: Result, ax: Any) -> Any:
     ax.set_ylabel("objective")
     gap = f", gap {result.gap:.2g}" if math.isfinite(result.gap) else ""
     ax.set_title(f"{result.status} after {result.nodes:,} node{'' if result.nodes == 1 else 's'}{gap}")
-    _legend(ax)
+    _legend(ax, 3)
     return ax
 
 
@@ -69,7 +74,12 @@ def _frame(ax: Any, is_late: Any, *curves: Any) -> None:
     late, every = (np.array(curves)[:, part].ravel() for part in (is_late, slice(None)))
     late, every = late[~np.isnan(late)], every[~np.isnan(every)]
     reach = _VIEW_REACH * np.ptp(late) if len(late) else 0
-    if reach > 0:
+    if not len(every):
+        ax.set_yticks([])
+        ax.text(0.5, 0.5, "no point, and no finite bound", ha="center", transform=ax.transAxes)
+    elif np.ptp(every) < (width := max(_NARROWEST_SHARE * np.abs(every).max(), _NARROWEST_VIEW)):
+        ax.set_ylim(every.mean() - width, every.mean() + width)
+    elif reach > 0:
         lower, upper = max(every.min(), late.min() - reach), min(every.max(), late.max() + reach)
         ax.set_ylim(lower - _MARGIN * (upper - lower), upper + _MARGIN * (upper - lower))
 
@@ -84,12 +94,17 @@ def plot_relaxation(model: Model, expr: Expr, variable: Variable | str, box: Any
     fixed = {key: value for key, value in model._assignments(point, Variable) if key.index != along.index}
     points = [{**fixed, along: value} for value in grid.tolist()]
     relaxations = [model.relax(expr, box, at) for at in points]
-    values = [_value(model, expr, at) for at in points]
+    values = _finite([_value(model, expr, at) for at in points])
+    # Outside the domain a relaxation bounds nothing, and may be steep enough to flatten the rest.
+    convex, concave = (
+        np.where(np.isnan(values), np.nan, _finite([getattr(each, side) for each in relaxations]))
+        for side in ("convex", "concave")
+    )
 
     ax = _axes(ax)
-    ax.plot(grid, _finite(values), color="black", linewidth=2.5, label="function")
-    ax.plot(grid, _finite([each.concave for each in relaxations]), linestyle="--", label="concave relaxation")
-    ax.plot(grid, _finite([each.convex for each in relaxations]), linestyle="--", label="convex relaxation")
+    ax.plot(grid, values, color="black", linewidth=2.5, label="function")
+    ax.plot(grid, concave, linestyle="--", label="concave relaxation")
+    ax.plot(grid, convex, linestyle="--", label="convex relaxation")
     ends = [end for end in (relaxations[0].lower, relaxations[0].upper) if math.isfinite(end)]
     if ends:
         ax.hlines(ends, lower, upper, colors="gray", linestyles=":", label="interval bounds")
@@ -97,7 +112,7 @@ def plot_relaxation(model: Model, expr: Expr, variable: Variable | str, box: Any
     title = _shortened(repr(expr)) + (f"\nat {_shortened(held)}" if held else "")
     ax.set_title(title, parse_math=False)  # a dollar sign in a name is no formula
     ax.set_xlabel(repr(along), parse_math=False)
-    _legend(ax)
+    _legend(ax, 2)
     return ax
 
 

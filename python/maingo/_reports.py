@@ -48,6 +48,7 @@ def report(file: str, model: Model | None, item: Result | Failure) -> Report:
         "structure": None if solved is None else solved.structure.value,
         "unbounded_variables": [] if solved is None else solved.unbounded_variables,
         "variables": {variable.name: value for variable, value in point},
+        "outputs": {name: _finite(value) for name, value in solved._result.outputs} if solved else {},
         "error": explanation(item.error) if isinstance(item, Failure) else None,
     }
 

@@ -67,6 +67,10 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def exp(x: Value) -> Value:
     """The exponential function."""
     return cast("Value", apply("exp", x))

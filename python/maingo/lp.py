@@ -19,6 +19,10 @@ from maingo._core import OptionError
 __all__ = ["LinearProgram", "LpLimits", "LpSolution", "LpSolver", "LpStatus"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 class LinearProgram(NamedTuple):
     """Minimise cost @ x with row_lower <= A @ x <= row_upper and column_lower <= x <= column_upper.
 

@@ -17,6 +17,10 @@ from maingo._core import NonlinearProgram, OptionError
 __all__ = ["NlpLimits", "NlpSolution", "NlpSolver", "NonlinearProgram"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 class NlpLimits(NamedTuple):
     iterations: int
     feasibility_tolerance: float

@@ -31,6 +31,10 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def antoine_pressure(t: Value, a: float, b: float, c: float) -> Value:
     """The vapour pressure 10^(a - b / (t + c)), for t + c > 0."""
     return cast("Value", apply("thermo.antoine_pressure", t, a, b, c))

@@ -26,6 +26,8 @@ _TIE_NODES = 1000
 # The share of its size by which rounding may move an objective. Limits are loosened by it.
 _ROUNDING = 1e-10
 
+_MOST_ROWS = 40  # that a front prints, as any other list does
+
 
 class ParetoFront(Sequence[Result]):
     """A Result per point, from the best first objective to the best second. Its `objective` is the first."""
@@ -60,7 +62,13 @@ class ParetoFront(Sequence[Result]):
         return data_frame(fields | statuses, variable=dict(zip(names, self.x.T, strict=False)))
 
     def __repr__(self) -> str:
-        return f"Pareto front of {len(self)} points, {self.status}\n{self.objectives}"
+        lines = [f"Pareto front of {len(self)} point{'s' * (len(self) != 1)}, {self.status}"]
+        if self:
+            lines.append(f"{'first':>16} {'second':>16}")
+            lines += [f"{first:16.8g} {second:16.8g}" for first, second in self.objectives[:_MOST_ROWS]]
+        if len(self) > _MOST_ROWS:
+            lines.append(f"  and {len(self) - _MOST_ROWS} more")
+        return "\n".join(lines)
 
 
 def pareto_front(

@@ -1,1 +1,4 @@
-"""Outside solvers. Each module is imported only when a solve needs it."""
+"""Outside solvers, chosen by the options lp_solver and nlp_solver. Nothing here is public.
+
+Each module is imported only when a solve needs it.
+"""

@@ -6,6 +6,10 @@ import sys
 __all__ = ["install"]
 
 
+def __dir__() -> list[str]:
+    return [*__all__, "maingopy"]
+
+
 def install() -> None:
     """Make `import maingopy` give maingo.compat.maingopy, in this process. Call it before that import."""
     layer = importlib.import_module("maingo.compat.maingopy")

@@ -1,4 +1,4 @@
-"""Models in files."""
+"""Models in files. The public names are `maingo.read`, `Model.write` and `maingo.FileError`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 from maingo._model import Model
 from maingo.formats._text import FileError, write_text
 
-__all__ = ["FileError", "read"]
+__all__ = ["FileError", "read", "write"]
 
 _FORMATS = {".nl": "nl", ".ale": "ale", ".txt": "ale", ".lp": "lp", ".mps": "mps"}
 
@@ -46,5 +46,5 @@ def read(path: str | os.PathLike[str], *, format: str | None = None) -> Model:
     return model
 
 
-def _write(model: Model, path: str | os.PathLike[str], format: str | None) -> None:
+def write(model: Model, path: str | os.PathLike[str], format: str | None) -> None:
     write_text(Path(path), _handler(Path(path), format, _WRITERS, "write")(model))

@@ -11,3 +11,7 @@ from maingo.pyomo._translation import Translation
 __all__ = ["Maingo", "Translation"]
 
 SolverFactory.register("maingo", doc="maingo, a deterministic global MINLP solver, in this process")(Maingo)
+
+
+def __dir__() -> list[str]:
+    return __all__
