@@ -285,3 +285,9 @@ def test_decimal_comma_does_not_pass_as_one_more_entry(read, form):
 def test_other_text_is_no_model(read, content):
     with pytest.raises(mg.FileError, match="expected the header of a section"):
         read(content, "notes.txt")
+
+
+def test_long_name_is_not_suggested(read):
+    with pytest.raises(mg.FileError, match="'x' is not declared") as caught:
+        read(f"definitions: binary x{'9' * 5000}; objective: x")
+    assert "999" not in str(caught.value).partition("\n")[0]

@@ -89,6 +89,7 @@ class Expressions:
             if not self.is_name_next():
                 self._refuse_operand()
             known = [*self._locals, *self._symbols, *sorted(RESERVED)]
+            known = [other for other in known if len(other) <= _LONGEST_MISSPELLING]
             hint = suggestion(name, known) if len(name) <= _LONGEST_MISSPELLING else ""
             self._tokens.fail(f"{quoted(name)} is not declared before this use{hint}")
         return self._symbols[self._tokens.take()]
