@@ -120,6 +120,16 @@ def test_later_format_asks_for_an_upgrade(path):
         mg.read(path)
 
 
+def test_empty_arrays_keep_their_names(path):
+    m = mg.Model()
+    x = m.continuous("x", 0, 1, shape=(0, 2))
+    m.constrain(x <= 1, "none")
+    m.output("nothing", x)
+    m.write(path)
+    found = mg.read(path).evaluate({"x": np.empty((0, 2))})
+    assert found.residuals["none"].shape == found.outputs["nothing"].shape == (0, 2)
+
+
 def test_empty_model_is_written(path):
     assert read_back(mg.Model(), path).solve().objective == 0
 

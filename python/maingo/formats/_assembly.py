@@ -11,6 +11,7 @@ from maingo._core import ModelError
 from maingo._inputs import element_names, encodable
 from maingo._intrinsics import _INTRINSICS
 from maingo._model import Model
+from maingo.formats._limits import MAX_COUNT
 from maingo.formats._notes import Note
 from maingo.formats._text import quoted
 
@@ -58,7 +59,8 @@ def restore_arrays(model: Model, note: Note) -> None:
             if (
                 name in known
                 or not 0 < len(shape) <= _MOST_DIMENSIONS
-                or not 0 < math.prod(shape) <= len(known)
+                or math.prod(shape) > len(known)
+                or math.prod(filter(None, shape)) > MAX_COUNT  # an empty array, with other long axes
             ):
                 continue
             elements = element_names(name, shape)

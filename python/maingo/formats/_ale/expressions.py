@@ -88,7 +88,7 @@ class Expressions:
         if name not in self._symbols:
             if not self.is_name_next():
                 self._refuse_operand()
-            known = [*self._locals, *self._symbols, *sorted(RESERVED)]
+            known = [*self._locals, *self._symbols, *sorted(RESERVED if len(name) > 2 else ())]
             known = [other for other in known if len(other) <= _LONGEST_MISSPELLING]
             hint = suggestion(name, known) if len(name) <= _LONGEST_MISSPELLING else ""
             self._tokens.fail(f"{quoted(name)} is not declared before this use{hint}")

@@ -145,7 +145,8 @@ class Tokens:
         line = self._source.count("\n", 0, start) + 1
         before = self._source[max(start, offset - _CONTEXT) : offset].lstrip()
         after = self._source[offset : offset + _CONTEXT].partition("\n")[0].rstrip()
-        if "decimal" not in reason and ", " in after and (pair := _NUMBER_PAIR.search(after)):
+        pair = _NUMBER_PAIR.search(after) if "decimal" not in reason and ", " in after else None
+        if pair and not after[: pair.start()].endswith("["):  # subscripts are often written so
             reason += f"; if {pair[0]!r} is one number, write it with a decimal point"
         raise FileError(
             f"{self._path}, line {line}, column {offset - start + 1}: {reason}\n"
