@@ -13,7 +13,7 @@ import time
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from maingo import _core
+from maingo import _core, _inputs
 
 if TYPE_CHECKING:
     from maingo._model import Model
@@ -33,10 +33,7 @@ def search_subtrees(job: bytes, task: bytes) -> bytes:
 def solve(
     model: Model, executor: Any, options: dict[str, Any], parameters: list[tuple[str, float]]
 ) -> tuple[_core.Result, bool]:
-    if isinstance(executor, type) or not hasattr(executor, "submit"):
-        raise _core.OptionError(
-            f"executor is {executor!r}; give a distributed.Client or a concurrent.futures.Executor"
-        )
+    _inputs.check_executor(executor)
     shipped = {name: value for name, value in options.items() if name not in _CLIENT_ONLY_OPTIONS}
     with contextlib.closing(_Tasks(executor, (model, shipped, parameters))) as tasks:
         return _core.solve_on_cluster(model._model, options, parameters, tasks)

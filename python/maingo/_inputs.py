@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from maingo._core import Constraint, Expr, ModelError
+from maingo._core import Constraint, Expr, ModelError, OptionError
 
 Shape = tuple[int, ...]
 
@@ -24,6 +24,11 @@ def checked_name(name: object, example: str) -> str:
 def encodable(text: str) -> str:
     """The core takes UTF-8, which has no room for the bytes that Python could not decode."""
     return text.encode(errors="replace").decode()
+
+
+def check_executor(executor: object) -> None:
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise OptionError(f"executor is {executor!r}; give a Dask client or a concurrent.futures executor")
 
 
 def checked_shape(shape: int | Iterable[int]) -> Shape:

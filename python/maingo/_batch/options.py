@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from maingo import _core
+from maingo import _core, _inputs
 from maingo._core import OptionError
 
 
@@ -14,8 +14,8 @@ def check_options(options: dict[str, Any], executor: Any, chunk_size: Any, on_re
     _core.check_batch_options(options)
     if on_result is not None and not callable(on_result):
         raise OptionError(f"on_result is {on_result!r}; give a function, without calling it")
-    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise OptionError(f"executor is {executor!r}; give a Dask client or a concurrent.futures executor")
+    if executor is not None:
+        _inputs.check_executor(executor)
     if chunk_size is not None and not (hasattr(chunk_size, "__index__") and chunk_size >= 1):
         raise OptionError(f"chunk_size is {chunk_size!r}; give a whole number >= 1")
     for name in ("lp_solver", "nlp_solver"):

@@ -12,10 +12,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import maingo as mg
-from maingo import _core, _reports
-from maingo._ampl import number_or_text, solve_stub
-from maingo._cmake import add_cmake_dir_flag
+from maingo import _core
 from maingo._inputs import encodable
+from maingo.cli import _reports
+from maingo.cli._ampl import number_or_text, solve_stub
+from maingo.cli._cmake import add_cmake_dir_flag
 from maingo.formats._text import escaped, number_advice
 
 __all__ = ["main"]
