@@ -76,6 +76,14 @@ def definitions(f):
             return _holding(sigma == 0, max(best - mean, 0))
         return (best - mean) * cdf((best - mean) / sigma) + sigma * pdf((best - mean) / sigma)
 
+    def probability(mean, sigma, best):
+        if f is EXACT and sigma <= 0:
+            return _holding(sigma == 0, int(mean < best))
+        return cdf((best - mean) / sigma)
+
+    def of_mixture(x, w, value):
+        return f.needs(lambda: x[0] >= 0 and dot(x[1:], w[1:]) >= 0, value)
+
     def centerline(x, start, degree):
         u, w = (x - start) / (1 - start), 1 - start
         quintic = u**3 * (10 - 15 * u + 6 * u**2 + 2 * w * (4 - 7 * u + 3 * u**2) + 3 * w**2 * (1 - u) ** 2)
@@ -187,14 +195,14 @@ def definitions(f):
         "soft_sign": lambda x, a, b: x / f.sqrt(a + b * x**2),
         "selu": lambda x: 1.050701022148 * f.at_least(x, 0, lambda: x, lambda: 1.673263192177 * f.expm1(x)),
         "chebyshev": chebyshev,
-        "weighted_fraction": lambda x, w: f.needs(lambda: min(x) >= 0, x[0] / dot(x, w)),
-        "x_log_sum": lambda x, w: f.needs(lambda: min(x) >= 0, x[0] * f.log(dot(x, w))),
+        "weighted_fraction": lambda x, w: of_mixture(x, w, x[0] / dot(x, w)),
+        "x_log_sum": lambda x, w: of_mixture(x, w, x[0] * f.log(dot(x, w))),
         "pinch_load": lambda hot, cold, pinch: f.max(hot - pinch, 0) - f.max(cold - pinch, 0),
         "normal_pdf": pdf,
         "normal_cdf": cdf,
         "lower_confidence_bound": lambda mean, sigma, kappa: mean - kappa * sigma,
         "expected_improvement": improvement,
-        "probability_of_improvement": lambda mean, sigma, best: cdf((best - mean) / sigma),
+        "probability_of_improvement": probability,
         "top_hat": lambda x: step(1 - abs(x)),
         "centerline_deficit": centerline,
         "wake_deficit": wake,

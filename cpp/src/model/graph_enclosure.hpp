@@ -24,16 +24,19 @@ class GraphEnclosure {
   // At the point that was last evaluated.
   void evaluate(const GraphEvaluator& rounded);
 
-  // Empty where the expression is certainly undefined.
+  // Empty unless the expression is certainly defined.
   Wide operator[](NodeId id) const { return values_[id]; }
 
  private:
   Wide power(NodeId id, double rounded_exponent);
   Wide call(const Function& function, std::span<const NodeId> arguments);
+  Wide range_of(const Function& function, Wide x);
+  Wide range_on_box(const Function& function);
 
   const Graph& graph_;
   std::vector<Wide> values_;
   std::vector<Interval> box_;
+  std::vector<double> corner_;
   std::unordered_map<double, FunctionPtr> powers_;
 };
 
