@@ -75,6 +75,11 @@ struct Tape {
     return entries[i].is_integer && ranges[i].width() <= 1;
   }
 
+  // The range of an integer entry keeps whole ends, as branching and rounding expect.
+  void narrow_known_range(Index i, Interval range) {
+    known_ranges[i] = intersect(known_ranges[i], entries[i].is_integer ? whole_part(range) : range);
+  }
+
   // Weights may be left out for a nonlinear entry.
   void append(Entry entry, std::span<const Index> new_arguments, std::span<const double> new_weights,
               Interval known_range) {

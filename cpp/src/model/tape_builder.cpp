@@ -133,9 +133,7 @@ Index TapeBuilder::call(const FunctionPtr& function, std::span<const Index> argu
   return intern({.kind = Kind::call, .function = known->get(), .offset = 0}, arguments, {});
 }
 
-void TapeBuilder::assume(Index entry, Interval range) {
-  tape_.known_ranges[entry] = intersect(tape_.known_ranges[entry], range);
-}
+void TapeBuilder::assume(Index entry, Interval range) { tape_.narrow_known_range(entry, range); }
 
 std::size_t TapeBuilder::slot_of(const Entry& entry) const {
   std::uint64_t hash = mix_number(static_cast<std::uint64_t>(entry.kind), entry.offset.lower);

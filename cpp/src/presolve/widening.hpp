@@ -13,7 +13,7 @@ inline Tape widen(Tape tape, double share) {
   for (TapeConstraint& constraint : tape.constraints) {
     const double margin = mul_up(share, constraint.tolerance);
     constraint.bounds = {sub_down(constraint.bounds.lower, margin), add_up(constraint.bounds.upper, margin)};
-    tape.known_ranges[constraint.entry] = intersect(tape.known_ranges[constraint.entry], constraint.bounds);
+    tape.narrow_known_range(constraint.entry, constraint.bounds);
   }
   return tape;
 }

@@ -90,7 +90,7 @@ double square_estimate(Side side, Interval x, Interval focus, bool is_integer, d
   }
   const double point = Interval(-kLargest / 2, kLargest / 2).clamp(focus.clamp(0));
   if (is_integer && point != 0 && std::abs(point) < kLargestExactRoot && !x.is_point()) {
-    const double k = std::min(std::floor(point), x.upper - 1);  // (x - k) (x - k - 1) >= 0
+    const double k = std::floor(std::min(point, x.upper - 1));  // (x - k) (x - k - 1) >= 0
     slope = 2 * k + 1;
     return -k * (k + 1);
   }
