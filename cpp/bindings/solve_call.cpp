@@ -44,6 +44,14 @@ std::string checked_path(const std::string& name, py::handle value) {
   throw OptionError("option '" + name + "' must be a path, not " + py::repr(value).cast<std::string>());
 }
 
+std::vector<double> checked_point(const std::string& name, py::handle value) {
+  try {
+    return value.is_none() ? std::vector<double>() : value.cast<std::vector<double>>();
+  } catch (const py::cast_error&) {
+    throw OptionError("option '" + name + "' must be a list of numbers, one per variable");
+  }
+}
+
 // The text comes from a user's exception, and need not be UTF-8.
 void warn(const std::string& message) {
   if (PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", message.c_str()) != 0) throw py::error_already_set();
@@ -83,7 +91,7 @@ void SolveCall::set(const std::string& name, py::handle value) {
   } else if (name == "should_stop") {
     stop_callback_ = checked_callback(name, value);
   } else if (name == "debug_point") {
-    options_.debug_point = value.cast<std::vector<double>>();
+    options_.debug_point = checked_point(name, value);
   } else {
     set_option(options_, name, option_value(value));
   }

@@ -1,0 +1,1 @@
+"""A search for wrong answers on seeded random models. docs/architecture.md says how to run it."""

@@ -1,0 +1,38 @@
+"""Look for wrong answers on the random models of a range of seeds."""
+
+import argparse
+import faulthandler
+import sys
+import time
+
+from hunt.generator import generate
+from hunt.trial import Fault, Hunt
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m hunt", description=__doc__)
+    parser.add_argument("first", type=int, help="the first seed")
+    parser.add_argument("count", type=int, nargs="?", default=1, help="with one, the model is printed")
+    parser.add_argument("--variations", type=int, default=2, help="further solves of each model")
+    parser.add_argument("--scip", type=int, default=0, metavar="N", help="give every N-th model to SCIP too")
+    arguments = parser.parse_args()
+    faulthandler.enable()
+    if arguments.count == 1:
+        print(generate(arguments.first))
+    hunt, faults = Hunt(arguments.variations, arguments.scip), 0
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        try:
+            hunt.examine(seed)
+        except Fault as fault:
+            faults += 1
+            print(f"seed {seed}: {fault}", flush=True)
+        except BaseException:
+            print(f"stopped at seed {seed}")
+            raise
+    for name, count in sorted(hunt.counts.items()):
+        print(f"{count:8} {name}")
+    print(f"{faults:8} faults, in {time.process_time():.0f} s of CPU time")
+    return int(faults > 0)
+
+
+sys.exit(main())

@@ -1,0 +1,184 @@
+"""One specimen, solved in several ways. Every claim of every result is held against every known point."""
+
+import collections
+import contextlib
+import math
+import random
+import warnings
+
+import mpmath
+import numpy as np
+
+import maingo as mg
+from hunt import sampling, scip
+from hunt.generator import generate
+from hunt.judge import EXACTLY, assess, make_exact
+from hunt.specimen import DIGITS, EXPRESSIONS, BeyondJudge
+from hunt.statement import NODE_LIMIT, TOLERANCE, build, changes, plain, varied
+
+OBJECTIVE_ACCURACY = 1e-6  # as the manual promises, relative to 1 plus the size
+JUDGE_ERROR = mpmath.mpf(10) ** -30
+HIGHS_ERROR = 1e-6  # in a bound that is not certified
+TIME_LIMIT = 20  # seconds; far beyond what NODE_LIMIT nodes should take
+
+
+class Fault(Exception):
+    pass
+
+
+def available_backends():
+    model = mg.Model()
+    model.minimize(mg.sin(model.continuous("x", 0, 1)))
+    choices = [("lp_solver", "highs"), ("nlp_solver", "ipopt"), ("nlp_solver", "slsqp")]
+    for key, value in choices + [("instruction_set", name) for name in ("portable", "avx2", "avx512")]:
+        with contextlib.suppress(ImportError, mg.OptionError):
+            model.solve(**{key: value})
+            yield key, value
+
+
+class Run:
+    """A result, in the terms of the specimen."""
+
+    def __init__(self, specimen, statement, result):
+        self.statement, self.result = statement, result
+        self.bound = result.bound / statement.objective_scale
+        self.point = self.lifted = None
+        if result.x is not None:
+            stated = dict(zip(statement.order, result.x.tolist(), strict=True))
+            scales = statement.variable_scales
+            self.point = [mpmath.mpf(stated[j]) * scales.get(j, 1) for j in range(len(specimen.variables))]
+            self.lifted = {node: stated[node] for node in statement.lifted}
+
+    def fault(self, what):
+        r = self.result
+        return Fault(f"{what}\n{r.status}, {r.objective} with bound {r.bound} at {r.x}\n{self.statement}")
+
+
+def is_certain(test):
+    """At an identity such as exp(log(x)) = x the judge's own rounding decides, and changes with the digits."""
+    for digits in (DIGITS, DIGITS + 17, DIGITS + 61, 2 * DIGITS + 3, 15 * DIGITS):
+        with mpmath.workdps(digits):
+            if not test():
+                return False
+    return True
+
+
+def check_point(specimen, run):
+    result, scale = run.result, run.statement.objective_scale
+    if result.status == "time_limit":
+        raise run.fault("slow")
+    if run.point is None:
+        if result.status in ("optimal", "unbounded"):
+            raise run.fault("no point")
+        return
+    distance = (result.objective - result.bound) * math.copysign(1, scale)
+    gaps = {"abs_gap": 1e-6, "rel_gap": 1e-4} | run.statement.options
+    allowed = max(gaps["abs_gap"], gaps["rel_gap"] * abs(result.objective))
+    if not 0 <= distance <= (allowed if result.status == "optimal" else math.inf):
+        raise run.fault("bad gap")
+
+    def is_bad():
+        verdict = assess(specimen, run.point, run.lifted)
+        error = abs(scale * verdict.objective - result.objective)
+        return verdict.violation > TOLERANCE * (1 + 1e-15) or error > OBJECTIVE_ACCURACY * (
+            1 + abs(result.objective)
+        )
+
+    if is_certain(is_bad):
+        raise run.fault(f"bad point: {assess(specimen, run.point, run.lifted)[2:]}")
+
+
+def check_claim(specimen, run, verdict):
+    """Hold the bound, or the verdict `infeasible`, against a point."""
+    error = JUDGE_ERROR if run.result.certified else HIGHS_ERROR
+
+    def beats_bound(verdict):
+        return verdict is not None and verdict.objective + error * (1 + abs(verdict.objective)) < run.bound
+
+    def reassessed():
+        return assess(specimen, verdict.point)
+
+    if verdict.violation > 100 * TOLERANCE or not beats_bound(verdict):
+        return
+    if run.result.status == "infeasible" and is_certain(lambda: reassessed().violation < TOLERANCE):
+        raise run.fault(f"feasible within the tolerance: {[float(x) for x in verdict.point]}")
+    if is_certain(lambda: beats_bound(make_exact(specimen, reassessed()))):
+        exact = make_exact(specimen, verdict)
+        raise run.fault(f"bound beaten: {float(exact.objective)} at {[float(x) for x in exact.point]}")
+
+
+def check_ray(specimen, run, runs):
+    if run.result.status != "unbounded":
+        return
+    if all(v.upper - v.lower < math.inf for v in specimen.variables):
+        raise run.fault("a ray in a bounded box")
+    has_bound = any(other.bound > -math.inf for other in runs)
+    if has_bound and assess(specimen, run.point).violation == 0:  # else the exact problem may have no point
+        raise run.fault("unbounded, but with a finite bound when stated otherwise")
+
+
+class Hunt:
+    """`functions` may replace an intrinsic, to plant a fault."""
+
+    def __init__(self, variations=2, scip_period=0, functions=EXPRESSIONS, watches=True):
+        self.variations, self.scip_period = variations, scip_period
+        self.functions, self.watches = functions, watches
+        self.changes = changes(list(available_backends()))
+        self.counts = collections.Counter()
+
+    def solve(self, specimen, statement, known):
+        """The best known point that the solver accepts as feasible is its debug point."""
+        model = build(specimen, statement, self.functions)
+        options = {"node_limit": NODE_LIMIT, "time_limit": TIME_LIMIT} | statement.options
+        feasible = sorted((v for v in known if v.violation < TOLERANCE / 1000), key=lambda v: v.objective)
+        scales = statement.variable_scales
+        points = [[float(v.values[node]) / scales.get(node, 1) for node in statement.order] for v in feasible]
+        points = [point for point in points if all(map(math.isfinite, point))]
+        for point in [*points[: 3 * self.watches], []]:
+            try:
+                result = model.solve(debug_point=point, **options)
+            except (RuntimeError, ValueError) as error:
+                if isinstance(error, mg.OptionError) and str(error).startswith("debug_point"):
+                    continue
+                raise Fault(f"{error}\ndebug point {point}\n{statement}") from None
+            self.counts.update(["solves", f"status {result.status}", f"change {statement.change}"])
+            self.counts["solves with a debug point"] += bool(point)
+            return Run(specimen, statement, result)
+        raise AssertionError("unreachable")
+
+    def examine(self, seed):
+        """Raise Fault if an answer for this seed's specimen is wrong."""
+        with mpmath.workdps(DIGITS), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # outside solvers may fail on these models
+            self.examine_specimen(generate(seed), seed)
+
+    def examine_specimen(self, specimen, seed):
+        rng, known = random.Random(-seed), []
+
+        def learn(points):
+            for point in points:
+                with contextlib.suppress(BeyondJudge):
+                    known.append(assess(specimen, point))
+
+        learn([specimen.planted])
+        runs = [self.solve(specimen, plain(specimen), known)]
+        centres = [specimen.planted, *([list(map(float, runs[0].point))] if runs[0].point else [])]
+        learn(centres[1:] + sampling.best_points(specimen, centres, np.random.default_rng(seed)))
+        if self.scip_period and seed % self.scip_period == 0 and (point := scip.best_point(specimen)):
+            learn([point])
+            self.counts["models with a point from SCIP"] += 1
+        for _ in range(self.variations):
+            runs.append(self.solve(specimen, varied(specimen, rng, self.changes), known))
+            learn([runs[-1].point] if runs[-1].point else [])
+
+        for run in runs:
+            try:
+                check_point(specimen, run)
+                check_ray(specimen, run, runs)
+                for verdict in known:
+                    check_claim(specimen, run, verdict)
+            except BeyondJudge:
+                self.counts["solves beyond the judge's range"] += 1
+        self.counts["models"] += 1
+        self.counts["models enumerated"] += sampling.is_enumerable(specimen)
+        self.counts["models with an exactly feasible point"] += any(v.violation <= EXACTLY for v in known)

@@ -1,0 +1,96 @@
+"""A slice of the hunt for wrong answers, proof that it can fail, and the cases that it has found."""
+
+import itertools
+import math
+
+import pytest
+
+import maingo as mg
+from hunt.generator import generate
+from hunt.specimen import EXPRESSIONS, INTRINSICS
+from hunt.trial import Fault, Hunt
+
+
+def test_no_answer_is_wrong():
+    hunt = Hunt()
+    for seed in range(600):
+        try:
+            hunt.examine(seed)
+        except Fault as fault:
+            pytest.fail(f"seed {seed}\n{generate(seed)}\n{fault}")
+    assert hunt.counts["status optimal"] > 0.7 * hunt.counts["solves"]
+    assert all(hunt.counts[f"status {name}"] for name in ("infeasible", "unbounded", "unproven"))
+
+
+def test_no_point_of_scip_beats_a_bound():
+    pytest.importorskip("pyscipopt")
+    hunt = Hunt(variations=0, scip_period=1)
+    for seed in range(60):
+        hunt.examine(seed)
+    assert hunt.counts["models with a point from SCIP"] > 15
+
+
+def test_the_generator_uses_every_intrinsic():
+    used = set()
+    for specimen in map(generate, range(2000)):
+        count = len(specimen.variables)
+        used |= {specimen.steps[node - count].name for node in specimen.needed_nodes() if node >= count}
+    assert used >= set(INTRINSICS)
+
+
+PLANTED_FAULTS = {
+    "a range that is too narrow": {"sin": lambda x: mg.assume_range(mg.sin(x), -0.99, 0.99)},
+    "a wrong sign": {"product": lambda x, y: mg.assume_range(x * y, -1, math.inf)},
+    "a lost domain": {"sqrt": lambda x: mg.sqrt(mg.relu(x))},
+    "a lost branch": {"abs": lambda x: mg.sqrt(x) ** 2},
+    "a value that is a little off": {"exp": lambda x: 1.0001 * mg.exp(x)},
+}
+
+
+@pytest.mark.parametrize("fault", PLANTED_FAULTS)
+def test_the_judge_alone_catches_a_planted_fault(fault):
+    hunt = Hunt(variations=0, functions=EXPRESSIONS | PLANTED_FAULTS[fault], watches=False)
+    (name,) = PLANTED_FAULTS[fault]
+    seeds = (seed for seed in range(3000) if any(step.name == name for step in generate(seed).steps))
+
+    def examine_all():
+        for seed in seeds:
+            hunt.examine(seed)
+
+    with pytest.raises(Fault, match=r"bad point|bound beaten|feasible within"):
+        examine_all()
+
+
+@pytest.mark.parametrize("lifting", ["on", "off"])
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("limit", [0.0, 0.5, 2.5, 3.999])
+def test_a_fractional_limit_on_a_whole_expression_gives_no_false_cut(limit, presolve, lifting):
+    for body in (lambda a, b: b, lambda a, b: b - a):
+        m = mg.Model()
+        a, b = m.integer("a", 0, 7), m.integer("b", 0, 9)
+        m.constrain(body(a, b) <= limit)
+
+        def cost(a, b, body=body):
+            return body(a, b) ** 2 - 9 * body(a, b) + a * a
+
+        m.minimize(cost(a, b))
+        best = min((cost(*x), x) for x in itertools.product(range(8), range(10)) if body(*x) <= limit)
+        r = m.solve(presolve=presolve, lifting=lifting, nlp_solver="none", debug_point=best[1])
+        assert r.bound <= r.objective == best[0]
+
+
+@pytest.mark.parametrize("edge", [mg.sqrt, lambda e: e**1.5, lambda e: mg.acos(1 - e), mg.xlogx])
+def test_a_point_that_only_rounding_puts_in_a_domain_is_refused(edge):
+    m = mg.Model()
+    n = m.integer("n", 0, 10)
+    m.maximize(n + 1e-3 * edge(1 - 0.1 * n))  # the double 0.1 is a little more than a tenth
+    r = m.solve()
+    assert r[n] == 9
+
+
+def test_a_point_exactly_on_the_edge_of_a_domain_is_accepted():
+    m = mg.Model()
+    n, x = m.integer("n", 0, 9), m.continuous("x", 0.1, 0.1)
+    m.minimize(mg.sqrt(n / 3 - 1) + mg.sqrt(x * n - 3 * x) + mg.sqrt((mg.exp(x) - mg.exp(0.1 * n / 3)) ** 2))
+    r = m.solve()
+    assert (r.status, r[n]) == ("optimal", 3)
