@@ -57,7 +57,8 @@ def assert_refused(model, path, message, **options):
 def test_search_in_many_parts_reaches_the_optimum_without_starting_over(path, build, size, threads):
     optimum = solved(build, size)
     parts = [build(size).solve(checkpoint=path, node_limit=optimum.nodes // 5, threads=threads)]
-    while parts[-1].status == "node_limit" and len(parts) < 12:
+    # Parts that started over would never end. Each learns its branching anew, which takes more nodes.
+    while parts[-1].status == "node_limit" and len(parts) < 50:
         assert_valid_bound(parts[-1], optimum)
         parts.append(build(size).solve(checkpoint=path, node_limit=optimum.nodes // 5, threads=threads))
     assert len(parts) > 2

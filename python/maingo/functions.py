@@ -292,12 +292,12 @@ def chebyshev(x: Value, degree: float) -> Value:
 
 
 def weighted_fraction(terms: Terms, weights: Numbers) -> Any:
-    """The first term over the weighted sum of all, for positive terms and weights."""
+    """The first term over the weighted sum of all, where it and the weighted rest are >= 0."""
     return apply("weighted_fraction", terms, weights)
 
 
 def x_log_sum(terms: Terms, weights: Numbers) -> Any:
-    """The first term times the logarithm of the weighted sum of all, for positive terms and weights."""
+    """The first term times the log of the weighted sum of all, where it and the weighted rest are >= 0."""
     return apply("x_log_sum", terms, weights)
 
 

@@ -55,7 +55,7 @@ class Run:
 
 
 def is_certain(test):
-    """At an identity such as exp(log(x)) = x the judge's own rounding decides, and changes with the digits."""
+    """At an identity such as exp(log(x)) = x the judge's rounding decides, which varies with the digits."""
     for digits in (DIGITS, DIGITS + 17, DIGITS + 61, 2 * DIGITS + 3, 15 * DIGITS):
         with mpmath.workdps(digits):
             if not test():
