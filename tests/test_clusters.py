@@ -168,7 +168,7 @@ def test_error_of_a_task_reaches_the_caller():
 
 
 def test_bad_executor_or_model_is_refused_at_once():
-    with pytest.raises(mg.OptionError, match=r"give a distributed\.Client"):
+    with pytest.raises(mg.OptionError, match="give a Dask client"):
         waves(2).solve(executor="localhost:8786")
     model = mg.Model()
     model.minimize(
