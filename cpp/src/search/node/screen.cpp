@@ -55,7 +55,8 @@ TaylorFinding Screen::examine(std::size_t slot, double cutoff) {
 bool Screen::is_lp_worthwhile(const TaylorFinding& finding, double cutoff, double lp_work) {
   const double margin = finding.estimate - cutoff;
   const double excess = margin > 0 ? std::log2((finding.estimate - finding.bound) / margin) : kClasses;
-  last_class_ = static_cast<std::size_t>(std::clamp<double>(excess, 0, kClasses));
+  // An infinite remainder makes the excess NaN, which belongs in the last class.
+  last_class_ = static_cast<std::size_t>(excess < kClasses ? std::max(excess, 0.0) : kClasses);
   Record& record = records_[last_class_];
   const double level = margin > 0 ? static_cast<double>(last_class_) + 0.5 : kClassWithoutMargin;
   const double subtree = std::min(2 * std::exp2(level * plan_.variable_count / kOrder), kLargestSubtree);
