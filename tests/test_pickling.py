@@ -1,7 +1,9 @@
 """Models, expressions and results through pickle."""
 
 import copy
+import itertools
 import math
+import os
 import pickle
 import random
 from pathlib import Path
@@ -13,6 +15,7 @@ import maingo as mg
 from maingo import _core, _pickling
 
 FIXTURE = Path(__file__).parent / "data" / "model_and_results_v1.pickle"
+FUZZ_TRIALS = 300 * int(os.environ.get("MAINGO_TRIALS", "1"))
 
 
 def through_pickle(value):
@@ -152,6 +155,63 @@ def test_damaged_graph_is_refused_or_is_a_model():
         except mg.ModelError:
             refusals += 1
     assert refusals > 300
+
+
+def damaged(value, rng):
+    """The same with one thing changed, somewhere inside."""
+    if isinstance(value, dict):
+        key = rng.choice(list(value))
+        return value | {key: damaged(value[key], rng)}
+    if isinstance(value, list) and (not value or rng.random() < 0.3):
+        return rng.choice([[], value[1:], value * 2])
+    if isinstance(value, list | tuple):
+        k = rng.randrange(len(value))
+        return type(value)([*value[:k], damaged(value[k], rng), *value[k + 1 :]])
+    if rng.random() < 0.1:
+        return rng.choice([None, "x[0]", -1, 2**64])
+    if isinstance(value, bytes):
+        k = rng.randrange(len(value))
+        return value[:k] + bytes([rng.choice([0, 1, 2, 127, 255])]) + value[k + 1 :]
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, int):
+        return rng.choice([rng.randrange(30), 2**32 - 1])
+    if isinstance(value, str):
+        return rng.choice(["", "n", "unproven", "exp", "\x1b"])
+    return rng.choice([-1, 1]) * rng.choice([0.0, 5e-324, 0.5, 7.0, 1e19, 1e308, math.inf, math.nan])
+
+
+def test_damaged_declarations_are_refused_or_solved():
+    fields = stored_fields(plant()[0])
+    refusals = 0
+    for seed in range(FUZZ_TRIALS):
+        m = mg.Model()
+        try:
+            m._model = _core.ModelState(damaged(fields, random.Random(seed))).model()
+        except mg.ModelError:
+            refusals += 1
+            continue
+        result = m.solve(node_limit=3)
+        assert str(result.status) in repr(result)
+        assert result.x is None or m.evaluate(result.x).feasible
+    assert FUZZ_TRIALS / 10 < refusals < FUZZ_TRIALS * 0.9
+
+
+def test_damaged_results_are_refused_or_read():
+    m, _, duty = plant()
+    cut_short = m.solve(node_limit=1, abs_gap=0, rel_gap=0)
+    assert cut_short.open_box
+    refusals = 0
+    for seed, original in zip(range(FUZZ_TRIALS), itertools.cycle([cut_short, m.solve_local(starts=3)])):
+        load, (version, state, fields, names) = original.__reduce__()
+        try:
+            result = load(version, state, damaged(fields, random.Random(seed)), names)
+            assert str(result.status) in repr(result)
+            assert all(share > 0 for _, share in result.explain_gap().terms)
+            assert isinstance(result[duty], float)
+        except mg.ModelError:
+            refusals += 1
+    assert FUZZ_TRIALS / 50 < refusals < FUZZ_TRIALS * 0.9
 
 
 def test_pickle_of_version_1_opens():

@@ -142,7 +142,8 @@ py::object symbol_at(ModelState& model, std::size_t id) {
 // Python sees one object per model for as long as it holds any, so a pickle stores the model once.
 void bind_pickling(py::module_& module) {
   py::class_<ModelState, State>(module, "ModelState")
-      .def(py::init(&model_from))
+      .def(py::init(
+          [](const py::dict& fields) { return refusing_wrong_types([&] { return model_from(fields); }); }))
       .def_static("of", [](const Model& model) { return detail::ModelAccess::state(model); })
       .def_static("locate", &locate)
       .def("fields", &model_fields)

@@ -3,11 +3,22 @@
 
 #include <memory>
 
+#include "api/stored_graph.hpp"
 #include "bindings.hpp"
 #include "maingo/external.hpp"
 #include "maingo/result.hpp"
 
 namespace maingo::python {
+
+// Of a function that reads stored fields: one of the wrong type is damage, like any other.
+template <class Read>
+auto refusing_wrong_types(const Read& read) {
+  try {
+    return read();
+  } catch (const py::cast_error&) {
+    detail::refuse_as_damaged();
+  }
+}
 
 // The Python object that an external function was made from.
 py::handle owner_of(const ExternalFunction& function);

@@ -140,8 +140,12 @@ Result result_from(const py::dict& fields, const ConstState& model) {
 void bind_stored_result(py::module_& module) {
   module.def("result_fields", &local_result_fields);
   module.def("result_fields", &result_fields);
-  module.def("result_from", &result_from);
-  module.def("local_result_from", &local_result_from);
+  module.def("result_from", [](const py::dict& fields, const ConstState& model) {
+    return refusing_wrong_types([&] { return result_from(fields, model); });
+  });
+  module.def("local_result_from", [](const py::dict& fields, const ConstState& model) {
+    return refusing_wrong_types([&] { return local_result_from(fields, model); });
+  });
   module.def("state_of_result", &ResultAccess::model);
 }
 

@@ -173,8 +173,8 @@ FunctionPtr function_called_by(const std::function<Expr(const Expr&)>& apply) {
   return last_call(apply).function;
 }
 
-void require_intact(bool condition) {
-  if (!condition) throw ModelError("the stored model or result is damaged; store it again from its source");
+void refuse_as_damaged() {
+  throw ModelError("the stored model or result is damaged; store it again from its source");
 }
 
 }  // namespace maingo::detail

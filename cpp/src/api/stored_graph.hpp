@@ -28,7 +28,11 @@ FunctionPtr intrinsic_function(const std::string& name, const std::vector<double
 // The function that `apply` calls last on an expression.
 FunctionPtr function_called_by(const std::function<Expr(const Expr&)>& apply);
 
-// Throws ModelError, saying that a stored model or result is damaged, unless the condition holds.
-void require_intact(bool condition);
+// Throws ModelError, saying that a stored model or result is damaged.
+[[noreturn]] void refuse_as_damaged();
+
+inline void require_intact(bool condition) {
+  if (!condition) refuse_as_damaged();
+}
 
 }  // namespace maingo::detail

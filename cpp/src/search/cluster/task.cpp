@@ -6,6 +6,15 @@ namespace {
 // Tasks are never stored, so no release reads those of another layout.
 constexpr std::uint32_t kLayout = 1;
 
+// Of work or nodes: days of searching, and far from where sums and multiples overflow.
+constexpr std::uint64_t kLargestEffort = 1'000'000'000'000'000;
+
+std::int64_t read_effort(ByteReader& in) {
+  const auto effort = in.whole<std::uint64_t>();
+  require(effort <= kLargestEffort, "a count of work or nodes is out of range");
+  return static_cast<std::int64_t>(effort);
+}
+
 template <class WriteFields>
 std::string encoded(const SavedSearch& saved, const WriteFields& write_fields) {
   std::string bytes;
@@ -39,7 +48,7 @@ Task decode_task(std::string_view bytes) {
   Task task;
   task.subtrees = read_beginning(in);
   task.ticket = in.whole<std::uint64_t>();
-  task.work = static_cast<std::int64_t>(in.whole<std::uint64_t>());
+  task.work = read_effort(in);
   task.seconds = in.number();
   if (in.flag()) task.nodes = in.whole<std::uint64_t>();
   in.expect_end();
@@ -58,8 +67,8 @@ TaskResult decode_task_result(std::string_view bytes) {
   ByteReader in(bytes);
   TaskResult result;
   result.rest = read_beginning(in);
-  result.nodes = in.whole<std::uint64_t>();
-  result.work = static_cast<std::int64_t>(in.whole<std::uint64_t>());
+  result.nodes = read_effort(in);
+  result.work = read_effort(in);
   result.is_unbounded = in.flag();
   in.expect_end();
   return result;
