@@ -11,6 +11,7 @@ set(MAINGO_BINDINGS_OPTIMIZATION -O1 CACHE STRING "The optimisation flag for the
 target_compile_options(_core PRIVATE ${maingo_flags} ${MAINGO_BINDINGS_OPTIMIZATION})
 
 if(SKBUILD)
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON)  # pybind11's templates are then compiled once
   install(TARGETS _core LIBRARY DESTINATION . COMPONENT python)
 else()
   # For development: PYTHONPATH=python then imports the checkout.

@@ -58,7 +58,7 @@ bool is_control(char32_t code) {
 std::string escape_of(char32_t code) {
   const bool is_byte = code <= 0xFF;
   std::string text = is_byte ? "\\x" : "\\u";
-  for (int shift = is_byte ? 4 : 12; shift >= 0; shift -= 4) text += "0123456789abcdef"[(code >> shift) % 16];
+  for (unsigned digit = is_byte ? 2 : 4; digit-- > 0;) text += "0123456789abcdef"[(code >> (4 * digit)) % 16];
   return text;
 }
 

@@ -38,7 +38,7 @@ bool are_points(Wide a, Wide b) { return a.lower == a.upper && b.lower == b.uppe
 bool is_exact_product(long double a, long double b, long double target) {
   const auto is_moderate = [](long double x) { return std::abs(x) > 1e-100L && std::abs(x) < 1e100L; };
   const auto high_half = [](long double x) {
-    const long double scaled = x * ((1ULL << (Limits::digits + 1) / 2) + 1);
+    const long double scaled = x * ((1ULL << (Limits::digits + 1U) / 2) + 1);
     return scaled - (scaled - x);
   };
   if (!is_moderate(a) || !is_moderate(b) || a * b != target) return false;

@@ -12,6 +12,7 @@ using Multiple = RoundingCutMaker::Multiple;
 constexpr double kLeastEfficacy = 1e-4;
 constexpr double kLeastChoiceEfficacy = 1e-3;
 constexpr double kLeastFraction = 0.02;
+constexpr double kTightSlack = 1e-6;  // relative to 1 plus a row's activity
 constexpr double kSmallestMultiplier = 1e-9;
 constexpr double kLargestCosine = 0.9;  // between two cuts of one round
 constexpr std::size_t kMostTableauRows = 100;
@@ -54,7 +55,8 @@ void add_aggregation_cuts(RoundingCutMaker& maker, const RowStore& store, const 
     const RowView row = row_of(lp, i);
     const double activity = row.activity(x);
     if (store.origins()[i].lifetime == Lifetime::global ||
-        std::min(row.bounds.upper - activity, activity - row.bounds.lower) > 1e-6 * (1 + std::abs(activity)))
+        std::min(row.bounds.upper - activity, activity - row.bounds.lower) >
+            kTightSlack * (1 + std::abs(activity)))
       continue;
     tight.push_back(i);
   }
