@@ -69,12 +69,12 @@ class Blaming(cf.Executor):
         self.fatal = fatal
         self.bystanders = [[[bystander]]]
 
-    def submit(self, function, parcel, values):
+    def submit(self, function, parcel, values, recall):
         future = cf.Future()
         if self.fatal in values or (values.tolist() in self.bystanders and self.bystanders.pop()):
             future.set_exception(distributed.KilledWorker("task", mock.Mock(), 3))
         else:
-            future.set_result(function(parcel, values))
+            future.set_result(function(parcel, values, recall))
         return future
 
 

@@ -14,6 +14,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from maingo import _core, _inputs
+from maingo._recall import Recall
 
 if TYPE_CHECKING:
     from maingo._model import Model
@@ -24,10 +25,11 @@ _CLIENT_ONLY_OPTIONS = frozenset({"checkpoint", "log", "on_incumbent", "on_progr
 _RECOUNT_INTERVAL = 1.0
 
 
-def search_subtrees(job: bytes, task: bytes) -> bytes:
+def search_subtrees(job: tuple[bytes, Recall], task: bytes) -> bytes:
     """The task."""
-    model, options, parameters = pickle.loads(job)
-    return _core.search_subtrees(model._model, options, parameters, task)
+    pickled, recall = job
+    model, options, parameters = pickle.loads(pickled)
+    return _core.search_subtrees(model._model, options | {"should_stop": recall.is_made}, parameters, task)
 
 
 def solve(
@@ -52,6 +54,7 @@ class _Tasks:
         self._pending: dict[int, Any] = {}
         self._ended: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._has_warned = False
+        self._recall = Recall(executor)
 
     def slots(self) -> int:
         if self._is_dask and time.monotonic() >= self._counted_at + _RECOUNT_INTERVAL:
@@ -63,7 +66,7 @@ class _Tasks:
     def submit(self, ticket: int, task: bytes) -> None:
         keywords = {"pure": False} if self._is_dask else {}
         try:
-            future = self._executor.submit(search_subtrees, self._job, task, **keywords)
+            future = self._executor.submit(search_subtrees, (self._job, self._recall), task, **keywords)
         except Exception as error:
             future = cf.Future()
             future.set_exception(error)
@@ -88,6 +91,7 @@ class _Tasks:
             return ticket, None
 
     def close(self) -> None:
+        self._recall.make()
         for future in self._pending.values():
             with contextlib.suppress(Exception):  # the client may be gone
                 future.cancel()

@@ -11,6 +11,7 @@ from typing import Any
 from maingo._batch.instances import Instances
 from maingo._batch.result import BatchResult, Stored, portable
 from maingo._model import Model
+from maingo._recall import Recall
 from maingo._result import FloatArray
 
 # By default there are enough tasks to even out the load, and none so long that losing it would hurt.
@@ -34,10 +35,11 @@ def _itself(parcel: _Parcel) -> _Parcel:
     return parcel
 
 
-def solve_chunk(parcel: _Parcel, values: FloatArray) -> list[Stored | None]:
+def solve_chunk(parcel: _Parcel, values: FloatArray, recall: Recall) -> list[Stored | None]:
     """The task. Results go back without their model, which the caller has."""
     results = BatchResult(Instances(parcel.models, parcel.names, values))
-    results._items.solve(*results._instances.for_core(), parcel.options, lambda _: None)
+    options = parcel.options | {"should_stop": recall.is_made}
+    results._items.solve(*results._instances.for_core(), options, lambda _: None)
     return [portable(results._stored(index)) for index in range(len(results))]
 
 
@@ -51,6 +53,7 @@ class Tasks:
         self._should_stop = options.get("should_stop") or (lambda: False)
         self._client = executor if hasattr(executor, "get_executor") else None
         self._executor = executor if self._client is None else executor.get_executor(pure=False)
+        self._recall = Recall(executor)
         self._shared: Any = None
         self._pending: dict[cf.Future[Any], list[int]] = {}
         # Dask blames every task that was sent to a dying worker. These get a last try, one at a time.
@@ -76,6 +79,9 @@ class Tasks:
                 if not future.cancel() and future.done() and future.exception() is None:
                     self._store(chunk, future.result())
 
+    def close(self) -> None:
+        self._recall.make()
+
     def _default_chunk_size(self, count: int) -> int:
         threads = 0 if self._client is None else sum(self._client.nthreads().values())
         return min(math.ceil(count / max(_FEWEST_TASKS, _TASKS_PER_THREAD * threads)), _LARGEST_CHUNK)
@@ -84,7 +90,7 @@ class Tasks:
         part = self._instances.select(chunk)
         parcel = self._shared if part.shares_model else _Parcel(part.models, None, self._options)
         try:
-            future = self._executor.submit(solve_chunk, parcel, part.values)
+            future = self._executor.submit(solve_chunk, parcel, part.values, self._recall)
         except Exception as error:  # a pool is broken, or Dask cannot pickle a model
             future = cf.Future()
             future.set_exception(error)

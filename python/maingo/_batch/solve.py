@@ -86,7 +86,8 @@ def _run(
     from maingo._batch.executor import Tasks
 
     if todo := [index for index in range(len(results)) if results._items.get(index) is None]:
-        Tasks(executor, results, options).run(todo, chunk_size, report)
+        with contextlib.closing(Tasks(executor, results, options)) as tasks:
+            tasks.run(todo, chunk_size, report)
     return False
 
 
