@@ -37,12 +37,22 @@ py::tuple packed(const ProgramExtension& extension) {
 
 struct StopRequest {
   std::function<bool()> poll;
+  SolveCall* call = nullptr;
 
   bool is_made() const { return !poll || poll(); }
+
+  // For a solver that has caught Ctrl-C in order to return its best point.
+  void pass_on_ctrl_c() const {
+    if (call == nullptr) return;
+    call->with_python([] {
+      PyErr_SetNone(PyExc_KeyboardInterrupt);
+      throw py::error_already_set();
+    });
+  }
 };
 
 struct EndRequest {
-  void operator()(StopRequest* request) const { request->poll = nullptr; }
+  void operator()(StopRequest* request) const { *request = {}; }
 };
 
 class PythonLpSolver final : public LpSolver {
@@ -79,8 +89,8 @@ class PythonLpSolver final : public LpSolver {
     if (!bridge_) return;
     call_.with_python([&] {
       // Python may keep the object beyond this call, so it must not keep the callback.
-      const py::object stop =
-          py::cast(StopRequest{limits.should_stop ? limits.should_stop : call_.options().should_stop});
+      const py::object stop = py::cast(
+          StopRequest{limits.should_stop ? limits.should_stop : call_.options().should_stop, &call_});
       const std::unique_ptr<StopRequest, EndRequest> connection(stop.cast<StopRequest*>());
       const py::tuple answer = bridge_(packed(lp), extension ? py::object(packed(*extension)) : py::none(),
                                        limits.iterations, limits.seconds, limits.cutoff, stop);
@@ -106,11 +116,7 @@ std::unique_ptr<LpSolver> python_lp_solver(SolveCall& call, const std::function<
 void bind_lp_solver(py::module_& module) {
   py::class_<StopRequest>(module, "StopRequest")
       .def("__call__", &StopRequest::is_made)
-      // Not written in Python, where Ctrl-C would raise through HiGHS and lose its best point.
-      .def("highs_callback",
-           [](const StopRequest& self, py::handle, py::handle, py::handle, py::handle request, py::handle) {
-             if (self.is_made()) request.attr("user_interrupt") = true;
-           });
+      .def("pass_on_ctrl_c", &StopRequest::pass_on_ctrl_c);
 }
 
 }  // namespace maingo::python

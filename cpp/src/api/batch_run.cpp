@@ -22,6 +22,7 @@ class Workers {
  public:
   Workers(Instances& instances, std::span<BatchItem> items, Options options)
       : instances_(instances), items_(items), options_(std::move(options)) {
+    ended_.reserve(items.size());  // a worker cannot report that it failed to report
     options_.threads = 1;
     options_.log = false;
     options_.should_stop = [this] { return is_stopped_.load(std::memory_order_relaxed); };
@@ -55,8 +56,8 @@ class Workers {
   bool collect(std::vector<std::size_t>& ended) {
     std::unique_lock lock(mutex_);
     const bool is_over = retired_.wait_for(lock, kPollInterval, [&] { return idle_ == threads_.size(); });
-    ended.clear();
-    ended.swap(ended_);
+    ended = ended_;
+    ended_.clear();
     return !is_over;
   }
 

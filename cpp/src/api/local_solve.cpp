@@ -70,18 +70,28 @@ class LocalCall {
         problem_(snapshot.problem()),
         options_(options),
         write_line_(write_line),
-        tape_(compile(problem_, options.feasibility_tol)),
-        structure_(detect_structure(tape_)) {}
+        watch_(options) {}
 
-  const Tape& tape() const { return tape_; }
+  // Nothing if a stop comes first. The first tape gives the result its structure.
+  std::optional<Tape> tape_of(const Problem& problem) {
+    try {
+      Tape tape = compile(problem, options_.feasibility_tol, watch_.pace());
+      if (!structure_) structure_ = detect_structure(tape);
+      return tape;
+    } catch (const Stopped&) {
+      return std::nullopt;
+    }
+  }
 
-  LocalResult run(const Tape& searched, MultistartPlan plan) const {
+  LocalResult run(const std::optional<Tape>& searched, MultistartPlan plan) {
     plan.on_progress = [this](const Progress& progress) {
       if (options_.log) write_line_(progress_line(progress));
       notify(options_, progress);
     };
     if (options_.log) write_line_(progress_heading(problem_));
-    const MultistartOutcome found = multistart(problem_, searched, options_, plan);
+    const MultistartOutcome found =
+        searched ? multistart(problem_, *searched, options_, plan, watch_)
+                 : MultistartOutcome{watch_.reason().value_or(Status::interrupted), {}, {}};
     LocalResult best = result(found.status, found.best);
     for (const LocalPoint& optimum : found.optima) best.optima.push_back(result(Status::feasible, optimum));
     if (options_.log) write_line_(closing_line(best));
@@ -92,7 +102,7 @@ class LocalCall {
   LocalResult result(Status status, const std::optional<LocalPoint>& point) const {
     Outcome outcome;
     outcome.status = status;
-    outcome.structure = structure_;
+    outcome.structure = structure_.value_or(outcome.structure);
     outcome.bound = problem_.maximize ? kInfinity : -kInfinity;
     outcome.objective = point ? point->objective : -outcome.bound;
     if (point) outcome.point = point->x;
@@ -113,8 +123,8 @@ class LocalCall {
   const Problem& problem_;
   const Options& options_;
   const LineWriter& write_line_;
-  Tape tape_;
-  Structure structure_;
+  StopWatch watch_;
+  std::optional<Structure> structure_;
 };
 
 }  // namespace
@@ -138,20 +148,20 @@ LocalResult solve_local(const Snapshot& snapshot, const StartValues& start, std:
                         const Options& options, const LineWriter& write_line) {
   check_options(options);
   if (starts < 1) throw OptionError("starts is " + std::to_string(starts) + "; give a whole number >= 1");
-  const LocalCall call(snapshot, options, write_line);
-  return call.run(call.tape(), {start, starts, false, {}});
+  LocalCall call(snapshot, options, write_line);
+  return call.run(call.tape_of(snapshot.problem()), {start, starts, false, {}});
 }
 
 Result simulate(const Snapshot& snapshot, const StartValues& start, const Options& options,
                 const LineWriter& write_line) {
   check_options(options);
-  const LocalCall call(snapshot, options, write_line);
-  check_fully_specified(snapshot.problem(), call.tape());
+  LocalCall call(snapshot, options, write_line);
+  if (const auto tape = call.tape_of(snapshot.problem())) check_fully_specified(snapshot.problem(), *tape);
   // The objective must not draw the search away from the root nearest to the start.
   Problem equations = snapshot.problem();
   equations.objective = equations.graph.constant(0);
   const std::int64_t starts = std::max<std::int64_t>(1, options.root_starts.value_or(kSimulationStarts));
-  const LocalResult found = call.run(compile(equations, options.feasibility_tol), {start, starts, true, {}});
+  const LocalResult found = call.run(call.tape_of(equations), {start, starts, true, {}});
   return static_cast<const Result&>(found);
 }
 

@@ -147,20 +147,24 @@ bool examine(const SearchContext& context, std::span<const Interval> box, double
 GapCauses find_gap_causes(const Problem& problem, std::span<const Interval> box, double gap,
                           const Options& options) {
   StopWatch watch(options);
-  const Tape tape = compile(problem, options.feasibility_tol);
-  for (const Widening widening : {Widening::thin, Widening::full}) {
-    const Formulation formulation(problem, tape, options, watch, widening, Keep::every_optimum);
-    if (formulation.is_empty()) continue;
-    Incumbent incumbent(problem, formulation.presolved(), options);
-    Monitor monitor(options, incumbent, watch, 1, 0);
-    const Worker worker(formulation, options, incumbent, monitor);
-    GapCauses causes{formulation.relaxed(), formulation.presolved().kept, {}, {}};
-    const std::vector<Interval> kept = formulation.kept(std::vector(box.begin(), box.end()));
-    if (examine(worker.context(), kept, gap, causes) ||
-        (!box.empty() && examine(worker.context(), {}, gap, causes))) {
-      return causes;
+  try {
+    const Tape tape = compile(problem, options.feasibility_tol, watch.pace());
+    for (const Widening widening : {Widening::thin, Widening::full}) {
+      const Formulation formulation(problem, tape, options, watch, widening, Keep::every_optimum);
+      if (formulation.is_empty()) continue;
+      Incumbent incumbent(problem, formulation.presolved(), options);
+      Monitor monitor(options, incumbent, watch, 1, 0);
+      const Worker worker(formulation, options, incumbent, monitor);
+      GapCauses causes{formulation.relaxed(), formulation.presolved().kept, {}, {}};
+      const std::vector<Interval> kept = formulation.kept(std::vector(box.begin(), box.end()));
+      if (examine(worker.context(), kept, gap, causes) ||
+          (!box.empty() && examine(worker.context(), {}, gap, causes))) {
+        return causes;
+      }
+      if (!causes.shares.empty()) break;
     }
-    if (!causes.shares.empty()) break;
+  } catch (const Stopped&) {
+    return {};
   }
   return {};
 }

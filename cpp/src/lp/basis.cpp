@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
+
+#include "model/pace.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -21,6 +24,24 @@ constexpr int kScatterRatio = 6;
 constexpr std::size_t kWordBits = 64;
 
 constexpr int kSmallestRefactorInterval = 200;
+
+// Asks whenever a running count of work has grown enough.
+class StopPoll {
+ public:
+  StopPoll(const std::int64_t& work, const std::function<bool()>& should_stop)
+      : work_(work), should_stop_(should_stop), polled_at_(work) {}
+
+  bool is_asked() {
+    if (std::cmp_less(work_ - polled_at_, Pace::kWorkBetweenPolls)) return false;
+    polled_at_ = work_;
+    return should_stop_ && should_stop_();
+  }
+
+ private:
+  const std::int64_t& work_;
+  const std::function<bool()>& should_stop_;
+  std::int64_t polled_at_;
+};
 
 }  // namespace
 
@@ -41,7 +62,8 @@ void Basis::clear(std::size_t columns) {
   pivots_ = 0;
 }
 
-void Basis::adopt(const LinearProgram& lp, std::span<const double> scales) {
+void Basis::adopt(const LinearProgram& lp, std::span<const double> scales,
+                  const std::function<bool()>& should_stop) {
   if (lp.columns() != active_.size()) clear(lp.columns());
   position_.resize(columns_);
   position_.resize(columns_ + lp.rows(), kInactive);
@@ -59,11 +81,13 @@ void Basis::adopt(const LinearProgram& lp, std::span<const double> scales) {
     if (is_present) position_[active_[p]] = p;
     if (!is_present || lp.row_version[row] != keys_[p].version) pending_.push_back(p);
   }
+  StopPoll stop(work_, should_stop);
   if (2 * std::ssize(pending_) > active_rows ||
       pivots_ > std::max(kSmallestRefactorInterval, 2 * active_rows) ||
-      !std::ranges::all_of(pending_,
-                           [&](int p) { return replace_row(lp, p, scales) || release(lp, p, scales); })) {
-    refactor(lp, scales);
+      !std::ranges::all_of(pending_, [&](int p) {
+        return !stop.is_asked() && (replace_row(lp, p, scales) || release(lp, p, scales));
+      })) {
+    refactor(lp, scales, should_stop);
   }
 }
 
@@ -98,7 +122,8 @@ void Basis::exchange(const LinearProgram& lp, int constraint, int position, std:
   pivot(lp, constraint, position, expression_, response_, scales);
 }
 
-void Basis::refactor(const LinearProgram& lp, std::span<const double> scales) {
+void Basis::refactor(const LinearProgram& lp, std::span<const double> scales,
+                     const std::function<bool()>& should_stop) {
   pending_.clear();
   for (const int constraint : active_) {
     if (constraint >= columns_) pending_.push_back(constraint);
@@ -111,7 +136,9 @@ void Basis::refactor(const LinearProgram& lp, std::span<const double> scales) {
   was_basic_.resize(columns_);
   for (int j = 0; j < columns_; ++j) was_basic_[j] = static_cast<char>(position_[j] == kInactive);
   clear(columns_);
+  StopPoll stop(work_, should_stop);
   for (const int constraint : pending_) {
+    if (stop.is_asked()) break;
     express(lp, constraint, expression_);
     int best = kInactive;
     double largest = kCrashPivot * scales[constraint];

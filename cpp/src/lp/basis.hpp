@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -22,10 +23,13 @@ class Basis {
   explicit Basis(const Kernels& kernels) : kernels_(kernels) {}
 
   // Carries as much of the last basis as it can over to this LP. `scales` are the constraints' typical sizes.
-  void adopt(const LinearProgram& lp, std::span<const double> scales);
+  void adopt(const LinearProgram& lp, std::span<const double> scales,
+             const std::function<bool()>& should_stop);
 
   // Rebuilds the inverse, dropping rows that have become dependent.
-  void refactor(const LinearProgram& lp, std::span<const double> scales);
+  // A stop leaves the remaining rows out of the basis.
+  void refactor(const LinearProgram& lp, std::span<const double> scales,
+                const std::function<bool()>& should_stop);
 
   // Forgets every active row.
   void clear(std::size_t columns);

@@ -42,7 +42,7 @@ void discard_unless_sound(std::vector<double>& values, std::size_t size) {
 }  // namespace
 
 CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, StopWatch& watch)
-    : watch_(watch), solver_(make_solver(options, columns)) {
+    : watch_(watch), solver_(make_solver(options, columns)), safe_bound_(watch.pace()) {
   limits_.should_stop = watch.poller();
 }
 

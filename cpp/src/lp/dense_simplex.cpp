@@ -31,13 +31,13 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
   }
   const std::int64_t work_before = work_ + basis_.work();
   load(lp);
-  basis_.adopt(lp, scales_);
+  basis_.adopt(lp, scales_, limits.should_stop);
   LpStatus status = solve_from_last_vertex(limits, solution.iterations);
   // Each pass starts from recomputed values, so one that needs no pivot confirms the one before.
   for (int pass = 0;
        pass < kMostPasses && !is_confirmed_ && (status == LpStatus::optimal || status == LpStatus::failed);
        ++pass) {
-    if (status == LpStatus::failed) start_over(pass);
+    if (status == LpStatus::failed) start_over(pass, limits);
     compute_duals();
     const bool moved = rest_on_bounds(Repair::far_bounds);
     if (!compute_primals()) {
@@ -56,9 +56,9 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
 }
 
 // After a failure: with a new inverse of the same basis at first, and then from no basis.
-void DenseSimplex::start_over(int pass) {
+void DenseSimplex::start_over(int pass, const LpLimits& limits) {
   if (pass < kPassesWithOldBasis) {
-    basis_.refactor(*lp_, scales_);
+    basis_.refactor(*lp_, scales_, limits.should_stop);
   } else {
     basis_.clear(columns_);
   }

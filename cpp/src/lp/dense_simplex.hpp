@@ -48,7 +48,7 @@ class DenseSimplex final : public LpSolver {
   static constexpr double kFarBound = 1e9;
 
   void load(const LinearProgram& lp);
-  void start_over(int pass);
+  void start_over(int pass, const LpLimits& limits);
   LpStatus solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations);
   double row_product(int row, std::span<const double> x) const {
     double sum = 0;

@@ -4,17 +4,21 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "interval/interval.hpp"
 #include "maingo/lp_solver.hpp"
+#include "model/pace.hpp"
 
 namespace maingo::detail {
 
 class MultiplierEnclosure {
  public:
+  explicit MultiplierEnclosure(Pace pace) : pace_(std::move(pace)) {}
+
   // Widens the multipliers, which are points, to hold a vector that zeroes the reduced costs of the pinned
-  // columns. `position` is each column's index among those, or -1. False if it finds none.
+  // columns. `position` is each column's index among those, or -1. False if it finds none, or is stopped.
   bool enclose(const LinearProgram& lp, std::span<const int> pinned, std::span<const int> position,
                std::span<const Interval> reduced_costs, std::span<Interval> multipliers);
 
@@ -24,6 +28,7 @@ class MultiplierEnclosure {
   bool invert(const LinearProgram& lp, std::span<const int> position);
   double defect(const LinearProgram& lp, std::span<const int> position, std::size_t equation);
 
+  Pace pace_;
   std::size_t order_ = 0;
   std::vector<int> candidates_;  // rows whose multiplier may move either way
   std::vector<int> chosen_;      // per equation, the row that it is solved for

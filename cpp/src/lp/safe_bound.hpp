@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "interval/interval.hpp"
@@ -13,6 +14,8 @@ namespace maingo::detail {
 
 class SafeBound {
  public:
+  explicit SafeBound(Pace pace = {}) : enclosure_(std::move(pace)) {}
+
   // A lower bound on cost . x over the LP, or -inf. Any multipliers will do, NaN included.
   double bound(const LinearProgram& lp, std::span<const double> multipliers);
 

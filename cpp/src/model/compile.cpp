@@ -36,21 +36,23 @@ std::vector<NodeId> constant_exponents(const Graph& graph, std::span<const NodeI
 // Turns each node into an affine form over tape entries, so that chains of sums and scalings collapse.
 class Compiler {
  public:
-  explicit Compiler(const Problem& problem)
+  Compiler(const Problem& problem, Pace pace)
       : problem_(problem),
         graph_(problem.graph),
         roots_(roots_of(problem)),
         nodes_(graph_.reachable_from(roots_)),
         exponents_(graph_, constant_exponents(graph_, nodes_)),
-        lowered_(graph_.size()) {}
+        builder_(std::move(pace)) {}
 
   Tape run(double feasibility_tolerance) {
     exponents_.evaluate({}, problem_.parameters);
+    make_room();
     count_uses();
     for (const VariableInfo& variable : problem_.variables) {
       builder_.variable(variable.bounds, variable.is_integer);
     }
     for (const NodeId id : nodes_) {
+      builder_.pace().spend(Pace::kEntryWork);
       current_ = id;
       AffineForm form = lower(id);
       if (lowered_[id].uses > 1) form = shareable(std::move(form));
@@ -75,6 +77,15 @@ class Compiler {
     std::uint8_t rescalings = 0;
     bool is_required = false;
   };
+
+  // Touching fresh memory is a good part of the work on a large graph.
+  void make_room() {
+    lowered_.reserve(graph_.size());
+    while (lowered_.size() < graph_.size()) {
+      builder_.pace().spend(Pace::kTermWork);
+      lowered_.emplace_back();
+    }
+  }
 
   void count_uses() {
     for (const NodeId root : roots_) {
@@ -241,8 +252,8 @@ class Compiler {
 
 }  // namespace
 
-Tape compile(const Problem& problem, double feasibility_tolerance) {
-  return Compiler(problem).run(feasibility_tolerance);
+Tape compile(const Problem& problem, double feasibility_tolerance, Pace pace) {
+  return Compiler(problem, std::move(pace)).run(feasibility_tolerance);
 }
 
 }  // namespace maingo::detail

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "model/hash.hpp"
+#include "model/size_limit.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -30,11 +31,7 @@ NodeId Graph::operation(Op op, std::span<const NodeId> arguments) {
 }
 
 NodeId Graph::call(const FunctionPtr& function, std::span<const NodeId> arguments) {
-  const auto known = std::ranges::find_if(
-      functions_, [&](const FunctionPtr& other) { return other == function || other->same_as(*function); });
-  const auto index = static_cast<std::uint32_t>(known - functions_.begin());
-  if (known == functions_.end()) functions_.push_back(function);
-  return intern({.op = Op::call, .index = index}, arguments);
+  return intern({.op = Op::call, .index = functions_.insert(function)}, arguments);
 }
 
 std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
@@ -71,6 +68,8 @@ NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
   }
   NodeId& slot = table_[slot_of(node, node_arguments)];
   if (slot != kNoNode) return slot;
+  check_item_count(nodes_.size() + 1, "variables, constants and operations");
+  check_item_count(arguments_.size() + node_arguments.size(), "operands");
   node.first_argument = static_cast<std::uint32_t>(arguments_.size());
   node.argument_count = static_cast<std::uint32_t>(node_arguments.size());
   for (const NodeId argument : node_arguments) {

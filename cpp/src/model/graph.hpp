@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "functions/function.hpp"
+#include "model/function_set.hpp"
 
 namespace maingo::detail {
 
@@ -47,7 +48,7 @@ class Graph {
   std::span<const NodeId> arguments(NodeId id) const {
     return {arguments_.data() + nodes_[id].first_argument, nodes_[id].argument_count};
   }
-  const FunctionPtr& function(NodeId id) const { return functions_[nodes_[id].index]; }
+  const FunctionPtr& function(NodeId id) const { return functions_.list()[nodes_[id].index]; }
 
   // The nodes that the roots depend on, roots included, in ascending order.
   std::vector<NodeId> reachable_from(std::span<const NodeId> roots) const;
@@ -58,7 +59,7 @@ class Graph {
 
   std::vector<Node> nodes_;
   std::vector<NodeId> arguments_;
-  std::vector<FunctionPtr> functions_;
+  FunctionSet functions_;
   std::vector<NodeId> table_;  // open addressing, at most half full
 };
 

@@ -46,12 +46,13 @@ bool is_diagonally_dominant(Block& a) {
 // If Cholesky runs to its end on B in floating point, then B + E is semidefinite with |E_ij| at most about
 // (n + 1) u sqrt(B_ii B_jj) (Higham, Accuracy and Stability of Numerical Algorithms, theorem 10.5). So
 // taking n (n + 1) u B_ii and the row's radii off each diagonal element first makes success a proof.
-bool survives_shifted_cholesky(Block& a) {
+bool survives_shifted_cholesky(Block& a, Pace& pace) {
   const Kernels& vector = kernels();
   const std::size_t n = a.order;
   const double shrink = 1 - static_cast<double>((n + 2) * (n + 2)) * kEpsilon;
   std::vector<double> factor(n * n);
   for (std::size_t i = 0; i < n; ++i) {
+    pace.spend(Pace::kTermWork * n + i * i / 4);
     double* row = &factor[i * n];
     double radii = std::sqrt(kTiny);  // covers underflow
     for (std::size_t j = 0; j < n; ++j) radii = add_up(radii, a(i, j).radius_from(a(i, j).midpoint()));
@@ -67,9 +68,10 @@ bool survives_shifted_cholesky(Block& a) {
 
 // Fraction-free elimination (Bareiss), which is exact on small whole or dyadic data and so can tell a zero
 // pivot from a negative one. Once it has rounded, it can only go on through positive pivots.
-bool survives_exact_elimination(Block& a) {
+bool survives_exact_elimination(Block& a, Pace& pace) {
   Interval previous = 1;
   for (std::size_t k = 0; k < a.order; ++k) {
+    pace.spend(Pace::kTermWork * (a.order - k) * (a.order - k));
     const Interval pivot = a(k, k);
     if (pivot.lower <= 0) {
       if (pivot.lower < 0) return false;
@@ -90,11 +92,12 @@ bool survives_exact_elimination(Block& a) {
 
 }  // namespace
 
-bool prove_semidefinite(std::span<const Interval> matrix, std::size_t order) {
+bool prove_semidefinite(std::span<const Interval> matrix, std::size_t order, Pace& pace) {
+  pace.spend(Pace::kTermWork * matrix.size());
   Block block = nonzero_block(matrix, order);
   if (!std::ranges::all_of(block.values, &Interval::is_bounded)) return false;
-  return is_diagonally_dominant(block) || survives_shifted_cholesky(block) ||
-         (block.order <= kLargestExactOrder && survives_exact_elimination(block));
+  return is_diagonally_dominant(block) || survives_shifted_cholesky(block, pace) ||
+         (block.order <= kLargestExactOrder && survives_exact_elimination(block, pace));
 }
 
 }  // namespace maingo::detail

@@ -7,6 +7,7 @@
 
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
+#include "model/pace.hpp"
 #include "model/time_ledger.hpp"
 
 namespace maingo::detail {
@@ -33,9 +34,15 @@ class StopWatch {
     }
     return reason_.has_value();
   }
+  // Without waiting for the next poll, as when a subsolver has just been interrupted.
+  bool should_stop_now() {
+    next_poll_ = 0;
+    return should_stop();
+  }
   std::function<bool()> poller() {
     return [this] { return should_stop(); };
   }
+  Pace pace() { return Pace(poller()); }
 
   std::optional<Status> reason() const { return reason_; }
   double last_reading() const { return last_reading_; }

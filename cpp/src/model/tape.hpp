@@ -27,6 +27,7 @@ struct Entry {
   bool is_optional = false;
   Index first_argument = 0;
   Index argument_count = 0;
+  Index function_index = 0;            // of a call, in the tape's list
   const Function* function = nullptr;  // of a call
   // A linear entry is offset + sum of weight * argument; without arguments it is a constant. Folding
   // constants rounds: the exact offset lies in this interval, and each exact weight within weight_error
@@ -65,9 +66,7 @@ struct Tape {
     return {weight_pool.data() + entry.first_argument, entry.argument_count};
   }
 
-  const FunctionPtr& shared_function(const Entry& call) const {
-    return *std::ranges::find(functions, call.function, &FunctionPtr::get);
-  }
+  const FunctionPtr& shared_function(const Entry& call) const { return functions[call.function_index]; }
   bool is_binary(Index i, std::span<const Interval> ranges) const {
     return entries[i].is_integer && Interval(0, 1).contains(ranges[i]);
   }

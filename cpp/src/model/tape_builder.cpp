@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "model/hash.hpp"
+#include "model/size_limit.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -44,18 +45,15 @@ std::vector<Need> needs(const Tape& tape, std::span<const Index> roots) {
 }
 
 std::vector<Index> order_by_depth(const Tape& tape, std::span<const Need> need) {
-  std::vector<std::tuple<Index, Kind, std::ptrdiff_t, Index>> keys;
+  std::vector<std::tuple<Index, Kind, Index, Index>> keys;
   std::vector<Index> depth(tape.size(), 0);
   for (Index i = 0; i < tape.size(); ++i) {
     if (need[i] == Need::none) continue;
     const Entry& entry = tape.entries[i];
     for (const Index argument : tape.arguments(entry)) depth[i] = std::max(depth[i], depth[argument] + 1);
-    const auto function = entry.kind == Kind::call
-                              ? std::ranges::find(tape.functions, entry.function, &FunctionPtr::get)
-                              : tape.functions.begin();
-    keys.emplace_back(depth[i], entry.kind, function - tape.functions.begin(), i);
+    keys.emplace_back(depth[i], entry.kind, entry.function_index, i);
   }
-  std::ranges::sort(keys);
+  if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
   std::vector<Index> order(keys.size());
   std::ranges::transform(keys, order.begin(), [](const auto& key) { return std::get<3>(key); });
   return order;
@@ -88,6 +86,7 @@ void AffineForm::merge_terms() {
 }
 
 Index TapeBuilder::variable(Interval bounds, bool is_integer) {
+  pace_.spend(Pace::kEntryWork);
   tape_.entries.push_back({.is_integer = is_integer, .offset = 0});
   tape_.known_ranges.push_back(is_integer ? whole_part(bounds) : bounds);
   return tape_.variable_count++;
@@ -125,18 +124,18 @@ Index TapeBuilder::product(Index a, Index b) {
 }
 
 Index TapeBuilder::call(const FunctionPtr& function, std::span<const Index> arguments) {
-  auto known = std::ranges::find_if(tape_.functions, [&](const FunctionPtr& other) {
-    return other == function || other->same_as(*function);
-  });
-  if (known == tape_.functions.end()) known = tape_.functions.insert(known, function);
+  const Index index = functions_.insert(function);
   tape_.largest_arity = std::max(tape_.largest_arity, static_cast<Index>(arguments.size()));
-  return intern({.kind = Kind::call, .function = known->get(), .offset = 0}, arguments, {});
+  return intern(
+      {.kind = Kind::call, .function_index = index, .function = functions_.list()[index].get(), .offset = 0},
+      arguments, {});
 }
 
 void TapeBuilder::assume(Index entry, Interval range) { tape_.narrow_known_range(entry, range); }
 
 std::size_t TapeBuilder::slot_of(const Entry& entry) const {
-  std::uint64_t hash = mix_number(static_cast<std::uint64_t>(entry.kind), entry.offset.lower);
+  std::uint64_t hash = mix_number(mix(static_cast<std::uint64_t>(entry.kind) << 32U, entry.function_index),
+                                  entry.offset.lower);
   for (const Index argument : tape_.arguments(entry)) hash = mix(hash, argument);
   for (const double weight : tape_.weights(entry)) hash = mix_number(hash, weight);
   // Rounded constants that look alike may still differ, so only exact entries are shared.
@@ -158,8 +157,14 @@ std::size_t TapeBuilder::slot_of(const Entry& entry) const {
 Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights) {
   if (2 * tape_.entries.size() >= table_.size()) {
     table_.assign(std::max(kSmallestEntryTable, std::bit_ceil(4 * tape_.entries.size())), kVacant);
-    for (Index i = tape_.variable_count; i < tape_.size(); ++i) table_[slot_of(tape_.entries[i])] = i;
+    for (Index i = tape_.variable_count; i < tape_.size(); ++i) {
+      pace_.spend(Pace::kEntryWork);
+      table_[slot_of(tape_.entries[i])] = i;
+    }
   }
+  pace_.spend(Pace::kEntryWork + Pace::kTermWork * arguments.size());
+  check_item_count(tape_.entries.size() + 1, "variables and operations");
+  check_item_count(tape_.argument_pool.size() + arguments.size(), "operands");
   tape_.append(entry, arguments, weights, Interval::entire());
   Index& slot = table_[slot_of(tape_.entries.back())];
   if (slot == kVacant) return slot = tape_.size() - 1;
@@ -170,8 +175,7 @@ Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::sp
   return slot;
 }
 
-Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints,
-                         std::span<Index> outputs) const {
+Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints, std::span<Index> outputs) {
   std::vector<Index> roots = required_;
   roots.push_back(objective);
   roots.insert(roots.end(), outputs.begin(), outputs.end());
@@ -179,13 +183,16 @@ Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraint
   const std::vector<Need> need = needs(tape_, roots);
 
   Tape result;
-  result.functions = tape_.functions;
+  result.functions = functions_.list();
+  result.entries.reserve(tape_.size());
+  result.known_ranges.reserve(tape_.size());
   result.variable_count = tape_.variable_count;
   result.largest_arity = tape_.largest_arity;
   std::vector<Index> renumbered(tape_.size());
   std::vector<Index> arguments;
   for (const Index i : order_by_depth(tape_, need)) {
     Entry entry = tape_.entries[i];
+    pace_.spend(Pace::kEntryWork + Pace::kTermWork * entry.argument_count);
     entry.is_optional = need[i] == Need::optional;
     arguments.clear();
     for (const Index argument : tape_.arguments(entry)) arguments.push_back(renumbered[argument]);

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "model/function_set.hpp"
+#include "model/pace.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -30,6 +33,10 @@ struct AffineForm {
 
 class TapeBuilder {
  public:
+  explicit TapeBuilder(Pace pace = {}) : pace_(std::move(pace)) {}
+
+  Pace& pace() { return pace_; }  // for the work that leads to an entry
+
   Index variable(Interval bounds, bool is_integer);  // before any other entry
   Index linear(AffineForm form);
   Index product(Index a, Index b);
@@ -43,13 +50,15 @@ class TapeBuilder {
   const Tape& tape() const { return tape_; }
 
   // Drops the entries that nothing needs and renumbers the rest, `outputs` among them.
-  Tape finish(Index objective, std::vector<TapeConstraint> constraints, std::span<Index> outputs = {}) const;
+  Tape finish(Index objective, std::vector<TapeConstraint> constraints, std::span<Index> outputs = {});
 
  private:
   Index intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights);
   std::size_t slot_of(const Entry& entry) const;
 
   Tape tape_;
+  FunctionSet functions_;
+  Pace pace_;
   std::vector<Index> required_;
   std::vector<Index> table_;  // open addressing, at most half full
   std::vector<Index> arguments_;

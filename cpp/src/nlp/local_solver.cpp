@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "maingo/errors.hpp"
+#include "model/pace.hpp"
 #include "nlp/projector.hpp"
 #include "nlp/sqp.hpp"
 #include "nlp/step_model.hpp"
@@ -132,8 +133,12 @@ const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<c
                                       std::int64_t iterations) {
   clear(solution_);
   if (options_.nlp_solver == NlpSolverChoice::none && !options_.make_nlp_solver) return solution_;
-  if (!workspace_) workspace_ = std::make_unique<Workspace>(tape_, options_, effort_);
   effort_.resume();
+  try {
+    if (!workspace_) workspace_ = std::make_unique<Workspace>(tape_, options_, effort_);
+  } catch (const Stopped&) {
+    return solution_;
+  }
   workspace_->solve(box, start, iterations, solution_);
   return solution_;
 }

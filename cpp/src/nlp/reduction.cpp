@@ -33,6 +33,7 @@ bool Reduction::reduce(std::span<const Interval> box) {
     find_degrees();
     std::size_t kept = 0;
     for (LiveRow live : live_) {
+      if (effort_.should_stop()) return false;
       live.is_linear = degrees_[rows_.rows()[live.row].support.root] != Degree::nonlinear;
       const Fate fate = live.is_linear ? examine_affine(live.row) : Fate::live;
       if (fate == Fate::infeasible) return false;

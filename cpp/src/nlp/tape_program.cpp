@@ -133,6 +133,7 @@ bool TapeProgram::derivatives(std::span<const double> x, std::span<double> gradi
                        [&](std::int32_t column, double slope) { gradient[column] = slope; });
     std::size_t next = 0;
     for (std::size_t i = 0; i < constraint_lower_.size(); ++i) {
+      if (effort_.should_stop()) return false;
       for_free_variables(row(i).support, [&](std::int32_t, double slope) { jacobian[next++] = slope; });
     }
     return defined && all_finite(gradient) && all_finite(jacobian);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/pace.hpp"
+
 namespace maingo::detail {
 
 TapeRows::TapeRows(const Tape& tape, double guard_tolerance, const Kernels& vector_kernels, Effort& effort)
@@ -11,15 +13,21 @@ TapeRows::TapeRows(const Tape& tape, double guard_tolerance, const Kernels& vect
       derivatives_(tape, point_, vector_kernels),
       objective_(derivatives_.support(tape.objective)),
       gradient_(tape.variable_count) {
+  Pace pace([&effort] { return effort.poll(); });
+  const auto pace_after_row = [&] {
+    pace.spend(Pace::kTermWork * (rows_.empty() ? objective_ : rows_.back().support).cost);
+  };
   for (std::size_t i = 0; i < tape.constraints.size(); ++i) {
     const TapeConstraint& constraint = tape.constraints[i];
     if (constraint.relaxation_only) continue;
+    pace_after_row();
     rows_.push_back({derivatives_.support(constraint.entry), constraint.bounds, constraint.tolerance, i});
   }
   for (const DomainGuard& guard : find_domain_guards(tape)) {
     if (guard.entry < tape.variable_count) {
       variable_guards_.push_back(guard);
     } else {
+      pace_after_row();
       rows_.push_back({derivatives_.support(guard.entry), guard.range, guard_tolerance});
     }
   }

@@ -26,6 +26,7 @@ struct TapeRow {
 
 class TapeRows {
  public:
+  // Throws Stopped if the effort is stopped on a large tape.
   TapeRows(const Tape& tape, double guard_tolerance, const Kernels& vector_kernels, Effort& effort);
 
   const Tape& tape() const { return tape_; }

@@ -80,18 +80,24 @@ std::optional<Index> cone_row(const Tape& tape, AffineForm sum, std::span<const 
 std::optional<AffineForm> rewrite_norm(const Tape& tape, const Entry& entry, TapeCopy& copy) {
   if (!entry.is_call_of(*power_function(0.5))) return std::nullopt;
   const AffineForm sum = flat_terms_of(tape, tape.arguments(entry)[0]);
+  copy.builder().pace().spend(Pace::kEntryWork * sum.terms.size());
   if (!is_sum_of_squares(tape, sum)) return std::nullopt;
   return AffineForm::of(norm_of(roots_of(tape, sum, copy), copy.builder()));
 }
 
 std::vector<TapeConstraint> cone_rows(const Tape& tape, std::span<const Interval> ranges, TapeCopy& copy) {
   std::vector<TapeConstraint> rows;
+  const auto is_quadratic = [](const Entry& entry) {
+    return entry.kind == Kind::square || entry.kind == Kind::product;
+  };
+  if (std::ranges::none_of(tape.entries, is_quadratic)) return rows;
   for (const TapeConstraint& constraint : tape.constraints) {
     if (tape.entries[constraint.entry].kind != Kind::linear) continue;
     for (const double sign : {1.0, -1.0}) {
       const double limit = sign > 0 ? constraint.bounds.upper : -constraint.bounds.lower;
       if (limit == kInfinity) continue;
       AffineForm sum = flat_terms_of(tape, constraint.entry);
+      copy.builder().pace().spend(Pace::kEntryWork * sum.terms.size());
       sum.scale(sign);
       sum.offset -= limit;
       // A violation e of the squares is one of at most sqrt(e) of the norms.

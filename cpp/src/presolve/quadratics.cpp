@@ -42,6 +42,7 @@ std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
   for (std::size_t k = 0; k < arguments.size(); ++k) {
     const Entry& entry = tape_.entries[arguments[k]];
     const Interval weight = weight_range(sum, tape_.weights(sum)[k]);
+    copy_.builder().pace().spend(Pace::kEntryWork);
     if (entry.kind == Kind::variable) linear_weights_[arguments[k]] = weight;
     if ((entry.kind != Kind::product && entry.kind != Kind::square) || work_ > kMostWork) continue;
     auto first = affine_in_variables(tape_, tape_.arguments(entry).front());
@@ -114,6 +115,8 @@ std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term>
   };
   for (const Term& term : terms) {
     const auto second = positions(term.second);
+    copy_.builder().pace().spend(Pace::kEntryWork +
+                                 Pace::kTermWork * term.first.terms.size() * second.size());
     for (const auto& [i, weight] : positions(term.first)) {
       const Interval scaled = tight_product(term.weight, weight);
       for (const auto& [j, other] : second) add(i, j, tight_product(scaled, other));
@@ -123,6 +126,7 @@ std::optional<AffineForm> QuadraticRewriter::rewrite_group(std::span<const Term>
   }
   for (std::size_t i = 0; i < n; ++i) add(i, n, linear_weights_[variables[i]]);
   work_ += n * n * n / 8;
+  copy_.builder().pace().spend(n * n * n);
   auto squares = as_squares(block, ranges_, copy_);
   if (!squares) return std::nullopt;
   for (const Term& term : terms) is_absorbed_[term.entry] = is_replaced_[term.entry] = true;

@@ -25,7 +25,7 @@ std::optional<AffineForm> rewrite_kernel(const Tape& tape, const Entry& call, Ta
 
 }  // namespace
 
-Tape reformulate(const Tape& tape, std::span<const Interval> box, Index few_variables) {
+Tape reformulate(const Tape& tape, std::span<const Interval> box, Index few_variables, Pace pace) {
   std::vector<Interval> ranges;
   if (std::ranges::any_of(tape.entries, &Entry::is_optional) || !evaluate_ranges(tape, box, ranges))
     return tape;
@@ -34,7 +34,7 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box, Index few_vari
   for (const TapeConstraint& constraint : tape.constraints) ++uses[constraint.entry];
   ++uses[tape.objective];
 
-  TapeCopy copy(tape);
+  TapeCopy copy(tape, std::move(pace));
   QuadraticRewriter quadratics(tape, ranges, copy);
   EntryRanges entry_ranges(tape);
 
@@ -42,6 +42,7 @@ Tape reformulate(const Tape& tape, std::span<const Interval> box, Index few_vari
   for (Index j = 0; j < tape.variable_count; ++j) copy.keep_variable(j, box[j]);
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];
+    copy.builder().pace().spend(Pace::kEntryWork);
     const bool is_total =
         entry.kind == Kind::call && entry.function->is_defined_on(entry_ranges.gather(entry, ranges));
     std::optional<AffineForm> better;

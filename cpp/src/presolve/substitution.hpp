@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "model/pace.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -19,6 +20,6 @@ Substitution keep_all_variables(const Tape& tape);
 
 // Removes all that it can if at most `few` variables are left then, and else only those that carry the
 // objective.
-Substitution substitute_variables(const Tape& tape, Index few);
+Substitution substitute_variables(const Tape& tape, Index few, Pace pace = {});
 
 }  // namespace maingo::detail

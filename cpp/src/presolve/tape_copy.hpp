@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "model/entry_range.hpp"
@@ -21,7 +22,8 @@ std::optional<AffineForm> affine_in_variables(const Tape& tape, Index i);
 
 class TapeCopy {
  public:
-  explicit TapeCopy(const Tape& source) : source_(source), copies_(source.size()) {}
+  TapeCopy(const Tape& source, Pace pace)
+      : source_(source), builder_(std::move(pace)), copies_(source.size()) {}
 
   TapeBuilder& builder() { return builder_; }
 

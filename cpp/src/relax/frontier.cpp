@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/overlap.hpp"
+
 namespace maingo::detail {
 namespace {
 
@@ -12,7 +14,8 @@ constexpr Index kShortestLiftedSum = 3;
 
 Frontier::Frontier(const Tape& tape, bool lifts)
     : column_of_(tape.size(), kNoColumn), hides_nonlinearity_(tape.size()), is_reduced_(!lifts) {
-  std::vector<bool> is_lifted(tape.size());
+  std::vector<bool> is_lifted = lifts ? running_sums(tape) : std::vector<bool>();
+  is_lifted.resize(tape.size());
   is_lifted[tape.objective] = true;
   for (Index i = 0; i < tape.size() && !is_reduced_; ++i) {
     if (!tape.entries[i].is_nonlinear()) continue;

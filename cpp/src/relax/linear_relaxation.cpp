@@ -49,7 +49,7 @@ Shape shape_of(const Tape& tape, const Entry& entry, std::span<const Interval> r
 }  // namespace
 
 LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
-                                   std::span<const Interval> root_ranges)
+                                   std::span<const Interval> root_ranges, Pace pace)
     : tape_(tape),
       frontier_(frontier),
       planes_(planes),
@@ -60,7 +60,8 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
       located_(tape.size()),
       arguments_(tape.largest_arity),
       focus_(tape.largest_arity),
-      fitting_ranges_(tape.size()) {
+      fitting_ranges_(tape.size()),
+      pace_(std::move(pace)) {
   LinearProgram& lp = rows_.lp();
   for (auto* list : {&lp.cost, &lp.column_lower, &lp.column_upper}) list->resize(frontier.columns().size());
   lp.cost[frontier.column_of(tape.objective)] = 1;
@@ -107,7 +108,7 @@ LinearRelaxation::LinearRelaxation(const Tape& tape, const Frontier& frontier, P
 
 void LinearRelaxation::add_linear_row(Index entry, Interval bounds, bool is_redundant) {
   RowView row;
-  if (!make_row(entry, Side::under, bounds, root_ranges_, row)) return;
+  if (is_stopped() || !make_row(entry, Side::under, bounds, root_ranges_, row)) return;
   if (!is_redundant || bounds.is_bounded()) {
     rows_.add(row, {.lifetime = Lifetime::permanent, .entry = entry});
     return;
@@ -201,7 +202,7 @@ void LinearRelaxation::enter(std::span<const Interval> ranges, bool is_nested) {
     work_ += 25;
     if (origin.lifetime == Lifetime::global || origin.lifetime == Lifetime::pooled)
       return origin.idle_solves < kMostIdleSolvesOfGlobalCut;
-    if (origin.idle_solves > kMostIdleSolves) return false;
+    if (origin.idle_solves > kMostIdleSolves || is_stopped()) return false;
 
     if (origin.lifetime == Lifetime::node) return is_nested && origin.idle_solves == 0;
     const Entry& entry = tape_.entries[origin.entry];
@@ -292,6 +293,7 @@ int LinearRelaxation::separate(std::span<const Interval> ranges, std::span<const
   int added = pool_.separate(x, rows_);
   work_ += pool_.separation_work();
   for (const Index i : lifted_) {
+    if (is_stopped()) break;
     const double excess = aim_at_violation(i, x);
     for (const Side side : {Side::under, Side::over}) {
       if (sign_of(side) * excess <= kLeastViolation * (1 + std::abs(located_[i])) || !needs(i, side))
@@ -356,6 +358,7 @@ bool LinearRelaxation::cuts_box(const RowView& row) const {
 int LinearRelaxation::add_composite_cuts(std::span<const Interval> ranges, std::span<const double> x) {
   int added = 0;
   for (const auto& [entry, side, limit] : composites_) {
+    if (is_stopped()) break;
     const bool always_holds = !frontier_.is_column(entry) &&
                               (side == Side::under ? ranges[entry].upper : -ranges[entry].lower) < limit;
     RowView row;

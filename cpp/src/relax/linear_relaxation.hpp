@@ -6,8 +6,10 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "model/pace.hpp"
 #include "relax/back_substitution.hpp"
 #include "relax/frontier.hpp"
 #include "relax/indicators.hpp"
@@ -28,8 +30,9 @@ class LinearRelaxation {
 
   // The root ranges hold in every node, and must outlive this; they may shrink. The tape must be
   // widened, which also gathers the bounds of all constraints on an entry in its known range.
+  // After a stop, rows and cuts are left out.
   LinearRelaxation(const Tape& tape, const Frontier& frontier, Planes& planes,
-                   std::span<const Interval> root_ranges);
+                   std::span<const Interval> root_ranges, Pace pace = {});
 
   RowStore& rows() { return rows_; }
   const RowStore& rows() const { return rows_; }
@@ -74,6 +77,9 @@ class LinearRelaxation {
   std::int64_t work() const { return work_ + substitution_.work(); }
 
  private:
+  bool is_stopped() {
+    return pace_.stops_after(work() - std::exchange(paced_work_, work()) + Pace::kTermWork);
+  }
   double true_value(const Entry& entry);  // at arguments_
   void gather_located(const Entry& entry);
   void add_linear_row(Index entry, Interval bounds, bool is_redundant);
@@ -105,7 +111,9 @@ class LinearRelaxation {
   std::vector<double> arguments_;
   std::vector<Interval> focus_;
   std::vector<Interval> fitting_ranges_;  // by entry, set for the arguments of the plane at hand
+  Pace pace_;
   std::int64_t work_ = 0;
+  std::int64_t paced_work_ = 0;
 };
 
 }  // namespace maingo::detail

@@ -14,6 +14,9 @@ constexpr double kLargestSize = 1e100;
 
 constexpr Index kShortestInnerSum = 6;
 
+// Each inner sum costs a sweep, which on a long chain would add up to the square of its length.
+constexpr std::int64_t kMostInnerWork = 100'000'000;
+
 }  // namespace
 
 McCormick::McCormick(const Tape& tape, const Frontier& frontier, const Kernels& kernels, Planes& planes)
@@ -167,6 +170,7 @@ double McCormick::combine_form(Index i, Side side, const Combination& parts) {
 
 bool McCormick::linearize_and_tighten(std::span<Interval> ranges, BackSubstitution* inner) {
   inner_gain_ = 0;
+  const std::int64_t inner_limit = inner == nullptr ? 0 : inner->work() + kMostInnerWork;
   gradients_.resize(levels_.size() * stride_);
   sizes_.resize(levels_.size());
   work_ += 3 * sweep_cost_ / 2 + static_cast<std::int64_t>(linear_slots_.size() * (stride_ + 4) / 8);
@@ -190,7 +194,7 @@ bool McCormick::linearize_and_tighten(std::span<Interval> ranges, BackSubstituti
     const double lower = combine_form(i, Side::under, combination(i, Side::under));
     const double upper = -combine_form(i, Side::over, combination(i, Side::over));
     range = intersect(range, entry.is_integer ? whole_part({lower, upper}) : Interval(lower, upper));
-    if (inner != nullptr && is_inner_sum_[i] && range.width() > 0) {
+    if (inner != nullptr && is_inner_sum_[i] && range.width() > 0 && inner->work() < inner_limit) {
       const Interval narrower = intersect(range, substitute_back(i, ranges, *inner));
       if (range.is_bounded()) inner_gain_ += 1 - narrower.width() / range.width();
       range = narrower;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/size_limit.hpp"
+
 namespace maingo::detail {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr double kBindingSlack = 1e-7;
 }  // namespace
 
 void append_row(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
+  check_item_count(lp.value.size() + row.values.size(), "coefficients in its relaxation");
   lp.column_index.insert(lp.column_index.end(), row.columns.begin(), row.columns.end());
   lp.value.insert(lp.value.end(), row.values.begin(), row.values.end());
   lp.end_row(row.bounds.lower, row.bounds.upper, row.relative_error, id, version);

@@ -1,6 +1,7 @@
 #include "search/attempt.hpp"
 
 #include <algorithm>
+#include <new>
 #include <utility>
 
 #include "search/cluster/dispatcher.hpp"
@@ -38,7 +39,11 @@ TaskResult run_task(const Problem& problem, const Tape& tape, Options options, c
       options.neighbourhood_search && task.ticket % kTasksPerNeighbourhoodSearch == 0;
   StopWatch watch(options);
   const Job job{problem, tape, options, watch};
-  return Attempt(job, task.subtrees.widening, 0, &task.subtrees).search_subtrees(task);
+  try {
+    return Attempt(job, task.subtrees.widening, 0, &task.subtrees).search_subtrees(task);
+  } catch (const Stopped&) {
+    return {.rest = task.subtrees};
+  }
 }
 
 Attempt::Attempt(const Job& job, Widening widening, std::uint64_t nodes, const SavedSearch* saved)
@@ -80,7 +85,17 @@ RacePlan Attempt::plan_from(SavedSearch saved) const {
   return plan;
 }
 
+// A node may be lost as memory runs out, so the tree is given up, and the bound is the last one recorded.
 Outcome Attempt::search(RacePlan plan) {
+  try {
+    return search_tree(std::move(plan));
+  } catch (const std::bad_alloc&) {
+    monitor_.raise_bound(monitor_.history().bound());
+    return conclude(Status::memory_limit, {});
+  }
+}
+
+Outcome Attempt::search_tree(RacePlan plan) {
   if (formulation_->is_empty()) {
     monitor_.raise_bound(kInfinity);
     if (job_.checkpoint != nullptr && is_worth_saving(status(std::nullopt)))

@@ -50,6 +50,7 @@ class Attempt {
 
  private:
   Outcome search(RacePlan plan);
+  Outcome search_tree(RacePlan plan);
   std::optional<Status> dispatch(Race& race);
   RacePlan plan_from(SavedSearch saved) const;
   SavedSearch describe(const Race* race) const;

@@ -20,7 +20,7 @@ bool is_void(const SavedSearch& saved, double feasibility_tol) {
 }
 
 // Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
-Outcome search(const Job& job, const std::vector<double>& start, std::optional<SavedSearch> saved) {
+Outcome search(const Job& job, const std::vector<double>& start, std::optional<SavedSearch>& saved) {
   Widening widening = saved ? saved->widening : Widening::thin;
   std::uint64_t nodes = 0;
   while (true) {
@@ -56,6 +56,26 @@ void exchange_points(const Job& job, Outcome& outcome, SavedSearch saved) {
   job.checkpoint->save(saved);
 }
 
+// What is known if a stop comes in compiling or presolve: the checkpoint's findings, and a point of HiGHS.
+Outcome before_any_search(const Problem& problem, const Options& options, const StopWatch& watch,
+                          const std::optional<SavedSearch>& saved, std::span<const double> start) {
+  const double sense = problem.maximize ? -1 : 1;
+  Outcome outcome;
+  outcome.status = watch.reason().value_or(Status::interrupted);
+  double best = kInfinity;
+  for (const auto point :
+       {start, saved ? std::span<const double>(saved->point) : std::span<const double>()}) {
+    if (point.empty()) continue;
+    const double objective = sense * Checker(problem, options.feasibility_tol).objective_if_feasible(point);
+    if (!(objective < best)) continue;
+    best = objective;
+    outcome.point.emplace(point.begin(), point.end());
+  }
+  outcome.objective = sense * best;
+  outcome.bound = sense * std::min(saved ? saved->bound : -kInfinity, best);
+  return outcome;
+}
+
 }  // namespace
 
 Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) {
@@ -69,19 +89,24 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
   if (options.checkpoint) saved = checkpoint.emplace(problem, options, watch).open();
   if (saved && is_void(*saved, options.feasibility_tol)) saved.reset();
 
-  const Tape tape =
-      watch.ledger().time(Activity::presolve, [&] { return compile(problem, options.feasibility_tol); });
-  const Structure structure = detect_structure(tape);
-  const Job job{problem, tape, options, watch, checkpoint ? &*checkpoint : nullptr, cluster};
+  Structure structure = Structure::minlp;
   std::vector<double> start;
-  std::optional<Outcome> outcome = watch.ledger().time(Activity::whole_model, [&] {
-    return solve_whole(problem, tape, structure, options, options.time_limit - watch.seconds(), start);
-  });
-  if (!outcome && start.empty()) watch.ledger().forget(Activity::whole_model);  // it was not for HiGHS
-  if (!outcome) {
-    outcome = search(job, start, std::move(saved));
-  } else if (checkpoint) {
-    exchange_points(job, *outcome, saved ? *std::move(saved) : blank_search(problem, options));
+  std::optional<Outcome> outcome;
+  try {
+    const Tape tape = watch.ledger().time(
+        Activity::presolve, [&] { return compile(problem, options.feasibility_tol, watch.pace()); });
+    structure = detect_structure(tape);
+    const Job job{problem, tape, options, watch, checkpoint ? &*checkpoint : nullptr, cluster};
+    outcome = watch.ledger().time(
+        Activity::whole_model, [&] { return solve_whole(problem, tape, structure, options, watch, start); });
+    if (!outcome && start.empty()) watch.ledger().forget(Activity::whole_model);  // it was not for HiGHS
+    if (!outcome) {
+      outcome = search(job, start, saved);
+    } else if (checkpoint) {
+      exchange_points(job, *outcome, saved ? *std::move(saved) : blank_search(problem, options));
+    }
+  } catch (const Stopped&) {
+    outcome = before_any_search(problem, options, watch, saved, start);
   }
   outcome->structure = structure;
   outcome->seconds = watch.ledger().seconds();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace maingo::detail {
 namespace {
@@ -80,12 +81,14 @@ bool Propagator::update(Index entry, Interval range, double least_gain) {
   return true;
 }
 
-bool Propagator::propagate() {
+bool Propagator::propagate(Pace* pace) {
+  std::int64_t paced = work_;
   for (int round = 0;; ++round) {
     Index i = 0;
     while (to_evaluate_.pop_first(i)) {
       if (!evaluate(i)) return false;
     }
+    if (pace != nullptr && pace->stops_after(work_ - std::exchange(paced, work_))) break;
     if (!backward_ || round == kMostRounds || !to_contract_.pop_last(i)) break;
     do {
       if (!contract(i)) return false;

@@ -8,6 +8,7 @@
 
 #include "model/entry_range.hpp"
 #include "model/index_set.hpp"
+#include "model/pace.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -34,7 +35,7 @@ class Propagator {
 
   // These two return false if no point is left; the state is then of no use.
   bool narrow(Index entry, Interval range) { return update(entry, range, 0); }
-  bool propagate();
+  bool propagate(Pace* pace = nullptr);  // a stop leaves out the later rounds
 
   std::int64_t work() const { return work_; }
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from highspy import _core as highspy
 
+from maingo.backends._errand import Errand
 from maingo.lp import LinearProgram, LpLimits, LpSolution, LpStatus, _Extension
 
 _Model = highspy.HighsModelStatus
@@ -23,6 +25,8 @@ _STATUSES = {
 }
 _ERROR = highspy.HighsStatus.kError
 _INTERRUPTS = [kind for name, kind in highspy.cb.HighsCallbackType.__members__.items() if "Interrupt" in name]
+_IMPROVEMENT = highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution
+_MIP_POLL = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 _ROWWISE = int(highspy.MatrixFormat.kRowwise)
 _TRIANGULAR = int(highspy.HessianFormat.kTriangular)
 _MINIMIZE = int(highspy.ObjSense.kMinimize)
@@ -37,6 +41,8 @@ _SETTINGS = {
 # A node LP runs in slices of this many iterations, with a look at Ctrl-C between them. Unlike slices of
 # time they keep a solve repeatable, and unlike a callback they cost a short solve nothing.
 _SLICE = 500
+# Beyond this many coefficients and columns even a slice can take too long, so it is not waited for.
+_LARGEST_AWAITED_LP = 20_000
 _TIGHTEST_TOLERANCE = 1e-10  # that HiGHS takes
 _DEFAULT_PRIMAL_TOLERANCE = 1e-7
 _DEFAULT_MIP_TOLERANCE = 1e-6
@@ -47,6 +53,28 @@ _QP_REGULARIZATION = 1e-11  # likewise
 _QP_ITERATIONS_PER_SIZE = 100
 
 
+class _Listener:
+    """HiGHS's callback. It keeps what a MILP has found, in case HiGHS is left behind."""
+
+    def __init__(self) -> None:
+        self.should_stop: Callable[[], bool] = lambda: False
+        self._x: Any = None
+        self._bound = -math.inf
+        self._nodes = 0
+
+    def __call__(self, kind: Any, _message: str, output: Any, request: Any, _data: object) -> None:
+        if kind == _IMPROVEMENT:
+            self._x = np.array(output.mip_solution)
+            return
+        if kind == _MIP_POLL:
+            self._bound, self._nodes = output.mip_dual_bound, max(output.mip_node_count, 0)
+        if self.should_stop():
+            request.user_interrupt = True
+
+    def findings(self) -> tuple[LpSolution, float, int]:
+        return LpSolution(LpStatus.stopped, self._x), self._bound, self._nodes
+
+
 class Highs:
     """An LpSolver that keeps its basis from one LP to the next, by row id."""
 
@@ -54,9 +82,21 @@ class Highs:
         self._highs = highspy._Highs()
         self._loaded: LinearProgram | None = None
         self._settings: dict[str, Any] = {}
+        self._errand: Errand[LpSolution] | None = None
         self._set(**_SETTINGS)
 
     def solve(self, lp: LinearProgram, limits: LpLimits, /) -> LpSolution:
+        if self._errand is not None and not self._errand.has_ended():  # it has HiGHS to itself
+            return LpSolution(LpStatus.stopped)
+        self._errand = None
+        if len(lp.value) + len(lp.cost) <= _LARGEST_AWAITED_LP:
+            return self._solve_in_slices(lp, limits)
+        errand = Errand(lambda poll: self._solve_in_slices(lp, limits._replace(should_stop=poll)))
+        self._errand = errand
+        errand.run(limits.should_stop)
+        return errand.answer() or LpSolution(LpStatus.stopped)
+
+    def _solve_in_slices(self, lp: LinearProgram, limits: LpLimits) -> LpSolution:
         if not self._update(lp):
             return LpSolution(LpStatus.failed)
         self._set(presolve="off", objective_bound=limits.cutoff, time_limit=self._deadline(limits))
@@ -71,7 +111,26 @@ class Highs:
     def solve_extended(
         self, lp: LinearProgram, extension: _Extension, limits: LpLimits
     ) -> tuple[LpSolution, float, int]:
-        """Solve a whole model from scratch. Besides the solution, return a MILP's bound and node count."""
+        """Solve a whole model from scratch. Besides the solution, return a MILP's bound and node count.
+
+        The instance serves this one call.
+        """
+        listener = _Listener()
+
+        def work(poll: Callable[[], bool]) -> tuple[LpSolution, float, int]:
+            listener.should_stop = poll
+            return self._solve_whole(lp, extension, limits, listener)
+
+        errand = Errand(work)
+        try:
+            errand.run(limits.should_stop)
+        except KeyboardInterrupt:
+            limits.should_stop.pass_on_ctrl_c()  # type: ignore[attr-defined]
+        return errand.answer() or listener.findings()
+
+    def _solve_whole(
+        self, lp: LinearProgram, extension: _Extension, limits: LpLimits, listener: _Listener
+    ) -> tuple[LpSolution, float, int]:
         highs = self._highs
         is_mip = len(extension.integer_columns) > 0
         self._loaded = None
@@ -92,8 +151,8 @@ class Highs:
         )
         if not is_mip:
             self._set(dual_feasibility_tolerance=_WHOLE_DUAL_TOLERANCE)
-        highs.setCallback(limits.should_stop.highs_callback, None)  # type: ignore[attr-defined]
-        for kind in _INTERRUPTS:
+        highs.setCallback(listener, None)
+        for kind in (*_INTERRUPTS, _IMPROVEMENT):
             highs.startCallback(kind)
         status = self._run()
         if not is_mip:

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/hash.hpp"
+#include "model/overlap.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -37,6 +38,7 @@ Heuristics::Heuristics(const Tape& tape, const Tape& widened, std::span<const Va
       watch_(watch),
       root_box_(root.ranges.begin(), root.ranges.begin() + tape.variable_count),
       has_integers_(std::ranges::any_of(variables, &VariableInfo::is_integer)),
+      has_cheap_gradients_(!has_overlapping_rows(tape)),
       values_(tape),
       local_(tape, options, watch.poller()),
       rounder_(widened, root, watch),
@@ -94,7 +96,10 @@ void Heuristics::search_from(std::span<const double> start, std::int64_t iterati
   }
   for (std::size_t j = 0; j < box.size(); ++j) start_[j] = box[j].clamp(start_[j]);
   try_point(start_);
-  if (iterations > 0 && !std::ranges::all_of(box, &Interval::is_point)) {
+  if (iterations > 0 &&
+      (has_cheap_gradients_ || options_.nlp_solver != NlpSolverChoice::automatic ||
+       options_.make_nlp_solver) &&
+      !watch_.should_stop() && !std::ranges::all_of(box, &Interval::is_point)) {
     const NlpSolution& solution = local_.solve(box, start_, iterations);
     if (!solution.x.empty()) try_point(solution.x);
   }

@@ -48,6 +48,7 @@ class Heuristics {
   StopWatch& watch_;
   std::vector<Interval> root_box_;
   bool has_integers_;
+  bool has_cheap_gradients_;
   bool has_started_ = false;
   TapeEvaluator values_;
   LocalSolver local_;

@@ -18,11 +18,12 @@ constexpr double kSameOptimum = 1e-3;
 
 class Multistart {
  public:
-  Multistart(const Problem& problem, const Tape& tape, const Options& options, const MultistartPlan& plan)
+  Multistart(const Problem& problem, const Tape& tape, const Options& options, const MultistartPlan& plan,
+             StopWatch& watch)
       : problem_(problem),
         options_(options),
         plan_(plan),
-        watch_(options),
+        watch_(watch),
         box_(declared_box(problem)),
         solver_(tape, options, watch_.poller()),
         checker_(problem, options.feasibility_tol) {
@@ -142,7 +143,7 @@ class Multistart {
   const Problem& problem_;
   const Options& options_;
   const MultistartPlan& plan_;
-  StopWatch watch_;
+  StopWatch& watch_;
   std::vector<Interval> box_;
   std::vector<std::size_t> integers_;  // that are not fixed
   LocalSolver solver_;
@@ -162,8 +163,8 @@ std::vector<Interval> declared_box(const Problem& problem) {
 }
 
 MultistartOutcome multistart(const Problem& problem, const Tape& tape, const Options& options,
-                             const MultistartPlan& plan) {
-  return Multistart(problem, tape, options, plan).run();
+                             const MultistartPlan& plan, StopWatch& watch) {
+  return Multistart(problem, tape, options, plan, watch).run();
 }
 
 }  // namespace maingo::detail

@@ -10,6 +10,7 @@
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
 #include "model/problem.hpp"
+#include "model/stop_watch.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -40,6 +41,6 @@ std::vector<Interval> declared_box(const Problem& problem);
 
 // Searches on the tape, and checks on the problem.
 MultistartOutcome multistart(const Problem& problem, const Tape& tape, const Options& options,
-                             const MultistartPlan& plan);
+                             const MultistartPlan& plan, StopWatch& watch);
 
 }  // namespace maingo::detail

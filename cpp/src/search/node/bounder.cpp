@@ -48,9 +48,10 @@ Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Inter
       incumbent_(context.incumbent),
       witness_(context.witness),
       watch_(context.monitor.watch()),
+      pace_(watch_.pace()),
       frontier_(tape_, lifts),
       planes_(tape_),
-      relaxation_(tape_, frontier_, planes_, root_ranges),
+      relaxation_(tape_, frontier_, planes_, root_ranges, watch_.pace()),
       linearizer_(tape_, frontier_, options_, planes_, relaxation_),
       solver_(options_, frontier_.columns().size(), context.monitor.watch()),
       obbt_(tape_, frontier_, relaxation_, root_ranges, options_.obbt_min_improvement),
@@ -73,14 +74,16 @@ bool Bounder::apply_cutoff() {
 }
 
 bool Bounder::propagate() {
-  return witness_.check(apply_cutoff() && ranges_.propagate(), ranges_.ranges(), "propagation");
+  return witness_.check(apply_cutoff() && ranges_.propagate(&pace_), ranges_.ranges(), "propagation");
 }
 
 double Bounder::bound(Visit visit) {
   const auto timed = watch_.ledger().time(Activity::relaxations);
   double bound = -kInfinity;
   for (int pass = 1;; ++pass) {
-    if (!propagate() || !relax(visit == Visit::nested || pass > 1)) return kInfinity;
+    if (!propagate() || (!stops_after_sweep() && !relax(visit == Visit::nested || pass > 1)))
+      return kInfinity;
+    if (stops_after_sweep()) return std::max(bound, ranges_[tape_.objective].lower);
     bound = solve_in_rounds(std::max(bound, relaxed_ranges()[tape_.objective].lower), visit == Visit::root);
     if (incumbent_.prunes(bound)) return kInfinity;
     if (!options_.dbbt || !incumbent_.exists() || lp_bound_ == -kInfinity) return bound;
@@ -90,6 +93,14 @@ double Bounder::bound(Visit visit) {
     if (!witness_.check(survives, ranges_.ranges(), "duality-based tightening")) return kInfinity;
     if (pass == kMostPasses || box_size() > size_before - 1) return bound;
   }
+}
+
+// On a large model, even one pass over the tape takes a while. A stop leaves the node without an LP's answer.
+bool Bounder::stops_after_sweep() {
+  if (!pace_.stops_after(Pace::kEntryWork * tape_.size())) return false;
+  lp_bound_ = -kInfinity;
+  multipliers_.clear();
+  return true;
 }
 
 // Falls by one with each halving of a continuous range on which the relaxation depends.
@@ -234,12 +245,13 @@ double Bounder::run_probing(std::int64_t work_budget) {
 }
 
 double Bounder::trial_bound(int column, Interval range, std::int64_t iterations) {
+  if (pace_.stops_after(Pace::kEntryWork * tape_.size())) return -kInfinity;
   LinearProgram& lp = relaxation_.rows().lp();
   saved_ranges_ = ranges_.state();
   saved_lower_ = lp.column_lower;
   saved_upper_ = lp.column_upper;
   double bound = kInfinity;
-  if (ranges_.narrow(frontier_.columns()[column], range) && ranges_.propagate()) {
+  if (ranges_.narrow(frontier_.columns()[column], range) && ranges_.propagate(&pace_)) {
     for (std::size_t j = 0; j < tape_.variable_count; ++j) {
       if (std::cmp_equal(j, objective_column_) && j != static_cast<std::size_t>(column)) continue;
       lp.column_lower[j] = ranges_[j].lower;

@@ -71,6 +71,7 @@ class Bounder {
   double solve_in_rounds(double bound, bool is_root);
 
   bool wants_kelley_round(int round);
+  bool stops_after_sweep();
   double solve();
   double gap_above(double bound) const;
   double box_size() const;
@@ -82,6 +83,7 @@ class Bounder {
   const Incumbent& incumbent_;
   Witness& witness_;
   StopWatch& watch_;
+  Pace pace_;
   Frontier frontier_;
   Planes planes_;
   LinearRelaxation relaxation_;

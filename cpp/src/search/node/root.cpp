@@ -36,8 +36,9 @@ double Root::process(Bounder& bounder) {
   raise_bound(bound);
   if (!incumbent_.prunes(bound)) {
     relaxed_point_.assign(bounder.point().begin(), bounder.point().end());
-    context_.heuristics.at_root(relaxed_point_, bound);
-    if (!context_.monitor.is_satisfied()) bound = strengthen(bounder, bound);
+    if (!context_.monitor.is_stopped()) context_.heuristics.at_root(relaxed_point_, bound);
+    if (!context_.monitor.is_satisfied() && !context_.monitor.is_stopped())
+      bound = strengthen(bounder, bound);
   }
   adopt(bounder, bound);
   last_visit_work_ = work_ = bounder.work();
@@ -49,6 +50,7 @@ double Root::strengthen(Bounder& bounder, double bound) {
     if (incumbent_.prunes(bound)) return bound;
     if (context_.options.binary_probing && !bounder.probe_binaries(kFirstProbingWork + 5 * bounder.work()))
       return kInfinity;
+    if (context_.monitor.is_stopped()) return bound;
     bounder.tighten_rows();
     bound = std::max(bound, bounder.bound(Visit::root));
     if (context_.options.integer_cuts && !incumbent_.prunes(bound)) bound = bounder.add_integer_cuts(bound);
@@ -63,7 +65,8 @@ double Root::run_obbt(Bounder& bounder, double bound, std::int64_t work_budget) 
   const std::int64_t work_limit = bounder.work() + work_budget;
   obbt_cutoff_ = incumbent_.cutoff();
   is_obbt_done_ = true;
-  for (std::int64_t round = 0; round < context_.options.obbt_root_rounds && !incumbent_.prunes(bound);
+  for (std::int64_t round = 0; round < context_.options.obbt_root_rounds && !incumbent_.prunes(bound) &&
+                               !context_.monitor.is_stopped();
        ++round) {
     const double halvings = bounder.run_obbt(work_limit - bounder.work());
     if (halvings == kInfinity) return kInfinity;

@@ -19,28 +19,32 @@ bool presolves(const Options& options, Widening widening) {
   return options.presolve && widening == Widening::thin;
 }
 
-bool propagate_root(const Tape& tape, Propagator& ranges, std::span<const double> debug_point) {
+bool propagate_root(const Tape& tape, Propagator& ranges, std::span<const double> debug_point, Pace pace) {
+  pace.spend(Pace::kEntryWork * tape.size());
   const Witness witness(tape, debug_point);
-  return witness.check(ranges.reset() && ranges.propagate(), ranges.ranges(), "root propagation");
+  const bool survives = ranges.reset() && ranges.propagate(&pace);
+  pace.spend(0);  // a formulation must not depend on when a stop came
+  return witness.check(survives, ranges.ranges(), "root propagation");
 }
 
 }  // namespace
 
-Formulation::Formulation(const Problem& problem, const Tape& tape, const Options& options,
-                         StopWatch& /*watch*/, Widening widening, Keep /*keep*/)
-    : presolved_(presolves(options, widening) ? substitute_variables(tape, kMostTaylorVariables)
+Formulation::Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
+                         Widening widening, Keep /*keep*/)
+    : presolved_(presolves(options, widening) ? substitute_variables(tape, kMostTaylorVariables, watch.pace())
                                               : keep_all_variables(tape)),
       variables_(kept(problem.variables)),
       debug_point_(kept(options.debug_point)),
       widened_(widen(presolved_.tape, share_of(widening))),
       widened_root_(widened_, options.propagation) {
-  if (!propagate_root(widened_, widened_root_, debug_point_)) return;
+  if (!propagate_root(widened_, widened_root_, debug_point_, watch.pace())) return;
   relaxed_ =
       presolves(options, widening)
-          ? widen(reformulate(presolved_.tape, widened_root_.box(), kMostTaylorVariables), share_of(widening))
+          ? widen(reformulate(presolved_.tape, widened_root_.box(), kMostTaylorVariables, watch.pace()),
+                  share_of(widening))
           : widened_;
   root_.emplace(relaxed_, options.propagation);
-  if (!propagate_root(relaxed_, *root_, debug_point_)) root_.reset();
+  if (!propagate_root(relaxed_, *root_, debug_point_, watch.pace())) root_.reset();
 }
 
 std::uint64_t Formulation::signature() const {

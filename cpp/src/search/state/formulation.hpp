@@ -24,6 +24,7 @@ enum class Keep : std::uint8_t { one_optimum, every_optimum };
 
 class Formulation {
  public:
+  // Throws Stopped if the watch stops a long presolve.
   Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
               Widening widening, Keep keep);
   Formulation(const Formulation&) = delete;  // the propagators point at the tapes

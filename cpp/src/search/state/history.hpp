@@ -27,6 +27,8 @@ class History {
         {point.seconds, point.nodes, sense * point.objective, sense * std::min(bound_, point.objective)});
   }
 
+  double bound() const { return bound_; }  // the best so far, of a minimisation
+
   std::vector<HistoryPoint> take() { return std::move(points_); }
 
  private:

@@ -66,9 +66,10 @@ double Incumbent::check_candidate() {
 
 // Makes the candidate the best point.
 void Incumbent::accept(double objective, std::span<const double> point) {
-  objective_ = objective;
-  point_.assign(point.begin(), point.end());
+  point_.reserve(point.size());  // first, so that a lack of memory leaves the old point whole
   model_point_ = candidate_;
+  point_.assign(point.begin(), point.end());
+  objective_ = objective;
   ++improvements_;
   lower_cutoff();
 }

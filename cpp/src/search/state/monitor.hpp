@@ -19,6 +19,7 @@ class Monitor {
       : options_(options), incumbent_(incumbent), watch_(watch), sense_(sense), nodes_(nodes) {}
 
   StopWatch& watch() { return watch_; }
+  bool is_stopped() const { return watch_.reason().has_value(); }  // as of the last poll
   History& history() { return history_; }
   double sense() const { return sense_; }
   std::uint64_t nodes() const { return nodes_; }

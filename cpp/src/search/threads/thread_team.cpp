@@ -1,6 +1,8 @@
 #include "search/threads/thread_team.hpp"
 
+#include <algorithm>
 #include <chrono>
+#include <system_error>
 
 namespace maingo::detail {
 namespace {
@@ -19,17 +21,30 @@ ThreadTeam::~ThreadTeam() {
   for (std::thread& thread : threads_) thread.join();
 }
 
+void ThreadTeam::hire(std::size_t count) {
+  try {
+    while (threads_.size() < count && !is_refused_)
+      threads_.emplace_back(&ThreadTeam::serve, this, threads_.size() + 1, round_);
+  } catch (const std::system_error&) {
+    is_refused_ = true;
+  }
+}
+
 void ThreadTeam::run(std::size_t count, const Job& job, const std::function<void()>& while_waiting) {
-  while (threads_.size() + 1 < count)
-    threads_.emplace_back(&ThreadTeam::serve, this, threads_.size() + 1, round_);
+  hire(count - 1);
+  const std::size_t helpers = std::min(count - 1, threads_.size());
   std::unique_lock lock(mutex_);
   job_ = &job;
   count_ = count;
-  busy_ = count - 1;
+  busy_ = helpers;
   ++round_;
   lock.unlock();
   begun_.notify_all();
   job(0);
+  for (std::size_t k = helpers + 1; k < count; ++k) {
+    while_waiting();
+    job(k);
+  }
   lock.lock();
   while (!ended_.wait_for(lock, kPollInterval, [this] { return busy_ == 0; })) {
     lock.unlock();

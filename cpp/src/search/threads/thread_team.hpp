@@ -22,11 +22,14 @@ class ThreadTeam {
 
   // Calls job(k) for each k below count, always on the same thread for one k, and on the caller's for 0.
   // Until all have returned, the caller then calls `while_waiting` every few milliseconds. Neither may throw.
+  // If the system grants fewer threads, the caller takes their jobs too.
   void run(std::size_t count, const Job& job, const std::function<void()>& while_waiting);
 
  private:
+  void hire(std::size_t count);
   void serve(std::size_t k, std::uint64_t last_round);
 
+  bool is_refused_ = false;
   std::vector<std::thread> threads_;  // for k = 1, 2, ...
   std::mutex mutex_;
   std::condition_variable begun_;

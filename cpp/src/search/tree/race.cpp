@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/overlap.hpp"
 #include "search/node/tiny.hpp"
 
 namespace maingo::detail {
@@ -58,6 +59,8 @@ Race::Race(Crew& crew, RacePlan plan) : crew_(crew), plan_(std::move(plan)) {
   const Tape& tape = crew.formulation().relaxed();
   const Switch lifting = crew.options().lifting;
   if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
+  // The reduced space sweeps the tape once for each row.
+  if (!plan_.lifts && has_overlapping_rows(tape)) plan_.lifts = true;
   const bool lifts = plan_.lifts ? *plan_.lifts
                                  : prefers_lifting(tape) &&
                                        !is_tiny(tape, crew.formulation().root().ranges(), crew.options());

@@ -97,7 +97,7 @@ void Search::start() {
   const double bound = root_.process(bounder_);
   read_box(root_.state().ranges, root_box_);
   if (owns_root) branch(bound, false);
-  if (options_.taylor_models == Switch::off || is_finished()) return;
+  if (options_.taylor_models == Switch::off || is_finished() || context_.monitor.is_stopped()) return;
   if (auto plan = TaylorPlan::of(context_.relaxed))
     screen_.emplace(context_.relaxed, *std::move(plan), options_, root_.state().ranges);
 }
@@ -145,7 +145,7 @@ double Search::process(Visit visit) {
   context_.witness.check_bound(lineage.bound, "the parent or its strong branching");
   const double bound = std::max(lineage.bound, bounder_.bound(visit));
   brancher_.learn(lineage, bound);
-  if (incumbent_.prunes(bound)) return bound;
+  if (incumbent_.prunes(bound) || context_.monitor.is_stopped()) return bound;
   context_.heuristics.at_node(bounder_.point(), work());
   return tightening_.run(bounder_, bound, work() - root_.work(), nodes_);
 }
@@ -153,9 +153,12 @@ double Search::process(Visit visit) {
 void Search::branch(double bound, bool may_plunge) {
   const std::uint32_t depth = std::exchange(current_, std::nullopt).value_or(Lineage{}).depth + 1;
   if (incumbent_.prunes(bound)) return;
-  std::optional<Split> split =
-      ledger().time(Activity::branching, [&] { return brancher_.choose(ranges_.ranges(), bound); });
-  if (!split) {  // the node may have shrunk since its LP, and its last point must not go untried
+  std::optional<Split> split;
+  if (!context_.monitor.is_stopped())
+    split = ledger().time(Activity::branching, [&] { return brancher_.choose(ranges_.ranges(), bound); });
+  if (!split &&
+      !context_.monitor
+           .is_stopped()) {  // the node may have shrunk since its LP, and its last point must not go untried
     bound = std::max(bound, bounder_.bound(Visit::nested));
     if (!incumbent_.prunes(bound)) context_.heuristics.insist(bounder_.point());
     if (incumbent_.prunes(bound)) return;
@@ -164,7 +167,7 @@ void Search::branch(double bound, bool may_plunge) {
   read_box(ranges_.ranges(), box_);
   if (split) {
     divide(*split, bound, depth, may_plunge);
-  } else if (context_.monitor.watch().reason()) {  // a stop cuts the last LP short, so the node stays open
+  } else if (context_.monitor.is_stopped()) {  // a stop cuts the last LP short, so the node stays open
     take({.bound = bound, .depth = depth}, box_);
   } else {
     hold({bound, {ranges_.box().begin(), ranges_.box().end()}});

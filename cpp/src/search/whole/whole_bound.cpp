@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lp/safe_bound.hpp"
 #include "model/semidefinite.hpp"
@@ -32,7 +33,7 @@ std::vector<Index> block_of(const WholeForm& form, Index first, std::vector<int>
 
 // Sets the block's curvatures if it proves more than semidefiniteness.
 bool prove_block(const WholeForm& form, std::span<const Index> block, std::span<const int> position,
-                 std::span<double> curvature) {
+                 std::span<double> curvature, Pace& pace) {
   const std::size_t order = block.size();
   if (order > kLargestBlock) return form.is_sum_of_squares;
   std::vector<Interval> matrix(order * order);
@@ -44,9 +45,9 @@ bool prove_block(const WholeForm& form, std::span<const Index> block, std::span<
     curvature[block[i]] = kCurvatureShare * std::max(matrix[i * order + i].lower, 0.0);
     lessened[i * order + i] -= curvature[block[i]];
   }
-  if (prove_semidefinite(lessened, order)) return true;
+  if (prove_semidefinite(lessened, order, pace)) return true;
   for (const Index j : block) curvature[j] = 0;
-  return form.is_sum_of_squares || prove_semidefinite(matrix, order);
+  return form.is_sum_of_squares || prove_semidefinite(matrix, order, pace);
 }
 
 // A lower bound on slope d + curvature d^2 / 2 over the steps d, which hold 0: the better of leaving out the
@@ -109,13 +110,13 @@ bool is_singular(const WholeForm& form, std::span<const double> curvature) {
   return false;
 }
 
-std::optional<std::vector<double>> prove_convex(const WholeForm& form) {
+std::optional<std::vector<double>> prove_convex(const WholeForm& form, Pace pace) {
   std::vector<double> curvature(form.cost.size());
   std::vector<int> position(form.cost.size(), -1);
   for (Index j = 0; j < form.hessian.size(); ++j) {
     if (position[j] >= 0 || form.hessian[j].empty()) continue;
     const std::vector<Index> block = block_of(form, j, position);
-    if (!prove_block(form, block, position, curvature)) return std::nullopt;
+    if (!prove_block(form, block, position, curvature, pace)) return std::nullopt;
   }
   return curvature;
 }
@@ -125,7 +126,7 @@ std::optional<std::vector<double>> prove_convex(const WholeForm& form) {
 // SafeBound takes g . x, but needs plain numbers for g and knows no squares. Its bound is a sum over the
 // columns, so a curved column is fixed at p_j for it, and what a step from there can gain is added after.
 double whole_bound(const WholeForm& form, LinearProgram lp, std::span<const double> curvature,
-                   std::span<const double> point, std::span<const double> multipliers) {
+                   std::span<const double> point, std::span<const double> multipliers, Pace pace) {
   Interval constant = form.offset;
   std::vector<Interval> gradient = form.cost;
   for (std::size_t j = 0; j < form.hessian.size(); ++j) {
@@ -163,7 +164,7 @@ double whole_bound(const WholeForm& form, LinearProgram lp, std::span<const doub
     if (!append_row(lp, free_terms, 0)) return -kInfinity;
   }
 
-  SafeBound safe;
+  SafeBound safe(std::move(pace));
   double bound = add_down(constant.lower, safe.bound(lp, claimed));
   for (std::size_t j = 0; j < gradient.size() && bound > -kInfinity; ++j) {
     if (curvature[j] == 0) continue;

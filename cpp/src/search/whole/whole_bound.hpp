@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "model/pace.hpp"
 #include "search/whole/whole_form.hpp"
 
 namespace maingo::detail {
@@ -22,7 +23,7 @@ LinearProgram elastic(const LinearProgram& lp);
 
 // Per variable, a curvature c >= 0 such that Q - diag(c) is semidefinite. Nothing if the objective cannot be
 // proven convex.
-std::optional<std::vector<double>> prove_convex(const WholeForm& form);
+std::optional<std::vector<double>> prove_convex(const WholeForm& form, Pace pace);
 
 // Whether some column of the quadratic part has no proven curvature.
 bool is_singular(const WholeForm& form, std::span<const double> curvature);
@@ -30,6 +31,6 @@ bool is_singular(const WholeForm& form, std::span<const double> curvature);
 // A lower bound on the objective over `lp`, a widening of the form's, or -inf. Any point within the
 // variables' bounds and any multipliers will do.
 double whole_bound(const WholeForm& form, LinearProgram lp, std::span<const double> curvature,
-                   std::span<const double> point, std::span<const double> multipliers);
+                   std::span<const double> point, std::span<const double> multipliers, Pace pace);
 
 }  // namespace maingo::detail

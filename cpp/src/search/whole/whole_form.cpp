@@ -5,13 +5,16 @@
 #include <queue>
 #include <utility>
 
+#include "model/overlap.hpp"
+#include "model/size_limit.hpp"
+
 namespace maingo::detail {
 namespace {
 
 // Beyond this relative error, a coefficient has all but cancelled.
 constexpr double kLargestRowError = 1e-9;
 
-// Interval products for the Hessian: about half a second, during which nothing polls the limits.
+// Interval products for the Hessian: about half a second.
 constexpr double kMostHessianProducts = 5e7;
 
 // A sparse sum, gathered in a dense array.
@@ -53,13 +56,14 @@ struct Sum {
 // Multiplies out nested linear entries. Taking the last one first visits each of them once.
 class Flattener {
  public:
-  explicit Flattener(const Tape& tape) : tape_(tape), leaves_(tape.size()) {}
+  Flattener(const Tape& tape, Pace& pace) : tape_(tape), pace_(pace), leaves_(tape.size()) {}
 
   Sum flatten(Index root) {
     Interval offset = 0;
     add(root, 1);
     while (!pending_.empty()) {
       const Entry& entry = tape_.entries[pending_.top().index];
+      pace_.spend(Pace::kEntryWork + Pace::kTermWork * entry.argument_count);
       Interval factor = 0;
       for (const Index index = pending_.top().index; !pending_.empty() && pending_.top().index == index;) {
         factor += pending_.top().weight;
@@ -97,6 +101,7 @@ class Flattener {
   }
 
   const Tape& tape_;
+  Pace& pace_;
   Accumulator leaves_;
   std::priority_queue<Term, std::vector<Term>, Earlier> pending_;
 };
@@ -112,7 +117,7 @@ std::optional<Sum> lift(Sum sum, WholeForm& form) {
 }
 
 // w (a + u . x)(b + v . x) = w a b + w (b u + a v) . x + x' w (u v' + v u') x / 2.
-bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, WholeForm& form) {
+bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, WholeForm& form, Pace& pace) {
   const Sum objective = flattener.flatten(tape.objective);
   form.offset = objective.offset;
   form.cost.assign(tape.variable_count, 0);
@@ -130,6 +135,7 @@ bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, Wh
   };
   for (const auto& [index, weight] : objective.terms) {
     const Entry& entry = tape.entries[index];
+    pace.spend(Pace::kEntryWork);
     if (entry.kind == Kind::call) return false;
     if (entry.kind == Kind::variable) {
       form.cost[index] += weight;
@@ -154,6 +160,7 @@ bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, Wh
   Accumulator row(form.cost.size());
   for (const std::vector<Term>& parts : multiples) {
     for (const auto& [factor, multiple] : parts) {
+      pace.spend(Pace::kEntryWork + Pace::kTermWork * factors[factor].terms.size());
       for (const auto& [j, coefficient] : factors[factor].terms)
         row.add(j, tight_product(multiple, coefficient));
     }
@@ -165,6 +172,7 @@ bool add_objective(const Tape& tape, bool lift_squares, Flattener& flattener, Wh
 }  // namespace
 
 bool append_row(LinearProgram& lp, const std::vector<Term>& terms, Interval bounds) {
+  check_item_count(lp.value.size() + terms.size(), "coefficients");
   double error = 0;
   for (const auto& [column, weight] : terms) {
     if (!weight.is_bounded() || weight.contains(0.0)) return false;
@@ -180,10 +188,12 @@ bool append_row(LinearProgram& lp, const std::vector<Term>& terms, Interval boun
   return error <= kLargestRowError;
 }
 
-std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares) {
+std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares, Pace pace) {
+  if (!running_sums(tape).empty()) return std::nullopt;
   WholeForm form;
-  Flattener flattener(tape);
-  if (!add_objective(tape, lift_squares, flattener, form) || !form.offset.is_bounded()) return std::nullopt;
+  Flattener flattener(tape, pace);
+  if (!add_objective(tape, lift_squares, flattener, form, pace) || !form.offset.is_bounded())
+    return std::nullopt;
   for (Index j = 0; j < form.cost.size(); ++j) {
     const bool is_integer = j < tape.variable_count && tape.entries[j].is_integer;
     Interval range = j < tape.variable_count ? tape.known_ranges[j] : Interval::entire();

@@ -7,6 +7,7 @@
 
 #include "interval/interval.hpp"
 #include "maingo/lp_solver.hpp"
+#include "model/pace.hpp"
 #include "model/tape.hpp"
 
 namespace maingo::detail {
@@ -28,9 +29,9 @@ struct WholeForm {
 };
 
 // Nothing if the model is of another kind, has crossed bounds, has coefficients that rounding leaves in
-// doubt, or has a Hessian too dense to be worth forming.
+// doubt, or has rows or a Hessian too dense to be worth forming.
 // With `lift_squares`, the base of each square becomes a free column after the variables, defined by a row.
-std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares);
+std::optional<WholeForm> whole_form(const Tape& tape, bool lift_squares, Pace pace);
 
 // Appends a row whose row_error covers its terms. False, and the LP is spoilt, if none can.
 bool append_row(LinearProgram& lp, const std::vector<Term>& terms, Interval bounds);

@@ -1,7 +1,7 @@
 #include "search/whole/whole_model.hpp"
 
 #include <algorithm>
-#include <chrono>
+
 #include <cmath>
 #include <utility>
 
@@ -33,6 +33,8 @@ constexpr Interval kWellScaledBound{0, 1e9};
 
 // For a second try at a MILP whose point missed the tolerance once its integers were rounded.
 constexpr double kTighterTolerance = 1e-3;
+
+constexpr double kLargestBoundExcess = 1e-4;
 
 bool is_for_highs(const Tape& tape, Structure structure, const Options& options) {
   if (structure != Structure::lp && structure != Structure::milp && structure != Structure::qp) return false;
@@ -80,14 +82,14 @@ ProgramExtension extension_of(const WholeForm& form, const Options& options) {
 // Minimises, as the tape does. Each solve_ method gives no status where the search has to take over.
 class WholeSolve {
  public:
-  WholeSolve(const Problem& problem, const WholeForm& form, const Options& options, double seconds_left)
+  WholeSolve(const Problem& problem, const WholeForm& form, const Options& options, StopWatch& watch)
       : form_(form),
         options_(options),
         checker_(problem, options.feasibility_tol),
         extension_(extension_of(form, options)),
         variable_count_(problem.variables.size()),
         sign_(problem.maximize ? -1 : 1),
-        seconds_left_(seconds_left) {}
+        watch_(watch) {}
 
   std::optional<Status> solve_continuous(std::span<const double> curvature) {
     const std::optional<Status> status = solve_widened(curvature, 0);
@@ -110,6 +112,7 @@ class WholeSolve {
       if (answer_.status == LpStatus::infeasible && point_.empty()) return Status::infeasible;
     }
     if (answer_.status != LpStatus::optimal && answer_.status != LpStatus::stopped) return std::nullopt;
+    if (is_refuted(answer_.bound)) return std::nullopt;
     bound_ = std::isnan(answer_.bound) ? -kInfinity : answer_.bound;
     return is_closed_by(bound_) ? Status::optimal : limit_reached();
   }
@@ -127,9 +130,6 @@ class WholeSolve {
   }
 
   const std::vector<double>& point() const { return point_; }
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
-  }
 
  private:
   std::optional<Status> solve_widened(std::span<const double> curvature, double widening) {
@@ -138,16 +138,17 @@ class WholeSolve {
       if (share > 0 && !shift_costs(lp, curvature, share)) continue;
       run(lp);
       if (answer_.status == LpStatus::infeasible) {
-        if (SafeBound().proves_infeasible(widened(form_, 1), answer_.multipliers)) return Status::infeasible;
+        if (SafeBound(watch_.pace()).proves_infeasible(widened(form_, 1), answer_.multipliers))
+          return Status::infeasible;
         return std::nullopt;
       }
       if (answer_.status == LpStatus::failed) return std::nullopt;
       if (!answer_.x.empty()) {
         bound_ = std::max(bound_, whole_bound(form_, widened(form_, kThinWidening), curvature, answer_.x,
-                                              answer_.multipliers));
+                                              answer_.multipliers, watch_.pace()));
       }
       if (is_closed_by(bound_)) return Status::optimal;
-      if (answer_.status == LpStatus::stopped) return limit_reached();
+      if (answer_.status == LpStatus::stopped || watch_.reason()) return limit_reached();
     }
     return std::nullopt;
   }
@@ -161,25 +162,23 @@ class WholeSolve {
       LinearProgram lp = elastic(loosest);
       if (share > 0) shift_costs(lp, std::vector<double>(lp.columns()), share);
       call_highs(lp, linear);
-      if (SafeBound().proves_infeasible(loosest, answer_.multipliers)) return true;
+      if (watch_.reason()) return false;
+      if (SafeBound(watch_.pace()).proves_infeasible(loosest, answer_.multipliers)) return true;
     }
     return false;
   }
 
   void call_highs(const LinearProgram& lp, const ProgramExtension& extension) {
-    LpLimits limits;
-    limits.seconds = seconds_left();
-    limits.should_stop = [this] {
-      is_interrupted_ = is_interrupted_ || (options_.should_stop && options_.should_stop());
-      return is_interrupted_;
-    };
     answer_ = {};
-    if (is_interrupted_) {
+    if (watch_.should_stop()) {
       answer_.status = LpStatus::stopped;
       return;
     }
+    LpLimits limits;
+    limits.seconds = watch_.seconds_left();
+    limits.should_stop = watch_.poller();
     guarded(options_.make_highs(), nullptr, options_)->solve_extended(lp, extension, limits, answer_);
-    if (answer_.status == LpStatus::stopped) limits.should_stop();
+    if (answer_.status == LpStatus::stopped) watch_.should_stop_now();
   }
 
   // Leaves in answer_.x a point within the bounds or none, and keeps it if it is the best feasible one.
@@ -204,16 +203,18 @@ class WholeSolve {
     }
   }
 
+  // By more than HiGHS's tolerances explain, a feasible point is better than the bound.
+  bool is_refuted(double bound) const {
+    return bound == kInfinity || bound - objective_ > kLargestBoundExcess * (1 + std::abs(objective_));
+  }
+
   bool is_closed_by(double bound) const {
     return !point_.empty() &&
            objective_ - bound <= std::max(options_.abs_gap, options_.rel_gap * std::abs(objective_));
   }
 
-  double seconds_left() const { return seconds_left_ - seconds(); }
-
   std::optional<Status> limit_reached() const {
-    if (is_interrupted_) return Status::interrupted;
-    if (seconds_left() <= 0) return Status::time_limit;
+    if (watch_.reason()) return watch_.reason();
     if (extension_.node_limit == 0) return Status::node_limit;
     return std::nullopt;
   }
@@ -224,8 +225,7 @@ class WholeSolve {
   ProgramExtension extension_;
   std::size_t variable_count_;
   double sign_;
-  double seconds_left_;
-  std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
+  StopWatch& watch_;
 
   ExtendedSolution answer_;
   std::vector<double> point_;
@@ -233,23 +233,22 @@ class WholeSolve {
   double bound_ = -kInfinity;
   std::int64_t nodes_ = 0;
   bool is_certified_ = true;
-  bool is_interrupted_ = false;
 };
 
 }  // namespace
 
 std::optional<Outcome> solve_whole(const Problem& problem, const Tape& tape, Structure structure,
-                                   const Options& options, double seconds_left, std::vector<double>& start) {
+                                   const Options& options, StopWatch& watch, std::vector<double>& start) {
   if (!is_for_highs(tape, structure, options)) return std::nullopt;
-  std::optional<WholeForm> form = whole_form(tape, false);
-  std::optional<std::vector<double>> curvature = form ? prove_convex(*form) : std::nullopt;
+  std::optional<WholeForm> form = whole_form(tape, false, watch.pace());
+  std::optional<std::vector<double>> curvature = form ? prove_convex(*form, watch.pace()) : std::nullopt;
   if (curvature && form->is_sum_of_squares && is_singular(*form, *curvature)) {
     // The bound needs curvature along unbounded columns. In the squares' own bases, there is some.
-    form = whole_form(tape, true);
-    curvature = form ? prove_convex(*form) : std::nullopt;
+    form = whole_form(tape, true, watch.pace());
+    curvature = form ? prove_convex(*form, watch.pace()) : std::nullopt;
   }
   if (!curvature) return std::nullopt;
-  WholeSolve solve(problem, *form, options, seconds_left);
+  WholeSolve solve(problem, *form, options, watch);
   const std::optional<Status> status =
       structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous(*curvature);
   if (!status) {
@@ -259,7 +258,7 @@ std::optional<Outcome> solve_whole(const Problem& problem, const Tape& tape, Str
   Outcome outcome = solve.outcome(*status, structure);
   if (outcome.point && options.on_progress) {
     options.on_progress(
-        {outcome.nodes, 0, outcome.objective, outcome.bound, solve.seconds(), true, *outcome.point});
+        {outcome.nodes, 0, outcome.objective, outcome.bound, watch.seconds(), true, *outcome.point});
   }
   return outcome;
 }
