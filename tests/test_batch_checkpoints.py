@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import random
+import resource
 import signal
 import subprocess
 import sys
@@ -172,3 +173,28 @@ def test_pickled_batch_of_version_1_opens():
     assert results.status.tolist() == ["optimal", "failed"]
     assert results[x][0].tolist() == results.outputs["offset"][0].tolist()
     assert front.objectives.tolist() == [result[x].tolist() for result in front] != []
+
+
+@pytest.mark.parametrize("mishap", ["full disk", "lost folder"])
+def test_mishap_during_a_batch_leaves_the_old_file_whole(tmp_path, mishap):
+    folder = tmp_path / "saves"
+    folder.mkdir()
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    saved = []
+
+    def strike(*_):
+        if saved:
+            return
+        saved.append((folder / "c").read_bytes())
+        if mishap == "full disk":
+            resource.setrlimit(resource.RLIMIT_FSIZE, (len(saved[0]) + 10, limits[1]))
+        else:
+            folder.rename(tmp_path / "moved")
+
+    try:
+        with pytest.warns(RuntimeWarning, match="too large|No such file"):
+            results = mg.solve_batch(wells()[0], SMALL, checkpoint=folder / "c", on_result=strike)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert results.status.tolist() == ["optimal"] * 3
+    assert [file.read_bytes() for file in tmp_path.glob("*/*")] == saved

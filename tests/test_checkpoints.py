@@ -333,6 +333,21 @@ def test_failed_write_leaves_the_old_file_whole(path):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
+def test_folder_that_goes_missing_is_an_error_and_leaves_the_old_file_whole(tmp_path):
+    folder = tmp_path / "saves"
+    folder.mkdir()
+    waves(5).solve(checkpoint=folder / "c", node_limit=10)
+    saved = (folder / "c").read_bytes()
+
+    def move_folder():
+        if folder.exists():
+            folder.rename(tmp_path / "moved")
+
+    with pytest.raises(mg.CheckpointError, match=r"cannot write.*No such file"):
+        waves(5).solve(checkpoint=folder / "c", node_limit=500, should_stop=move_folder)
+    assert [file.read_bytes() for file in tmp_path.glob("*/*")] == [saved]
+
+
 def test_link_permissions_and_odd_names_survive(tmp_path):
     target, link = tmp_path / os.fsdecode(b"caf\xe9 1"), tmp_path / "übrig"
     link.symlink_to(target.name)
