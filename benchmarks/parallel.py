@@ -4,6 +4,7 @@
 """
 
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -45,10 +46,10 @@ class Metered:
         workers = sum(self.client.run(time.process_time).values())
         return np.array([workers, time.thread_time(), time.process_time() - time.thread_time()])
 
-    def submit(self, function: Any, *arguments: bytes, **keywords: Any) -> Any:
+    def submit(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
         if not self.sizes:
             self.start = self.cpu_seconds()
-        self.sizes.append(sum(map(len, arguments)))
+        self.sizes.append(len(pickle.dumps(arguments)))
         return self.client.submit(function, *arguments, **keywords)
 
 

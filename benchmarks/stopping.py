@@ -6,6 +6,7 @@ which `should_stop` is not asked, which covers the moments in between.
 
 import concurrent.futures as cf
 import contextlib
+import functools
 import itertools
 import os
 import signal
@@ -22,7 +23,7 @@ import numpy as np
 import maingo as mg
 import maingo.backends.highs  # so that no case pays for the import
 
-MOMENTS = (0.02, 0.1, 0.3, 0.7, 1.5, 3.0)
+MOMENTS = (0.02, 0.1, 0.3, 0.7, 1.3, 2.0)
 
 Call = Callable[..., object]
 
@@ -86,12 +87,8 @@ def overfull(size: int) -> mg.Model:
     return model
 
 
-def with_options(call: Call, **fixed: Any) -> Call:
-    return lambda **options: call(**fixed, **options)
-
-
 def batch(**fixed: Any) -> Call:
-    return with_options(mg.solve_batch, models=[bilinear(300)] * 2, **fixed)
+    return functools.partial(mg.solve_batch, [bilinear(300)] * 2, progress=False, **fixed)
 
 
 def on_pool(call: Call) -> Call:
@@ -109,29 +106,38 @@ CASES: dict[str, Callable[[], Call]] = {
     "constrained-chain": lambda: chain(100_000, is_constrained=True).solve,
     "million-terms": lambda: long_sum(1_000_000).solve,
     "root": lambda: bilinear(300, has_switches=True).solve,
-    "builtin-simplex": lambda: with_options(bilinear(2000).solve, lp_solver="builtin"),
+    "builtin-simplex": lambda: functools.partial(bilinear(2000).solve, lp_solver="builtin"),
     "highs-nodes": lambda: bilinear(20_000, has_switches=True).solve,
     "highs-lp": lambda: packing(50_000).solve,
     "highs-milp": lambda: packing(5000, is_integer=True).solve,
     "highs-qp": lambda: packing(3000, curvature=2).solve,
-    "sqp": lambda: with_options(bilinear(1000).solve_local, starts=1000),
-    "ipopt": lambda: with_options(bilinear(2000).solve_local, starts=1000, nlp_solver="ipopt"),
-    "slsqp": lambda: with_options(bilinear(300).solve_local, starts=1000, nlp_solver="slsqp"),
+    "sqp": lambda: functools.partial(bilinear(1000).solve_local, starts=1000),
+    "ipopt": lambda: functools.partial(bilinear(2000).solve_local, starts=1000, nlp_solver="ipopt"),
+    "slsqp": lambda: functools.partial(bilinear(300).solve_local, starts=1000, nlp_solver="slsqp"),
     "explain": lambda: overfull(2000).explain_infeasibility,
-    "threads": lambda: with_options(bilinear(100).solve, threads=2),
+    "threads": lambda: functools.partial(bilinear(100).solve, threads=2),
     "batch": lambda: batch(threads=2),
     "executor": lambda: on_pool(bilinear(100).solve),
     "batch-executor": lambda: on_pool(batch()),
 }
 
 
+def wait_for_threads() -> None:
+    """HiGHS may have been left behind by the last run."""
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread():
+            thread.join()
+
+
 def after_time_limit(call: Call, moment: float) -> float:
+    wait_for_threads()
     start = time.monotonic()
     call(time_limit=moment)
     return time.monotonic() - start - moment
 
 
 def after_ctrl_c(call: Call, moment: float) -> float:
+    wait_for_threads()
     timer = threading.Timer(moment, os.kill, (os.getpid(), signal.SIGINT))
     start = time.monotonic()
     timer.start()
@@ -142,6 +148,7 @@ def after_ctrl_c(call: Call, moment: float) -> float:
 
 
 def longest_silence(call: Call, seconds: float) -> float:
+    wait_for_threads()
     readings = [time.process_time()]
 
     def should_stop() -> bool:

@@ -6,6 +6,7 @@ import logging
 import math
 import os
 import signal
+import struct
 import tempfile
 import threading
 import time
@@ -13,7 +14,7 @@ import time
 import pytest
 
 import maingo as mg
-from hard_models import add_waves, waves
+from hard_models import add_waves, cut, waves
 from long_models import chain
 from maingo.backends.highs import Highs
 from maingo.nlp import NlpSolution
@@ -107,13 +108,11 @@ def test_stop_ends_a_task_of_a_search_before_its_first_node():
             self.task = self.task or functools.partial(function, *arguments)
             return cf.Future()
 
-    model = waves(6)
+    model = cut(40)
     pool = Late(1)
     assert model.solve(executor=pool, should_stop=lambda: pool.task).status == "interrupted"
-    (job, recall), task = pool.task.args
-    assert recall.is_made()
-    recalled = pool.task()
-    assert len(recalled) < len(pool.task.func((job, type(recall)(None)), task))  # no node has been split
+    nodes, _work, _is_unbounded = struct.unpack("<QQ?", pool.task()[-17:])  # the end of a task's result
+    assert nodes == 0
 
 
 @pytest.fixture
