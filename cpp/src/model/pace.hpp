@@ -33,7 +33,7 @@ class Pace {
 
   // For a loop that may not.
   void spend(std::size_t work) {
-    if (stops_after(work)) throw Stopped();
+    if (stops_after(work)) throw Stopped();  // NOLINT(bugprone-std-exception-baseclass)
   }
 
  private:

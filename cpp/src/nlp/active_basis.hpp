@@ -22,7 +22,6 @@ class ActiveBasis {
   explicit ActiveBasis(VectorOps ops) : ops_(ops), factor_(ops) {}
 
   void reset(std::size_t dimension);
-  std::size_t active() const { return active_; }
   std::size_t pinned() const { return pinned_; }
   void pin_active_rows() { pinned_ = active_; }
   const double* vector(std::size_t k) const { return basis_[order_[k]]; }

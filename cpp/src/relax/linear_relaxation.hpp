@@ -35,7 +35,6 @@ class LinearRelaxation {
                    std::span<const Interval> root_ranges, Pace pace = {});
 
   RowStore& rows() { return rows_; }
-  const RowStore& rows() const { return rows_; }
   bool needs(Index entry, Side side) const { return needed_[slot_of(entry, side)]; }
   // True if narrower ranges cannot tighten the planes that the entry needs.
   bool is_convex(Index entry) const {

@@ -32,19 +32,20 @@ Search::Search(const SearchContext& context, bool lifts)
   read_box(root_.state().ranges, root_box_);
 }
 
+// The node loop: select a node, bound and tighten it (`process`), then prune or split it (`branch`).
 std::optional<Status> Search::run(std::int64_t work_budget) {
   const std::int64_t work_limit = work() + work_budget;
   while (!is_finished() && work() <= work_limit) {
     if (const auto reason = check_limits()) return reason;
     if (!has_started_) {
       start();
-    } else if (current_) {
+    } else if (current_) {  // a plunge has selected a child of the last node
       count_node();
       branch(process(Visit::nested), true);
     } else {
       root_.revisit(bounder_, work());
       read_box(root_.state().ranges, root_box_);
-      if (should_screen()) {
+      if (should_screen()) {  // several nodes, by Taylor models first
         screen_batch();
       } else if (Lineage lineage; pop(lineage, box_) && load(lineage)) {
         branch(process(Visit::elsewhere), true);
