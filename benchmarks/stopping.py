@@ -132,7 +132,8 @@ def wait_for_threads() -> None:
 def after_time_limit(call: Call, moment: float) -> float:
     wait_for_threads()
     start = time.monotonic()
-    call(time_limit=moment)
+    with contextlib.suppress(mg.ModelError):  # from an explanation that has no proof yet
+        call(time_limit=moment)
     return time.monotonic() - start - moment
 
 
