@@ -13,7 +13,7 @@ COMMON = ["exp", "log", "sqrt", "sin", "cos", "abs", "tanh", "relu", "maximum", 
 # Where the planted argument is moved, so that the range around it meets a domain's edge, a pole or a kink.
 LANDMARKS = [0, 1, -1, 0.5, math.pi / 2]
 TEMPERATURES = [1, 64.848, 300, 514.71, 647.096]
-FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 2, "linear": 1, "wide": 1}
+FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 3, "linear": 1, "wide": 2}
 
 
 class Generator:
@@ -263,11 +263,23 @@ class Generator:
             if (node := self.total([body, switch], weights, offset)) is not None:
                 self.specimen.rows.append(Row(-math.inf, node, limit))
 
+    def add_choice_row(self):
+        """At most one, or exactly one, of some binaries."""
+        binaries = [j for j in self.variables(8) if self.specimen.variables[j] == (0, 1, True)]
+        on = [j for j in binaries if self.specimen.planted[j] == 1][:1]
+        members = on + [j for j in binaries if self.specimen.planted[j] == 0]
+        if len(members) > 1:
+            lower = 1.0 if on and self.chance(0.6) else -math.inf
+            self.specimen.rows.append(Row(lower, self.total(members, [1.0] * len(members)), 1.0))
+            self.sums.append(self.total(members))
+
     def generate(self):
         count = {"wide": (13, 18), "linear": (2, 8), "quadratic": (2, 6)}.get(self.family, (1, 4))
         for _ in range(self.rng.randint(*count)):
             self.add_variable()
         scale = 3 if self.family in ("wide", "linear") else 1
+        for _ in range(self.rng.randint(0, scale)):
+            self.add_choice_row()
         for _ in range(self.rng.randint(0, 3 * scale)):
             self.add_row()
         self.specimen.objective = self.expression(3 * scale)

@@ -8,7 +8,7 @@ import numpy as np
 from hunt.specimen import ARRAYS
 from hunt.statement import TOLERANCE
 
-SAMPLES = 1500
+SAMPLES = 800
 MOST_ENUMERATED = 3000
 
 
@@ -17,14 +17,14 @@ def is_enumerable(specimen):
     return math.prod(sizes) <= MOST_ENUMERATED
 
 
-def sample(specimen, centres, rng):
-    """Each coordinate is uniform, a bound, 0, or at any distance from 1e-12 to 1e12 of a centre's."""
+def sample(specimen, centre, rng):
+    """Each coordinate is uniform, a bound, 0, or at any distance from 1e-12 to 1e12 of the centre's."""
     if is_enumerable(specimen):
         ranges = [np.arange(v.lower, v.upper + 1) for v in specimen.variables]
         return np.array(list(itertools.product(*ranges))).T
     lower, upper, is_integer = np.array(specimen.variables).T[:, :, None]
     shape = (len(specimen.variables), SAMPLES)
-    centre = np.array(centres).T[:, rng.integers(len(centres), size=SAMPLES)]
+    centre = np.array(centre)[:, None]
     low, high = np.where(lower > -np.inf, lower, centre - 10), np.where(upper < np.inf, upper, centre + 10)
     near = centre + rng.normal(size=shape) * 10 ** rng.uniform(-12, 1, SAMPLES)
     far = centre + rng.normal(size=shape) * 10 ** rng.uniform(-12, 12, shape)
@@ -34,9 +34,9 @@ def sample(specimen, centres, rng):
     return np.clip(np.where(is_integer, np.round(points), points), lower, upper)
 
 
-def best_points(specimen, centres, rng):
+def best_points(specimen, centre, rng):
     """The best two that look feasible, and the best that needs the tolerance."""
-    points = sample(specimen, centres, rng)
+    points = sample(specimen, centre, rng)
     with np.errstate(all="ignore"):
         values = specimen.values(ARRAYS, points)
         violation = np.zeros(points.shape[1])

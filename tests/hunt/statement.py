@@ -85,8 +85,9 @@ def changes(backends):
 
     table = {change.__name__: (30, change) for change in (rescale, lift, switch_techniques)}
     table |= {change.__name__: (8, change) for change in (reorder, repeat_rows)}
+    table["long search"] = (1, setting(node_limit=30 * NODE_LIMIT, abs_gap=1e-9, rel_gap=1e-9))
     table |= {f"threads={count}": (2, setting(threads=count)) for count in (2, 3)}
-    weights = {"lp_solver": 4, "nlp_solver": 0.5, "instruction_set": 3}  # the slow ones rarely
+    weights = {"lp_solver": 6, "nlp_solver": 0.5, "instruction_set": 3}  # the slow ones rarely
     return table | {f"{key}={value}": (weights[key], setting(**{key: value})) for key, value in backends}
 
 

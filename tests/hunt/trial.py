@@ -134,7 +134,9 @@ class Hunt:
         scales = statement.variable_scales
         points = [[float(v.values[node]) / scales.get(node, 1) for node in statement.order] for v in feasible]
         points = [point for point in points if all(map(math.isfinite, point))]
-        for point in [*points[: 3 * self.watches], []]:
+        # With a debug point, no model would go whole to HiGHS.
+        watches = self.watches and not (options.get("lp_solver") == "highs" and len(specimen.rows) % 3)
+        for point in [*points[: 3 * watches], []]:
             try:
                 result = model.solve(debug_point=point, **options)
             except (RuntimeError, ValueError) as error:
@@ -160,10 +162,11 @@ class Hunt:
                 with contextlib.suppress(BeyondJudge):
                     known.append(assess(specimen, point))
 
-        learn([specimen.planted])
+        sampler = np.random.default_rng(seed)
+        learn([specimen.planted, *sampling.best_points(specimen, specimen.planted, sampler)])
         runs = [self.solve(specimen, plain(specimen), known)]
-        centres = [specimen.planted, *([list(map(float, runs[0].point))] if runs[0].point else [])]
-        learn(centres[1:] + sampling.best_points(specimen, centres, np.random.default_rng(seed)))
+        if runs[0].point:
+            learn([runs[0].point, *sampling.best_points(specimen, list(map(float, runs[0].point)), sampler)])
         if self.scip_period and seed % self.scip_period == 0 and (point := scip.best_point(specimen)):
             learn([point])
             self.counts["models with a point from SCIP"] += 1
