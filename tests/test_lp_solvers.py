@@ -185,3 +185,18 @@ def test_ctrl_c_inside_a_solver_keeps_the_result():
     with pytest.raises(mg.Interrupted) as caught:
         bilinear().solve(lp_solver=Pressed)
     assert caught.value.result.bound >= 20 / 3
+
+
+def test_cuts_do_not_pile_up_in_tiny_boxes():
+    class Counter(Delegate):
+        most_rows = 0
+
+        def solve(self, lp, limits):
+            Counter.most_rows = max(Counter.most_rows, len(lp.row_lower))
+            return super().solve(lp, limits)
+
+    m = mg.Model()
+    y, x = m.continuous("y", 0, 3), m.continuous("x", 0, 3)
+    m.minimize(-(mg.log(mg.log(y)) ** 2) + x * y)  # falls without end towards y = 1
+    m.solve(lp_solver=Counter, lifting="on", node_limit=600)
+    assert 0 < Counter.most_rows < 400

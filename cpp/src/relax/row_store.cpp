@@ -10,6 +10,11 @@ namespace {
 
 constexpr double kBindingSlack = 1e-7;
 
+// In a tiny box every cut is tight, and a failed solve shows none to be slack. Beyond this many, only a
+// multiplier keeps a cut.
+constexpr std::size_t kCrowdingCuts = 200;
+constexpr std::size_t kCrowdingCutsPerColumn = 10;
+
 }  // namespace
 
 void append_row(LinearProgram& lp, const RowView& row, std::uint64_t id, std::uint64_t version) {
@@ -36,7 +41,13 @@ void RowStore::add(const RowView& row, const RowOrigin& origin) {
 }
 
 void RowStore::age(std::span<const double> x, std::span<const double> multipliers) {
-  for (std::size_t i = permanent_rows_; i < multipliers.size(); ++i) {
+  if (lp_.rows() - permanent_rows_ > kCrowdingCuts + kCrowdingCutsPerColumn * lp_.columns()) {
+    for (std::size_t i = permanent_rows_; i < lp_.rows(); ++i)
+      origins_[i].idle_solves =
+          i < multipliers.size() && multipliers[i] != 0 ? 0 : origins_[i].idle_solves + 1;
+    return;
+  }
+  for (std::size_t i = permanent_rows_; i < multipliers.size() && !x.empty(); ++i) {
     const RowView row = row_of(lp_, i);
     const bool binds = multipliers[i] != 0 ||
                        row.bounds.upper - row.activity(x) <= kBindingSlack * (1 + std::abs(row.bounds.upper));

@@ -142,7 +142,7 @@ double Bounder::solve() {
   }
   multipliers_.resize(solver_.multipliers().size());
   std::ranges::copy(solver_.multipliers(), multipliers_.begin());
-  if (!x.empty()) relaxation_.rows().age(x, multipliers_);
+  relaxation_.rows().age(x, multipliers_);
   return lp_bound_;
 }
 
