@@ -211,8 +211,8 @@ def definitions(f):
     }
 
 
-def with_arguments(entry, arguments, number=float):
-    """Return a registry entry's example operands, with the given arguments in their places."""
+def with_arguments(entry, arguments, number=float, operands=None):
+    """Return the operands, by default the entry's example, with the given arguments in their places."""
     source = iter(arguments)
     fill = {
         "argument": lambda _: next(source),
@@ -220,7 +220,7 @@ def with_arguments(entry, arguments, number=float):
         "parameter": number,
         "parameters": lambda example: [number(item) for item in example],
     }
-    return [fill[kind](example) for kind, example in zip(entry.kinds, entry.example, strict=True)]
+    return [fill[kind](example) for kind, example in zip(entry.kinds, operands or entry.example, strict=True)]
 
 
 def arity(entry):

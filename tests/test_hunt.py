@@ -39,11 +39,11 @@ def test_the_generator_uses_every_intrinsic():
 
 
 PLANTED_FAULTS = {
-    "a range that is too narrow": {"sin": lambda x: mg.assume_range(mg.sin(x), -0.99, 0.99)},
+    "a range that is too narrow": {"sin": lambda x, _: mg.assume_range(mg.sin(x), -0.99, 0.99)},
     "a wrong sign": {"product": lambda x, y: mg.assume_range(x * y, -1, math.inf)},
-    "a lost domain": {"sqrt": lambda x: mg.sqrt(mg.relu(x))},
-    "a lost branch": {"abs": lambda x: mg.sqrt(x) ** 2},
-    "a value that is a little off": {"exp": lambda x: 1.0001 * mg.exp(x)},
+    "a lost domain": {"sqrt": lambda x, _: mg.sqrt(mg.relu(x))},
+    "a lost branch": {"abs": lambda x, _: mg.sqrt(x) ** 2},
+    "a value that is a little off": {"exp": lambda x, _: 1.0001 * mg.exp(x)},
 }
 
 

@@ -5,14 +5,16 @@ import random
 
 import mpmath
 
+import maingo as mg
 from function_definitions import arity
-from hunt.specimen import DIGITS, INTRINSICS, MPMATH, BeyondJudge, Row, Specimen, Step, Variable
+from hunt.specimen import DIGITS, EXPRESSIONS, INTRINSICS, MPMATH, BeyondJudge, Row, Specimen, Step, Variable
 
 EXPONENTS = [-3, -2, -1.5, -1, -0.5, 0.2, 0.5, 0.6, 1.5, 1.852, 2, 2, 3, 4, 5, 8]
 COMMON = ["exp", "log", "sqrt", "sin", "cos", "abs", "tanh", "relu", "maximum", "minimum"]
 # Where the planted argument is moved, so that the range around it meets a domain's edge, a pole or a kink.
 LANDMARKS = [0, 1, -1, 0.5, math.pi / 2]
 TEMPERATURES = [1, 64.848, 300, 514.71, 647.096]
+WHOLE_PARAMETERS = {"degree": range(12), "ramp_degree": [0, 1, 5], "gaussian": [0, 1]}
 FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 3, "linear": 1, "wide": 2}
 
 
@@ -65,6 +67,8 @@ class Generator:
         """Return the new node, or None if it is of no use at the planted point."""
         if None in arguments:
             return None
+        if name in INTRINSICS and not numbers:
+            numbers = (self.operands(INTRINSICS[name]),)
         try:
             value = MPMATH[name](*(self.values[argument] for argument in arguments), *numbers)
         except BeyondJudge:
@@ -74,6 +78,31 @@ class Generator:
         self.specimen.steps.append(Step(name, arguments, numbers))
         self.values.append(value)
         return len(self.values) - 1
+
+    def operands(self, entry):
+        """The registry's example, or other parameters that the function accepts."""
+
+        def varied(name, operand):
+            if isinstance(operand, list):
+                return [varied(name, item) for item in operand]
+            if not isinstance(operand, float) or self.chance(0.5):
+                return operand
+            if name in WHOLE_PARAMETERS:
+                return float(self.rng.choice(WHOLE_PARAMETERS[name]))
+            return (operand or 1) * self.rng.choice([-1, 0, 0.1, 10, self.rng.uniform(0.5, 2)])
+
+        example = [
+            None if kind.startswith("argument") else o
+            for kind, o in zip(entry.kinds, entry.example, strict=True)
+        ]
+        if not any(example) or self.chance(0.3):
+            return example
+        operands = [varied(*pair) for pair in zip(entry.operand_names.split(", "), example, strict=True)]
+        try:
+            EXPRESSIONS[entry.name](*[0.5] * arity(entry), operands)
+        except mg.ModelError:
+            return example
+        return operands
 
     def total(self, nodes, weights=None, offset=0.0):
         weights = tuple(weights or (self.number() for _ in nodes))

@@ -3,7 +3,7 @@
 import math
 import operator
 
-from hunt.specimen import weighted_sum
+from hunt.specimen import INTRINSICS, weighted_sum
 
 NODE_LIMIT = 200
 TIME_LIMIT = 2  # seconds; on wild numbers it can stall within a node
@@ -44,7 +44,8 @@ def best_point(specimen):
             values.append(model.addVar(lb=None) if node in needed else None)
             if node in needed:
                 operands = [values[argument] for argument in step.arguments]
-                model.addCons(values[node] == known[step.name](*operands, *step.numbers))
+                numbers = () if step.name in INTRINSICS else step.numbers  # SCIP's have no parameters
+                model.addCons(values[node] == known[step.name](*operands, *numbers))
         for lower, body, upper in specimen.rows:
             model.addCons(
                 ps.ExprCons(1 * values[body], None if lower == -math.inf else lower, min(upper, 1e20))

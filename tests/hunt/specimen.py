@@ -78,13 +78,13 @@ def weighted_sum(*operands):
     return sum((weight * term for weight, term in zip(weights, terms, strict=True)), offset)
 
 
-def with_examples(function, entry, number):
-    return lambda *arguments: function(*with_arguments(entry, arguments, number))
+def with_operands(function, entry, number):
+    """After its arguments, the call takes a list of all operands, of which the parameters count."""
+    return lambda *arguments: function(*with_arguments(entry, arguments[:-1], number, arguments[-1]))
 
 
 def library(function_named, number=float):
-    """An intrinsic takes the parameters of its example in the registry."""
-    functions = {name: with_examples(function_named(name), e, number) for name, e in INTRINSICS.items()}
+    functions = {name: with_operands(function_named(name), e, number) for name, e in INTRINSICS.items()}
     return functions | {"sum": weighted_sum, "product": operator.mul, "quotient": operator.truediv}
 
 
@@ -123,15 +123,15 @@ EXPRESSIONS = library(_public) | {
     "at_least": mg.maximum,
     "at_most": mg.minimum,
     "assume_range": mg.assume_range,
-    "if_then_else": lambda slack, a, b: mg.if_then_else(slack >= 0, a, b),
+    "if_then_else": lambda slack, a, b, _: mg.if_then_else(slack >= 0, a, b),
 }
 
 # Only picks the samples that are worth mpmath's time.
 ARRAYS = EXPRESSIONS | {
-    "weighted_fraction": np.vectorize(EXPRESSIONS["weighted_fraction"]),
-    "x_log_sum": np.vectorize(EXPRESSIONS["x_log_sum"]),
+    "weighted_fraction": np.vectorize(EXPRESSIONS["weighted_fraction"], excluded={3}),
+    "x_log_sum": np.vectorize(EXPRESSIONS["x_log_sum"], excluded={3}),
     "variable_power": lambda x, y: np.where(x > 0, x**y, np.nan),
-    "if_then_else": lambda slack, a, b: np.where(slack >= 0, a, np.where(slack < 0, b, np.nan)),
+    "if_then_else": lambda slack, a, b, _: np.where(slack >= 0, a, np.where(slack < 0, b, np.nan)),
 }
 
 _total = library(definitions(EXACT).get, mpmath.mpf) | {
@@ -142,5 +142,5 @@ _total = library(definitions(EXACT).get, mpmath.mpf) | {
     "assume_range": lambda x, lower, upper: x,
 }
 MPMATH = {name: strictly(function) for name, function in _total.items()} | {
-    "if_then_else": lambda slack, a, b: a if slack >= 0 else b if slack < 0 else mpmath.nan
+    "if_then_else": lambda slack, a, b, _: a if slack >= 0 else b if slack < 0 else mpmath.nan
 }

@@ -1,10 +1,11 @@
 """The ways to state and to solve one specimen, none of which may move its optimum."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
 import maingo as mg
-from hunt.specimen import EXPRESSIONS
+from hunt.specimen import EXPRESSIONS, weighted_sum
 
 TOLERANCE = 1e-6
 NODE_LIMIT = 150
@@ -41,6 +42,7 @@ class Statement:
     objective_scale: float = 1  # the model maximises if it is negative
     order: list = field(default_factory=list)  # of the nodes that are variables
     lifted: dict = field(default_factory=dict)  # node to its weight in the equality that defines it
+    has_parameters: bool = False
     repeats_rows: bool = False
     reverses_rows: bool = False
 
@@ -64,6 +66,10 @@ def repeat_rows(statement, specimen, rng):
     statement.repeats_rows = True
 
 
+def use_parameters(statement, specimen, rng):
+    statement.has_parameters = True
+
+
 def lift(statement, specimen, rng):
     share = rng.choice([0.3, 1])
     for node in sorted(specimen.needed_nodes(through_branches=False) - set(statement.order)):
@@ -84,7 +90,7 @@ def changes(backends):
         return lambda statement, specimen, rng: statement.options.update(options)
 
     table = {change.__name__: (30, change) for change in (rescale, lift, switch_techniques)}
-    table |= {change.__name__: (8, change) for change in (reorder, repeat_rows)}
+    table |= {change.__name__: (8, change) for change in (reorder, repeat_rows, use_parameters)}
     table["long search"] = (1, setting(node_limit=30 * NODE_LIMIT, abs_gap=1e-9, rel_gap=1e-9))
     table |= {f"threads={count}": (2, setting(threads=count)) for count in (2, 3)}
     weights = {"lp_solver": 6, "nlp_solver": 0.5, "instruction_set": 3}  # the slow ones rarely
@@ -123,7 +129,7 @@ def add_redundant_rows(model, specimen, values):
 
 
 def build(specimen, statement, functions=EXPRESSIONS):
-    model, declared = mg.Model(), {}
+    model, declared, serial = mg.Model(), {}, itertools.count()
     for node in statement.order:
         if node in statement.lifted:
             declared[node] = model.continuous(f"v{node}")
@@ -142,6 +148,13 @@ def build(specimen, statement, functions=EXPRESSIONS):
         model.constrain(weight * declared[node] == weight * value, tolerance=abs(weight) * TOLERANCE)
         return declared[node]
 
+    def parametric_sum(*operands):
+        *terms, weights, offset = operands
+        weight, offset = (model.parameter(f"p{next(serial)}", number) for number in (weights[0], offset))
+        return weighted_sum(*terms, (weight, *weights[1:]), offset)
+
+    if statement.has_parameters:
+        functions = functions | {"sum": parametric_sum}
     values = specimen.values(functions, [declared[j] for j in range(len(specimen.variables))], define)
     for k, row in list(enumerate(specimen.rows))[:: -1 if statement.reverses_rows else 1]:
         scale = statement.row_scales.get(k, 1)
