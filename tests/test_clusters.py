@@ -111,7 +111,7 @@ def test_lost_tasks_run_here():
 
     executor = Inline(lose_some)
     with pytest.warns(RuntimeWarning, match="lost a task") as warnings:
-        result = cut(22).solve(executor=executor, nlp_solver="none", neighbourhood_search=False)
+        result = cut(22).solve(executor=executor, nlp_solver="none", neighborhood_search=False)
     assert len(warnings) == 1
     assert len(executor.futures) > 2
     assert_same_optimum(result, solved(cut, 22))

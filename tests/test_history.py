@@ -37,7 +37,7 @@ def test_times_add_up_and_name_only_what_ran(threads):
     r = waves().solve(threads=threads)
     assert sum(r.times.values()) == pytest.approx(r.seconds)
     assert {"presolve", "relaxations", "Taylor models", "local searches"} <= set(r.times)
-    assert not {"whole model", "integer cuts", "neighbourhoods"} & set(r.times)
+    assert not {"whole model", "integer cuts", "neighborhoods"} & set(r.times)
     assert "Taylor models" not in waves().solve(taylor_models="off", node_limit=50).times
     assert repr(r.times).splitlines()[-1].split()[::2] == ["total", "100%"]
     assert "<code>Taylor models</code>" in r.times._repr_html_()

@@ -339,13 +339,13 @@ def test_a_deep_chain_solves_without_recursion():
     assert m.solve().status == "optimal"
 
 
-def test_neighbourhood_search_finds_better_points_sooner():
+def test_neighborhood_search_finds_better_points_sooner():
     random = np.random.default_rng(0)
     m = mg.Model()
     x = m.binary("x", shape=150)
     first, second = random.integers(150, size=(2, 450))
     m.minimize(random.normal(0, 1, 450) @ ((2 * x[first] - 1) * (2 * x[second] - 1)))
-    without, with_it = (m.solve(node_limit=400, neighbourhood_search=on) for on in (False, True))
+    without, with_it = (m.solve(node_limit=400, neighborhood_search=on) for on in (False, True))
     assert with_it.objective < without.objective
     assert without.bound <= with_it.objective
 

@@ -67,7 +67,7 @@ TEST(threads_keep_the_optimum_and_repeat_exactly_in_each_space) {
   }
 }
 
-TEST(threads_race_and_search_neighbourhoods_repeatably) {
+TEST(threads_race_and_search_neighborhoods_repeatably) {
   const Model model = waves(16, 14);
   Options options = on_threads(2);
   options.lifting = Switch::on;

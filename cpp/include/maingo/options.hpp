@@ -62,7 +62,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(bool, presolve, true, any, "Substitute variables that equalities define, and rewrite quadratics, monomials, quotients and cones for tighter relaxations.") \
   X(bool, binary_probing, true, any, "Fix each binary both ways at the root, for tighter ranges, smaller big-M coefficients and perspective cuts.") \
   X(bool, integer_cuts, true, any, "Gomory, rounding and implied-bound cuts at the root.") \
-  X(bool, neighbourhood_search, true, any, "Look for better points by short searches with most integer variables fixed.") \
+  X(bool, neighborhood_search, true, any, "Look for better points by short searches with most integer variables fixed.") \
   X(Switch, taylor_models, Switch::automatic, any, "Second-order bounds, for up to 12 variables; auto runs them while they pay.") \
   X(bool, propagation, true, any, "Propagate constraints and the objective cut-off backward to the variables.") \
   X(Switch, obbt, Switch::automatic, any, "Optimisation-based bound tightening in the tree; auto runs it while it pays.") \

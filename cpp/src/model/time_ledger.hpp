@@ -20,12 +20,12 @@ enum class Activity : std::uint8_t {
   integer_cuts,
   branching,
   local_searches,
-  neighbourhoods,
+  neighborhoods,
 };
 
-inline constexpr std::array kActivityNames{"presolve",       "whole model",   "relaxations",  "Taylor models",
-                                           "Taylor bounds",  "tightening",    "integer cuts", "branching",
-                                           "local searches", "neighbourhoods"};
+inline constexpr std::array kActivityNames{"presolve",       "whole model",  "relaxations",  "Taylor models",
+                                           "Taylor bounds",  "tightening",   "integer cuts", "branching",
+                                           "local searches", "neighborhoods"};
 
 using ActivitySeconds = std::array<double, kActivityNames.size()>;
 
@@ -91,10 +91,14 @@ class TimeLedger {
   static constexpr double kSecondsPerReading = 1e-4;
   static constexpr double kLongestStride = 200;
   static constexpr double kNewestWeight = 0.5;
+  static constexpr double kLongestUsual = 10;  // times the typical call
 
   static void book(Account& account, double seconds) {
+    // A rare long call, or one during which the thread slept, says little about the untimed ones.
+    const double untimed =
+        account.typical == 0 ? seconds : std::min(seconds, kLongestUsual * account.typical);
+    account.seconds += seconds + (account.calls - 1) * untimed;
     account.typical += (account.typical == 0 ? 1 : kNewestWeight) * (seconds - account.typical);
-    account.seconds += account.calls * seconds;
     account.calls = 0;
     // The stride grows by steps, since the first calls are no guide to the later ones.
     const double affordable = 1 + kSecondsPerReading / account.typical;

@@ -14,8 +14,8 @@ namespace {
 // A shorter search is over before a cluster has answered.
 constexpr std::int64_t kWorkBeforeCluster = 100'000'000;
 
-// Each task would start its neighbourhood searches with their largest share of the work.
-constexpr std::uint64_t kTasksPerNeighbourhoodSearch = 4;
+// Each task would start its neighborhood searches with their largest share of the work.
+constexpr std::uint64_t kTasksPerNeighborhoodSearch = 4;
 
 std::unique_ptr<const Formulation> formulate(const Job& job, Widening widening, const SavedSearch* saved) {
   const auto timed = job.watch.ledger().time(Activity::presolve);
@@ -35,8 +35,7 @@ TaskResult run_task(const Problem& problem, const Tape& tape, Options options, c
   options.node_limit = task.nodes;
   options.target_bound.reset();  // a task's bound holds for its own nodes only
   options.on_progress = nullptr;
-  options.neighbourhood_search =
-      options.neighbourhood_search && task.ticket % kTasksPerNeighbourhoodSearch == 0;
+  options.neighborhood_search = options.neighborhood_search && task.ticket % kTasksPerNeighborhoodSearch == 0;
   StopWatch watch(options);
   const Job job{problem, tape, options, watch};
   try {

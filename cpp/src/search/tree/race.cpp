@@ -24,7 +24,7 @@ constexpr std::int64_t kFirstSlice = 30'000'000;
 constexpr int kRivalChances = 3;
 constexpr double kOvertakingShare = 0.7;
 
-// How often the search pauses for neighbourhoods.
+// How often the search pauses for neighborhoods.
 constexpr std::int64_t kSlicesPerDoubling = 16;
 
 // The reduced space suits a tape with many functions for each variable, and Taylor models make it fast.
@@ -118,12 +118,12 @@ std::optional<Status> Race::settle() {
 
 std::optional<Status> Race::run(std::int64_t work_budget) {
   Tree& tree = *leader_;
-  if (tree.is_finished() || !tree.has_neighbourhoods()) return advance(tree, work_budget);
+  if (tree.is_finished() || !tree.has_neighborhoods()) return advance(tree, work_budget);
   const std::int64_t work_limit = tree.work() + work_budget;
   while (tree.work() <= work_limit) {
     const std::optional<Status> reason = advance(tree, kFirstSlice + tree.work() / kSlicesPerDoubling);
     if (reason || tree.is_finished()) return reason;
-    tree.explore_neighbourhoods();
+    tree.explore_neighborhoods();
   }
   return std::nullopt;
 }

@@ -126,22 +126,22 @@ std::vector<std::uint64_t> Tree::node_rations() const {
   return rations;
 }
 
-Neighbourhoods& Tree::neighbourhoods(std::size_t k) {
-  if (!neighbourhoods_[k]) neighbourhoods_[k] = std::make_unique<Neighbourhoods>(crew_.context(k));
-  return *neighbourhoods_[k];
+Neighborhoods& Tree::neighborhoods(std::size_t k) {
+  if (!neighborhoods_[k]) neighborhoods_[k] = std::make_unique<Neighborhoods>(crew_.context(k));
+  return *neighborhoods_[k];
 }
 
-bool Tree::has_neighbourhoods() {
+bool Tree::has_neighborhoods() {
   if (!is_lifted()) return false;
-  neighbourhoods_.resize(searches_.size());
-  return neighbourhoods(0).applies();
+  neighborhoods_.resize(searches_.size());
+  return neighborhoods(0).applies();
 }
 
-void Tree::explore_neighbourhoods() {
-  neighbourhoods_.resize(searches_.size());
+void Tree::explore_neighborhoods() {
+  neighborhoods_.resize(searches_.size());
   const auto explore = [this](std::size_t k) {
     const Search& search = *searches_[k];
-    neighbourhoods(k).explore(search.relaxed_point(), search.work(), search.node_work() + 1);
+    neighborhoods(k).explore(search.relaxed_point(), search.work(), search.node_work() + 1);
   };
   if (crew_.capacity() == 1) {
     explore(0);

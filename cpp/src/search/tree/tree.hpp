@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "search/threads/crew.hpp"
-#include "search/tree/neighbourhoods.hpp"
+#include "search/tree/neighborhoods.hpp"
 #include "search/tree/search.hpp"
 
 namespace maingo::detail {
@@ -20,8 +20,8 @@ class Tree {
   // one came up. A tree on trial gets no more threads than can repeat its root within the budget.
   std::optional<Status> step(std::int64_t work_budget, bool is_on_trial);
 
-  bool has_neighbourhoods();
-  void explore_neighbourhoods();
+  bool has_neighborhoods();
+  void explore_neighborhoods();
 
   Crew& crew() { return crew_; }
 
@@ -47,13 +47,13 @@ class Tree {
   std::vector<std::uint64_t> node_rations() const;
   std::optional<Status> run_root(std::size_t k);
   std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
-  Neighbourhoods& neighbourhoods(std::size_t k);
+  Neighborhoods& neighborhoods(std::size_t k);
   std::size_t open_count() const;
 
   Crew& crew_;
   std::vector<std::unique_ptr<Search>> searches_;
-  std::vector<std::optional<std::int64_t>> root_work_;           // per worker, once it has done its root
-  std::vector<std::unique_ptr<Neighbourhoods>> neighbourhoods_;  // per worker, once it has used them
+  std::vector<std::optional<std::int64_t>> root_work_;         // per worker, once it has done its root
+  std::vector<std::unique_ptr<Neighborhoods>> neighborhoods_;  // per worker, once it has used them
   double best_bound_ = -kInfinity;  // a node may move to a search with a weaker root
 };
 

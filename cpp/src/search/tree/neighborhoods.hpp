@@ -12,13 +12,11 @@
 
 namespace maingo::detail {
 
-class Neighbourhoods {
+class Neighborhoods {
  public:
-  explicit Neighbourhoods(const SearchContext& context);
+  explicit Neighborhoods(const SearchContext& context);
 
-  bool applies() const {
-    return context_.options.neighbourhood_search && integers_.size() >= kFewestIntegers;
-  }
+  bool applies() const { return context_.options.neighborhood_search && integers_.size() >= kFewestIntegers; }
 
   // Searches if its share of the main search's work allows. `relaxed` starts with the variables.
   void explore(std::span<const double> relaxed, std::int64_t search_work, std::int64_t node_work);

@@ -1,4 +1,4 @@
-#include "search/tree/neighbourhoods.hpp"
+#include "search/tree/neighborhoods.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -25,13 +25,13 @@ Options for_short_searches(Options options) {
   options.integer_cuts = options.binary_probing = false;
   options.node_limit.reset();
   options.target_bound.reset();
-  options.on_progress = nullptr;  // their bounds hold for the neighbourhood only
+  options.on_progress = nullptr;  // their bounds hold for the neighborhood only
   return options;
 }
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const SearchContext& context)
+Neighborhoods::Neighborhoods(const SearchContext& context)
     : context_(context), options_(for_short_searches(context.options)), random_(context.options.seed) {
   for (Index j = 0; j < context.relaxed.variable_count; ++j) {
     if (context.relaxed.entries[j].is_integer && !context.root[j].is_point()) integers_.push_back(j);
@@ -39,7 +39,7 @@ Neighbourhoods::Neighbourhoods(const SearchContext& context)
 }
 
 // Those that agree go first, in a random order.
-bool Neighbourhoods::fix_integers(std::span<const double> relaxed, Propagator& ranges) {
+bool Neighborhoods::fix_integers(std::span<const double> relaxed, Propagator& ranges) {
   const std::span<const double> incumbent = context_.incumbent.point();
   const auto target = [&](Index j) { return incumbent.empty() ? std::round(relaxed[j]) : incumbent[j]; };
   std::vector<double> ranks(context_.relaxed.variable_count);
@@ -52,8 +52,8 @@ bool Neighbourhoods::fix_integers(std::span<const double> relaxed, Propagator& r
          ranges.propagate();
 }
 
-void Neighbourhoods::explore(std::span<const double> relaxed, std::int64_t search_work,
-                             std::int64_t node_work) {
+void Neighborhoods::explore(std::span<const double> relaxed, std::int64_t search_work,
+                            std::int64_t node_work) {
   const Incumbent& incumbent = context_.incumbent;
   const auto share = [&] {
     return std::max(kSubsearchShare / (1 + fruitless_ / kSubsearchesToHalveShare),
@@ -62,7 +62,7 @@ void Neighbourhoods::explore(std::span<const double> relaxed, std::int64_t searc
   StopWatch& watch = context_.monitor.watch();
   while (static_cast<double>(work_) < share() * static_cast<double>(search_work) && !watch.should_stop() &&
          !context_.monitor.is_satisfied()) {
-    const auto timed = watch.ledger().time(Activity::neighbourhoods);
+    const auto timed = watch.ledger().time(Activity::neighborhoods);
     const double before = incumbent.cutoff();
     // Without a point, a dive that backtracks finds one soonest. Each is longer than the last.
     options_.node_selection = incumbent.exists() ? NodeSelection::best_first : NodeSelection::depth_first;
