@@ -22,7 +22,7 @@ import peers
 import maingo as mg
 
 OPTIONS = {"abs_gap": peers.GAP, "rel_gap": peers.GAP, "progress": False}
-REPEATS = 3  # the fastest counts
+REPEATS = 5  # the fastest counts
 PEER_TIME_LIMIT = 60  # seconds; no instance comes near it
 
 Statement = Callable[[mg.Model, Any, Any], None]
@@ -77,15 +77,18 @@ class Run(NamedTuple):
 
 def timed_batch(state: Statement, count: int, threads: int) -> Run:
     model, table = parametric(state), instances(count)
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        results, cpu = peers.timed(lambda: mg.solve_batch(model, table, threads=threads, **OPTIONS))
-        wall = time.perf_counter() - start
-        times.append((wall, cpu, wall - results.seconds.sum() / threads))
+    start = time.perf_counter()
+    results, cpu = peers.timed(lambda: mg.solve_batch(model, table, threads=threads, **OPTIONS))
+    wall = time.perf_counter() - start
     if set(results.status) != {"optimal"}:
         raise SystemExit(f"{state.__name__}: {results}")
-    return Run(*np.min(times, axis=0) / count, results)
+    return Run(wall / count, cpu / count, (wall - results.seconds.sum() / threads) / count, results)
+
+
+def fastest_batches(state: Statement, count: int) -> list[Run]:
+    """On one thread and on two, in turns, so that a slow spell of the machine meets both."""
+    turns = [[timed_batch(state, count, threads) for threads in (1, 2)] for _ in range(REPEATS)]
+    return [min(runs, key=lambda run: run.wall) for runs in zip(*turns, strict=True)]
 
 
 def peer_seconds(state: Statement, results: mg.BatchResult, budget: float) -> float:
@@ -107,14 +110,14 @@ def print_throughput(count: int, budget: float) -> None:
     has_peer = importlib.util.find_spec("maingopy") is not None and budget > 0
     print("model       nodes  us/solve  overhead, us  two threads  solves/s  maingopy  ratio")
     for state in (camel, waves, himmelblau, bilinear):
-        one, two = timed_batch(state, count, 1), timed_batch(state, count, 2)
+        one, two = fastest_batches(state, count)
         peer = peer_seconds(state, one.results, budget) if has_peer else np.nan
         print(
             f"{state.__name__:10} {one.results.nodes.mean():6.1f} {1e6 * one.cpu:9.1f} "
             f"{1e6 * one.outside:13.2f} {one.wall / two.wall:11.2f}x "
             f"{1 / one.cpu:9.0f} {1 / peer:9.1f} {peer / one.cpu:5.0f}x"
         )
-    print(f"a trivial instance, set-up and all: {1e6 * timed_batch(trivial, count, 1).cpu:.1f} us")
+    print(f"a trivial instance, set-up and all: {1e6 * fastest_batches(trivial, count)[0].cpu:.1f} us")
 
 
 def kilobytes(field: str) -> int:

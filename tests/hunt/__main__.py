@@ -8,6 +8,8 @@ import time
 from hunt.generator import generate
 from hunt.trial import Fault, Hunt
 
+PATIENCE = 300  # seconds for one seed; then the stacks show who hangs
+
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m hunt", description=__doc__)
@@ -21,6 +23,7 @@ def main():
         print(generate(arguments.first))
     hunt, faults = Hunt(arguments.variations, arguments.scip), 0
     for seed in range(arguments.first, arguments.first + arguments.count):
+        faulthandler.dump_traceback_later(PATIENCE, exit=True)
         try:
             hunt.examine(seed)
         except Fault as fault:
