@@ -1,6 +1,13 @@
+import signal
+
 import pytest
 
 import maingo as mg
+
+
+def pytest_configure():
+    # A shell starts its background jobs with Ctrl-C ignored, and tests that send it would wait for ever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
