@@ -22,11 +22,12 @@ import maingo as mg
 from hard_models import cut, waves
 
 EMPTY_TASKS = 50
+REPEATS = 3  # of each threaded solve; the fastest counts
 
 THREAD_CASES = {
-    "waves, 5 variables": lambda: waves(5),
+    "waves, 6 variables": lambda: waves(6),
     "maximum cut, 24 binaries": lambda: cut(24),
-    "Matern 6 inputs, 300 points": lambda: gaussian_process(6, 300),
+    "Matern 6 inputs, 500 points": lambda: gaussian_process(6, 500),
     "tanh 8-40-40-1": lambda: network([8, 40, 40]),
 }
 
@@ -75,7 +76,8 @@ def threads() -> None:
     print_heading("threads")
     for name, build in THREAD_CASES.items():
         model = build()
-        print_row(name, model.solve(), model.solve(threads=2))
+        turns = [(model.solve(), model.solve(threads=2)) for _ in range(REPEATS)]
+        print_row(name, *(min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)))
 
 
 def solve_on_dask(model: mg.Model) -> mg.Result:
@@ -104,19 +106,19 @@ def solve_on_dask(model: mg.Model) -> mg.Result:
 
 
 def dask() -> None:
-    model = waves(6)
+    model = waves(7)
     shared = solve_on_dask(model)
     print_heading("Dask workers")
-    print_row("waves, 6 variables", model.solve(), shared)
+    print_row("waves, 7 variables", model.solve(), shared)
 
 
 def kill() -> None:
-    expected = waves(5).solve()
+    expected = waves(6).solve()
     print(f"\nuninterrupted: {expected.objective:.9f} in {expected.nodes:,} nodes")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "search"
         script = (
-            "from hard_models import waves; model = waves(5); print(flush=True); "
+            "from hard_models import waves; model = waves(6); print(flush=True); "
             f"model.solve(checkpoint={str(path)!r}, checkpoint_interval=0, threads=2)"
         )
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
@@ -128,9 +130,9 @@ def kill() -> None:
                 time.sleep(share * expected.seconds)
                 run.kill()
             print(
-                f"exit code {run.returncode}, bound {waves(5).solve(checkpoint=path, node_limit=0).bound:.3f}"
+                f"exit code {run.returncode}, bound {waves(6).solve(checkpoint=path, node_limit=0).bound:.3f}"
             )
-        resumed = waves(5).solve(checkpoint=path)
+        resumed = waves(6).solve(checkpoint=path)
     check_agreement(expected, resumed)
     print(f"resumed: {resumed.objective:.9f} in {resumed.nodes:,} more nodes")
 

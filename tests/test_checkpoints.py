@@ -52,7 +52,7 @@ def assert_refused(model, path, message, **options):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize(("build", "size"), [(waves, 4), (cut, 18)])
+@pytest.mark.parametrize(("build", "size"), [(waves, 5), (cut, 18)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_search_in_many_parts_reaches_the_optimum_without_starting_over(path, build, size, threads):
     optimum = solved(build, size)
@@ -103,7 +103,7 @@ def test_killed_run_resumes_to_the_same_optimum(path, threads):
 import os, time
 from hard_models import waves
 def hang(): os.path.exists({str(path)!r}) and (print(flush=True), time.sleep(600))
-waves(5).solve(checkpoint={str(path)!r}, checkpoint_interval=0.02, threads={threads}, should_stop=hang)
+waves(6).solve(checkpoint={str(path)!r}, checkpoint_interval=0.02, threads={threads}, should_stop=hang)
 """
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen([sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE) as child:
@@ -112,7 +112,7 @@ waves(5).solve(checkpoint={str(path)!r}, checkpoint_interval=0.02, threads={thre
     assert child.returncode == -signal.SIGKILL
     assert load(path).nodes
     path.with_name(path.name + ".partial-123").write_bytes(MAGIC)  # as a kill during a save leaves
-    assert_same_optimum(waves(5).solve(checkpoint=path), solved(waves, 5))
+    assert_same_optimum(waves(6).solve(checkpoint=path), solved(waves, 6))
     assert list(path.parent.iterdir()) == [path]
 
 

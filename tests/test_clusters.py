@@ -65,18 +65,18 @@ def test_dask_workers_share_the_tree(client, tmp_path):
         (tmp_path / str(os.getpid())).touch()
         return search_subtrees(*arguments)
 
-    result = waves(5).solve(executor=Watched(client, noting))
-    assert_same_optimum(result, solved(waves, 5))
+    result = waves(6).solve(executor=Watched(client, noting))
+    assert_same_optimum(result, solved(waves, 6))
     assert {int(file.name) for file in tmp_path.iterdir()} == set(client.run(os.getpid).values())
 
 
 def test_parameters_and_external_lambdas_reach_dask_workers(client):
-    model = waves(5)
+    model = waves(6)
     square = mg.UnivariateFunction(lambda x: x * x, lambda x: 2 * x, "convex")
     model.constrain(square(model.variables[0]) <= model.parameter("reach", 0.0))
-    result = model.solve(executor=client, parameters={"reach": 9}, node_limit=solved(waves, 5).nodes // 3)
-    assert (result.status, result.nodes) == ("node_limit", solved(waves, 5).nodes // 3)
-    assert_valid_bound(result, solved(waves, 5))
+    result = model.solve(executor=client, parameters={"reach": 9}, node_limit=solved(waves, 6).nodes // 3)
+    assert (result.status, result.nodes) == ("node_limit", solved(waves, 6).nodes // 3)
+    assert_valid_bound(result, solved(waves, 6))
 
 
 def test_killed_dask_worker_costs_no_subtree(client, tmp_path):
@@ -89,8 +89,8 @@ def test_killed_dask_worker_costs_no_subtree(client, tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         return answer
 
-    optimum = solved(waves, 5)
-    result = waves(5).solve(executor=Watched(client, dying_once), nlp_solver="none")
+    optimum = solved(waves, 6)
+    result = waves(6).solve(executor=Watched(client, dying_once), nlp_solver="none")
     assert marker.exists()
     assert_same_optimum(result, optimum)
 
@@ -99,8 +99,8 @@ def test_closed_dask_client_costs_no_subtree(client):
     own = type(client)(client.scheduler.address, set_as_default=False)
     watched = Watched(own, lambda number, *arguments: search_subtrees(*arguments))
     with pytest.warns(RuntimeWarning, match="lost a task"):
-        result = waves(5).solve(executor=watched, should_stop=lambda: watched.count and own.close() and False)
-    assert_same_optimum(result, solved(waves, 5))
+        result = waves(6).solve(executor=watched, should_stop=lambda: watched.count and own.close() and False)
+    assert_same_optimum(result, solved(waves, 6))
 
 
 def test_lost_tasks_run_here():
@@ -118,7 +118,7 @@ def test_lost_tasks_run_here():
 
 
 def test_stop_recalls_the_tasks_under_way_and_saves_their_nodes(tmp_path):
-    path, optimum = tmp_path / "search", solved(waves, 5)
+    path, optimum = tmp_path / "search", solved(waves, 6)
     executor = Inline(lambda number, future: True)  # no task ever ends
     saves = []
 
@@ -128,12 +128,12 @@ def test_stop_recalls_the_tasks_under_way_and_saves_their_nodes(tmp_path):
         return len(saves) == 3
 
     options = {"checkpoint": path, "checkpoint_interval": 0, "nlp_solver": "none"}
-    stopped = waves(5).solve(executor=executor, should_stop=should_stop, **options)
+    stopped = waves(6).solve(executor=executor, should_stop=should_stop, **options)
     assert stopped.status == "interrupted"
     assert all(future.cancelled() for future in executor.futures)
     assert (len(saves[-1].nodes), saves[-1].bound) == (len(load(path).nodes), stopped.bound)
     assert_valid_bound(stopped, optimum)
-    assert_same_optimum(waves(5).solve(executor=Inline(), checkpoint=path), optimum)
+    assert_same_optimum(waves(6).solve(executor=Inline(), checkpoint=path), optimum)
 
 
 def test_limits_end_a_search_whose_tasks_never_return():
@@ -147,7 +147,7 @@ def test_limits_end_a_search_whose_tasks_never_return():
 
 def test_infeasibility_is_proven_across_tasks():
     executor = Inline()
-    model = waves_below(5, solved(waves, 5).objective - 0.5)
+    model = waves_below(6, solved(waves, 6).objective - 4)
     assert model.solve(executor=executor).status == "infeasible"
     assert executor.futures
 
@@ -164,7 +164,7 @@ def test_error_of_a_task_reaches_the_caller():
         return True
 
     with pytest.raises(ModuleNotFoundError):
-        waves(6).solve(executor=Inline(fail))
+        waves(7).solve(executor=Inline(fail))
 
 
 def test_bad_executor_or_model_is_refused_at_once():

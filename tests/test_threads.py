@@ -39,13 +39,13 @@ class Square:
         return x * x
 
     def model(self):
-        model = waves(4)
+        model = waves(5)
         square = mg.UnivariateFunction(self, lambda x: 2 * x, "convex")
         model.constrain(square(model.variables[0] + model.variables[1]) <= 9)
         return model
 
 
-@pytest.mark.parametrize(("build", "size"), [(waves, 4), (cut, 18)])
+@pytest.mark.parametrize(("build", "size"), [(waves, 5), (cut, 18)])
 @pytest.mark.parametrize("threads", [2, 3, 1000])
 def test_threads_find_the_same_optimum_and_repeat_exactly(build, size, threads):
     first, second = (build(size).solve(threads=threads) for _ in range(2))
@@ -55,26 +55,26 @@ def test_threads_find_the_same_optimum_and_repeat_exactly(build, size, threads):
 
 @pytest.mark.parametrize("selection", ["best_first", "depth_first", "breadth_first"])
 def test_no_thread_loses_the_optimum_without_local_searches(selection):
-    optimum = solved(waves, 4)
-    result = waves(4).solve(threads=3, nlp_solver="none", node_selection=selection, debug_point=optimum.x)
+    optimum = solved(waves, 5)
+    result = waves(5).solve(threads=3, nlp_solver="none", node_selection=selection, debug_point=optimum.x)
     assert_same_optimum(result, optimum)
 
 
 def test_callbacks_and_checkpoints_do_not_change_the_search(tmp_path):
-    watched = waves(4).solve(
+    watched = waves(5).solve(
         threads=2, on_progress=lambda _: None, checkpoint=tmp_path / "search", checkpoint_interval=0
     )
-    assert summary(watched) == summary(waves(4).solve(threads=2))
+    assert summary(watched) == summary(waves(5).solve(threads=2))
 
 
-@pytest.mark.parametrize("limit", [0, 1, 700, 701])
+@pytest.mark.parametrize("limit", [0, 1, 7000, 7001])
 def test_node_limit_is_met_exactly(limit):
     result = waves(5).solve(threads=3, node_limit=limit)
     assert (result.status, result.nodes) == ("node_limit", limit)
 
 
 def test_limits_and_targets_hold_for_the_whole_tree():
-    model, optimum = waves(4), solved(waves, 4)
+    model, optimum = waves(5), solved(waves, 5)
     full = model.solve(threads=2, memory_limit=0.02)
     assert full.status == "memory_limit"
     assert_valid_bound(full, optimum)
@@ -86,7 +86,7 @@ def test_limits_and_targets_hold_for_the_whole_tree():
 
 
 def test_infeasible_and_unproven_models_keep_their_status():
-    assert waves_below(4, solved(waves, 4).objective - 0.01).solve(threads=2).status == "infeasible"
+    assert waves_below(5, solved(waves, 5).objective - 0.01).solve(threads=2).status == "infeasible"
     result = endless_slope(2).solve(threads=2)
     assert (result.status, result.bound, result.unbounded_variables) == ("unproven", -math.inf, ["far"])
 
@@ -103,10 +103,10 @@ def test_callbacks_and_the_local_solver_stay_on_the_calling_thread():
         callers.add(threading.get_ident())
         bounds.append(progress.bound)
 
-    result = waves(4).solve(
+    result = waves(5).solve(
         threads=3, nlp_solver=Idle(), on_progress=note, should_stop=lambda: callers.add(threading.get_ident())
     )
-    assert_same_optimum(result, solved(waves, 4))
+    assert_same_optimum(result, solved(waves, 5))
     assert callers == {threading.get_ident()}
     assert len(bounds) > 1
     assert bounds == sorted(bounds)
@@ -115,9 +115,9 @@ def test_callbacks_and_the_local_solver_stay_on_the_calling_thread():
 
 def test_external_function_runs_on_every_thread():
     square = Square()
-    result = square.model().solve(threads=2, node_limit=600)
+    result = square.model().solve(threads=2, node_limit=3000)
     assert len(square.threads) == 2
-    assert summary(result) == summary(square.model().solve(threads=2, node_limit=600))
+    assert summary(result) == summary(square.model().solve(threads=2, node_limit=3000))
 
 
 def test_exception_on_another_thread_reaches_the_caller():
@@ -151,7 +151,7 @@ def test_ctrl_c_stops_every_thread_and_keeps_the_result():
 
 
 def test_solves_of_one_model_in_python_threads_do_not_disturb_each_other():
-    model = waves(4)
+    model = waves(5)
     counts = [1, 2, 1, 2]
     with ThreadPoolExecutor(len(counts)) as pool:
         together = list(pool.map(lambda threads: summary(model.solve(threads=threads)), counts))

@@ -1,5 +1,7 @@
 // Ranges, cuts and Taylor models of random graphs against sampled points. The judge is the interval value at
 // the point, which is a few roundings wide.
+#include <array>
+#include <numbers>
 #include <vector>
 
 #include "harness.hpp"
@@ -151,6 +153,39 @@ TEST(taylor_models_enclose_the_function_on_every_instruction_set) {
     }
   });
   CHECK(tight > trials(1500) / 4, tight);
+}
+
+TEST(taylor_models_of_waves_hold_at_any_phase_width_and_distance) {
+  for (const bool is_sine : {true, false}) {
+    Random random(6);
+    RandomModel built(random, false);
+    built.add_variable(-kInfinity, kInfinity, false);
+    const Expr x = built.model.variables()[0];
+    built.model.minimize(is_sine ? sin(x) : cos(x));
+    const Tape tape = compile(built.problem(), 0);
+    const TaylorPlan plan = TaylorPlan::of(tape).value();
+    for (int trial = 0; trial < trials(6000); ++trial) {
+      const auto set =
+          std::array{InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512}[trial % 3];
+      if (!is_supported(set)) continue;
+      double start = random.sign() * std::pow(10, random.uniform(-2, 5.5));
+      if (random.chance(0.3)) start = std::round(start) * std::numbers::pi / 2;
+      const double width = std::pow(10, random.chance(0.7) ? random.uniform(-1, 1) : random.uniform(-12, 0));
+      const Interval range = hull(start, start + random.sign() * width);
+      TaylorBox box;
+      box.ranges[0] = range;
+      TaylorSweep(plan, set).run({&box, 1}, tape.known_ranges);
+      const TaylorModel& model = box.models[0];
+      CHECK(model.remainder < 0.01 * std::pow(width, 3) + 1e-12 * (1 + std::abs(start)), start, width);
+      for (int k = 0; k < 20; ++k) {
+        const double at = random.member(range);
+        const Interval value = Interval::around(is_sine ? std::sin(at) : std::cos(at), kEpsilon);
+        const Interval t = box.radius[0] == 0 ? 0 : (Interval(at) - box.middle[0]) / box.radius[0];
+        CHECK(meet(model.range, value), start, width);
+        CHECK(meet(polynomial(model, {t}) + Interval::around(0, model.remainder), value), start, width);
+      }
+    }
+  }
 }
 
 TEST(a_quadratic_keeps_every_point_below_the_level) {

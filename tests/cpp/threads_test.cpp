@@ -53,7 +53,7 @@ TEST(threads_of_a_team_run_each_job_once_in_rounds_of_any_size) {
 }
 
 TEST(threads_keep_the_optimum_and_repeat_exactly_in_each_space) {
-  const Model model = waves(4);
+  const Model model = waves(5);
   const Result alone = model.solve();
   for (const Switch lifting : {Switch::on, Switch::off}) {
     Options options = on_threads(3);
@@ -78,13 +78,13 @@ TEST(threads_race_and_search_neighborhoods_repeatably) {
 }
 
 TEST(threads_stop_on_request_and_save_a_checkpoint_that_resumes) {
-  const Model model = waves(4);
+  const Model model = waves(6);
   const std::filesystem::path path =
       std::filesystem::temp_directory_path() / ("maingo-test-" + std::to_string(std::random_device()()));
   Options options = on_threads(3);
   options.checkpoint = path.string();
   options.checkpoint_interval = 0;
-  options.node_limit = 300;
+  options.node_limit = 3000;
   const Status limited = model.solve(options).status;
   options.node_limit.reset();
   options.should_stop = [] { return true; };

@@ -58,3 +58,33 @@ inline Vec log(Vec x) {
 
 // Absolute error below 6.
 inline Vec tanh(Vec x) { return 1 - 2 / (exp(2 * x) + 1); }
+
+inline constexpr double kHalfPiHigh = 0x1.921fb544p0;  // 33 bits, so its multiples are exact
+inline constexpr double kHalfPiLow = 0x1.0b4611a626331p-34;
+inline constexpr double kLargestAngle = 1e5;
+
+struct WavePoint {
+  Vec value;
+  Vec slope;
+};
+
+// The sine of x + phase pi / 2, and its derivative. Absolute errors below 4 for |x| <= kLargestAngle. With
+// x = k pi / 2 + r and |r| <= 0.79, the Taylor series of degrees 17 and 16 err by 3e-18.
+inline WavePoint wave(Vec x, int phase) {
+  const Vec shifted = mul_add(x, splat(2 / std::numbers::pi), splat(kWholeShift));
+  const Vec k = shifted - kWholeShift;
+  const Vec r = mul_add(k, splat(-kHalfPiLow), mul_add(k, splat(-kHalfPiHigh), x));
+  const Vec r2 = r * r;
+  Vec sine = splat(1);
+  Vec cosine = splat(1);
+#pragma GCC unroll 8
+  for (int power = 16; power > 0; power -= 2) {
+    sine = mul_add(sine, r2 * (-1. / (power * (power + 1))), splat(1));
+    cosine = mul_add(cosine, r2 * (-1. / (power * (power - 1))), splat(1));
+  }
+  sine *= r;
+  const Bits quadrant = (to_bits(shifted) & 3) + phase;
+  const Bits is_odd = (quadrant & 1) != 0;
+  const Vec sign = (quadrant & 2) != 0 ? splat(-1) : splat(1);
+  return {sign * (is_odd ? cosine : sine), sign * (is_odd ? -sine : cosine)};
+}

@@ -194,6 +194,43 @@ inline Bits fit_tanh(const Span& x, Fit& fit) {
   return Bits{};
 }
 
+// sin(x + phase pi / 2). Its third derivative is minus its slope, and its fourth is itself.
+inline Bits fit_wave(const Span& x, int phase, Fit& fit) {
+  constexpr double kValueError = 8 * kEpsilon;
+  constexpr double kTurnsPerRadian = 0.5 / std::numbers::pi;
+  const WavePoint first = wave(x.lower, phase);
+  const WavePoint last = wave(x.upper, phase);
+  fit.first = first.value;
+  fit.middle = wave(x.middle, phase).value;
+  fit.last = last.value;
+  finish_one_sided(fit, x, first.slope, last.slope, splat(kValueError / kEpsilon));
+
+  // Whether the range may hold a point that lies this share of a period after a rising zero.
+  const auto meets = [&](double share) {
+    const Vec turns = mul_add(x.middle, splat(kTurnsPerRadian), splat(0.25 * phase - share));
+    return abs(turns - ((turns + kWholeShift) - kWholeShift)) <= kTurnsPerRadian * x.radius + 1e-10;
+  };
+  fit.lower = meets(0.75) ? splat(-1) : max(fit.lower, splat(-1));
+  fit.upper = meets(0.25) ? splat(1) : min(fit.upper, splat(1));
+  fit.noise = 8 * kValueError * (1 + abs(x.lower) + abs(x.upper));
+
+  // Across a zero the function is neither convex nor concave, and its slope peaks.
+  const Bits rises = meets(0);
+  const Bits falls = meets(0.5);
+  const Bits turns = rises | falls;
+  const Vec scale = x.radius * x.radius * x.radius * (-1. / 6);
+  const Vec least_cubic = scale * ((rises ? splat(1) : max(first.slope, last.slope)) + 1e-12);
+  const Vec most_cubic = scale * ((falls ? splat(-1) : min(first.slope, last.slope)) - 1e-12);
+  fit.least_cubic = turns ? least_cubic : fit.least_cubic;
+  fit.most_cubic = turns ? most_cubic : fit.most_cubic;
+  const Vec chord = 0.5 * (fit.first + fit.last);
+  const Vec sag = chord - fit.middle;
+  const Vec band_error = 0.5 * abs(sag) + kCubicPeak * max(-least_cubic, most_cubic) + 4 * fit.noise;
+  fit.band_level = turns ? chord - 0.5 * sag : fit.band_level;
+  fit.band_error = turns ? band_error : fit.band_error;
+  return x.lower < -kLargestAngle || x.upper > kLargestAngle;
+}
+
 inline void fit_lanes_singly(const Function& function, const Span& x, Bits lanes, Fit& fit) {
   for (std::size_t lane = 0; lane < kWidth; ++lane) {
     if (lanes[lane] == 0) continue;
@@ -221,6 +258,8 @@ inline void fit_step(const TaylorPlan::Step& step, const Span& x, Bits live, Fit
     case Rule::log: irregular = fit_log(x, fit); break;
     case Rule::xlogx: irregular = fit_xlogx(x, fit); break;
     case Rule::tanh: irregular = fit_tanh(x, fit); break;
+    case Rule::sin: irregular = fit_wave(x, 0, fit); break;
+    case Rule::cos: irregular = fit_wave(x, 1, fit); break;
     case Rule::matern32: irregular = fit_matern<3>(x, fit); break;
     case Rule::matern52: irregular = fit_matern<5>(x, fit); break;
     case Rule::whole_power: irregular = fit_power(x, step.constant, true, fit); break;

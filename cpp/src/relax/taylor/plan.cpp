@@ -22,10 +22,12 @@ constexpr std::size_t kMostStorage = 4'000'000;  // vectors
 constexpr double kLargestVectorExponent = 32;
 
 void choose_rule(const Function& function, Step& step) {
-  constexpr std::array<std::pair<std::string_view, Rule>, 6> kNamedRules{{{"exp", Rule::exp},
+  constexpr std::array<std::pair<std::string_view, Rule>, 8> kNamedRules{{{"exp", Rule::exp},
                                                                           {"log", Rule::log},
                                                                           {"xlogx", Rule::xlogx},
                                                                           {"tanh", Rule::tanh},
+                                                                          {"sin", Rule::sin},
+                                                                          {"cos", Rule::cos},
                                                                           {"matern32", Rule::matern32},
                                                                           {"matern52", Rule::matern52}}};
   step.rule = Rule::other;

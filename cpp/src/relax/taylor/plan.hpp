@@ -47,6 +47,8 @@ struct TaylorPlan : TaylorFields {
     log,
     xlogx,
     tanh,
+    sin,
+    cos,
     matern32,
     matern52,
     whole_power,

@@ -121,7 +121,7 @@ void Heuristics::try_start() {
   if (options_.root_starts != 0) search_from(candidate_, options_.root_nlp_iterations);
 }
 
-void Heuristics::at_root(std::span<const double> relaxed, double bound) {
+void Heuristics::at_root(std::span<const double> relaxed, double bound, bool is_tree_cheap) {
   try_point(relaxed);
   if (std::exchange(has_started_, true)) return;
   try_start();
@@ -131,8 +131,8 @@ void Heuristics::at_root(std::span<const double> relaxed, double bound) {
   const std::int64_t starts = options_.root_starts.value_or(
       std::clamp<std::int64_t>(kStartsPerVariable * tape_.variable_count, 1, kMostDefaultStarts));
   for (std::int64_t k = 0; k < starts && !watch_.should_stop(); ++k) {
-    const bool is_enough =
-        incumbent_.prunes(bound) || work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint);
+    const bool is_enough = incumbent_.prunes(bound) || (is_tree_cheap && incumbent_.exists()) ||
+                           work() > (incumbent_.exists() ? kRootWork : kRootWorkWithoutPoint);
     if (!options_.root_starts && k > 0 && is_enough) break;
     if (k == 0) {
       search_from(relaxed, options_.root_nlp_iterations);

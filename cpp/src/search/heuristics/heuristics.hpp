@@ -22,8 +22,9 @@ class Heuristics {
              const Options& options, const Propagator::State& root, Incumbent& incumbent, StopWatch& watch);
 
   // The multistart. It begins with the user's starting values and the solution of the root's relaxation.
-  // By default it ends once the root's bound shows that nothing is left to find.
-  void at_root(std::span<const double> relaxed, double bound);
+  // By default it ends once the root's bound shows that nothing is left to find, or at the first point if
+  // the tree finds better ones for less.
+  void at_root(std::span<const double> relaxed, double bound, bool is_tree_cheap);
 
   // Tries the solution of a node's relaxation, and searches locally from it if the budget allows.
   void at_node(std::span<const double> relaxed, std::int64_t search_work);

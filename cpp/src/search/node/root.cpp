@@ -36,7 +36,9 @@ double Root::process(Bounder& bounder) {
   raise_bound(bound);
   if (!incumbent_.prunes(bound)) {
     relaxed_point_.assign(bounder.point().begin(), bounder.point().end());
-    if (!context_.monitor.is_stopped()) context_.heuristics.at_root(relaxed_point_, bound);
+    if (!context_.monitor.is_stopped())
+      context_.heuristics.at_root(relaxed_point_, bound,
+                                  is_tiny(context_.relaxed, state_.ranges, context_.options));
     if (!context_.monitor.is_satisfied() && !context_.monitor.is_stopped())
       bound = strengthen(bounder, bound);
   }

@@ -7,8 +7,10 @@
 namespace maingo::detail {
 namespace {
 
-// Moving a node is serial work, so only this part of a round's nodes is mixed, over all searches.
-constexpr std::size_t kProcessedPerMixedNode = 8;
+// Moving a node is serial work, so only this part of a round's nodes is mixed, over all searches, and less
+// where nodes cost little more than their move.
+constexpr std::int64_t kProcessedPerMixedNode = 8;
+constexpr std::int64_t kWorkPerMixedNode = 100'000;
 constexpr std::size_t kFewestMixedNodes = 2;
 
 // A smaller surplus is not worth the move.
@@ -45,9 +47,12 @@ void move_nodes(Search& giver, Search& taker, std::size_t count) {
 
 }  // namespace
 
-void rebalance(Searches searches, std::size_t round_nodes) {
+void rebalance(Searches searches, std::int64_t round_work, std::int64_t node_work) {
   if (searches.size() < 2) return;
-  mix(searches, std::max(kFewestMixedNodes, round_nodes / (kProcessedPerMixedNode * searches.size())));
+  const auto round_nodes = static_cast<std::size_t>(round_work / node_work);
+  const auto mixed =
+      static_cast<std::size_t>(round_work / std::max(kProcessedPerMixedNode * node_work, kWorkPerMixedNode));
+  mix(searches, std::max(kFewestMixedNodes, mixed / searches.size()));
   for (const auto& search : searches) {
     const std::size_t open = search->open_count();
     if (open >= round_nodes) continue;

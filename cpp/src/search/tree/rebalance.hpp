@@ -8,7 +8,8 @@
 
 namespace maingo::detail {
 
-// `round_nodes` is about how many nodes each search will process before the next call.
-void rebalance(std::span<const std::unique_ptr<Search>> searches, std::size_t round_nodes);
+// `round_work` is about how much each search will do before the next call.
+void rebalance(std::span<const std::unique_ptr<Search>> searches, std::int64_t round_work,
+               std::int64_t node_work);
 
 }  // namespace maingo::detail

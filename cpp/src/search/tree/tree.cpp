@@ -37,7 +37,7 @@ std::optional<Status> Tree::run_round(bool may_recruit) {
   if (const auto reason = check_limits()) return reason;
   const bool has_newcomers = may_recruit && recruit();
   const std::int64_t node_work = first().node_work() + 1;
-  rebalance(searches_, static_cast<std::size_t>(round_work(node_work) / node_work));
+  rebalance(searches_, round_work(node_work), node_work);
   std::int64_t budget = round_work(node_work);
   for (const auto& search : searches_) {
     budget = std::min(
