@@ -147,7 +147,7 @@ def test_limits_end_a_search_whose_tasks_never_return():
 
 def test_infeasibility_is_proven_across_tasks():
     executor = Inline()
-    model = waves_below(6, solved(waves, 6).objective - 4)
+    model = waves_below(6, solved(waves, 6).objective - 2.5)
     assert model.solve(executor=executor).status == "infeasible"
     assert executor.futures
 

@@ -92,6 +92,18 @@ def blending():
     return m
 
 
+def odd_rings(add=mg.Model.binary):
+    m = mg.Model()
+    side = add(m, "side", shape=(SIZE, 3))
+    next_side = np.roll(side, 1, axis=0)
+    m.minimize(-sum(weights(1, 2) @ (side + next_side - 2 * side * next_side)))
+    return m
+
+
+def continuous_odd_rings():
+    return odd_rings(lambda m, name, shape: m.continuous(name, 0, 1, shape=shape))
+
+
 @pytest.mark.parametrize(
     ("build", "option", "others"),
     [
@@ -103,6 +115,8 @@ def blending():
         (rotated_cones, "presolve", {}),
         (queues, "presolve", {}),
         (blending, "presolve", {}),
+        (odd_rings, "integer_cuts", {"binary_probing": False}),
+        (continuous_odd_rings, "integer_cuts", {}),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
@@ -114,6 +128,31 @@ def test_structure_closes_most_of_the_root_gap(build, option, others):
     )
     assert -1e-6 <= using < 0.5 * without
     assert build().solve(node_limit=300, **{option: False}).objective >= solved.bound - 1e-5
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cycle_cuts_keep_the_best_corner(seed):
+    random, size = np.random.default_rng(seed), 13
+    edges = np.triu(
+        random.integers(-9, 10, (size, size)) * (random.random((size, size)) < 0.2 + seed / 50), 1
+    )
+    linear = random.integers(-2, 3, size) - (edges + edges.T).sum(axis=0) / 2
+    corners = np.array(list(itertools.product([0, 1], repeat=size)))
+    values = ((corners @ edges) * corners).sum(axis=1) + corners @ linear
+    m = mg.Model()
+    x = [m.binary(f"x{j}") if (j + seed) % 5 else m.continuous(f"x{j}", 0, 1) for j in range(size)]
+    m.minimize(linear @ x + sum(float(edges[i, j]) * x[i] * x[j] for i, j in np.argwhere(edges)))
+    r = m.solve(debug_point=corners[values.argmin()], nlp_solver="none", rel_gap=0)
+    assert r.bound <= values.min() == pytest.approx(r.objective, abs=1e-6)
+
+
+def test_the_first_point_of_an_integer_model_gains_by_no_single_step():
+    m = mg.Model()
+    n = m.integer("n", -3, 3, shape=20)
+    m.minimize(mg.sin(np.random.default_rng(0).normal(size=(30, 20)) @ n).sum())
+    r = m.solve(node_limit=1)
+    steps = np.concatenate([np.eye(20), -np.eye(20)])
+    assert r.objective <= min(m.evaluate(x).objective for x in np.clip(r.x + steps, -3, 3)) + 1e-9
 
 
 def test_decimal_weights_close_the_gap_to_the_next_value():

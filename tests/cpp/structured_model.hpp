@@ -12,7 +12,7 @@ class StructuredModel {
  public:
   explicit StructuredModel(Random& random) : random_(random) {
     while (point.size() < 14) {
-      switch (random.below(8)) {
+      switch (random.below(9)) {
         case 0: add_semicontinuous(); break;
         case 1: add_discrete(); break;
         case 2: add_big_m(); break;
@@ -20,6 +20,7 @@ class StructuredModel {
         case 4: add_cone(); break;
         case 5: add_fraction(); break;
         case 6: add_blend(); break;
+        case 7: add_cycles(); break;
         default: add_knapsack();
       }
     }
@@ -162,6 +163,15 @@ class StructuredModel {
     }
     objective_ += (random_.uniform(-2, 2) * a + random_.uniform(-2, 2) * b - 1) * flow;
     hold_below(a * flow - random_.below(2) * b * flow);
+  }
+
+  void add_cycles() {
+    std::vector<Expr> ends;
+    for (int k = 3 + random_.below(3); k > 0; --k) {
+      const Expr x = random_.chance(0.7) ? add_binary() : add_any(0, random_.chance(0.8) ? 1 : 2);
+      for (const Expr& y : ends) objective_ += random_.uniform(-9, 4) * (x + y - 2 * x * y);
+      ends.push_back(x);
+    }
   }
 
   void add_knapsack() {

@@ -15,7 +15,7 @@ COMMON = ["exp", "log", "sqrt", "sin", "cos", "abs", "tanh", "relu", "maximum", 
 LANDMARKS = [0, 1, -1, 0.5, math.pi / 2]
 TEMPERATURES = [1, 64.848, 300, 514.71, 647.096]
 WHOLE_PARAMETERS = {"degree": range(12), "ramp_degree": [0, 1, 5], "gaussian": [0, 1]}
-FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 3, "linear": 1, "wide": 2}
+FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 3, "linear": 1, "wide": 2, "graph": 1}
 
 
 class Generator:
@@ -48,6 +48,9 @@ class Generator:
         is_integer = self.family == "discrete" or self.chance(0.3 + self.wholeness / 3)
         if is_integer and self.chance(0.5):
             lower, value, upper = 0, self.rng.randrange(2), 1
+        elif self.family == "graph" and self.chance(0.9):
+            is_integer = self.chance(0.6)
+            lower, value, upper = 0, self.rng.randrange(2) if is_integer else self.rng.random(), 1
         else:
             lower = self.rng.choice([0, 0, -self.size(), -self.size(), self.size()])
             upper = lower + self.size() * self.rng.choice([1, 1, 3]) * self.chance(0.98)
@@ -195,6 +198,16 @@ class Generator:
         weights = [(1 + (a != b)) * sum(f[a] * f[b] for f in factors) for a, b in pairs]
         return self.total([self.apply("product", chosen[a], chosen[b]) for a, b in pairs], weights)
 
+    def edges(self):
+        """A cut of a random graph, with its weights of either sign."""
+        pairs = [(a, b) for a in range(len(self.specimen.variables)) for b in range(a) if self.chance(0.6)]
+        nodes, weights = [], []
+        for a, b in pairs:
+            weight = self.number()
+            nodes += [a, b, self.apply("product", a, b)]
+            weights += [weight, weight, -2 * weight]
+        return self.total(nodes, weights) if nodes else None
+
     def monomial(self):
         powers = [self.apply("power", j, numbers=(self.rng.choice(EXPONENTS),)) for j in self.variables()]
         node = powers[0]
@@ -231,6 +244,7 @@ class Generator:
             "quadratic": quadratic,
             "algebraic": algebraic + nested,
             "wide": [*algebraic, *[self.factor] * 6, self.call],
+            "graph": [self.edges, self.edges, self.factor],
             "discrete": library + algebraic,
             "library": library,
         }[self.family]
@@ -303,8 +317,8 @@ class Generator:
             self.sums.append(self.total(members))
 
     def generate(self):
-        count = {"wide": (13, 18), "linear": (2, 8), "quadratic": (2, 6)}.get(self.family, (1, 4))
-        for _ in range(self.rng.randint(*count)):
+        counts = {"wide": (13, 18), "linear": (2, 8), "quadratic": (2, 6), "graph": (4, 9)}
+        for _ in range(self.rng.randint(*counts.get(self.family, (1, 4)))):
             self.add_variable()
         scale = 3 if self.family in ("wide", "linear") else 1
         for _ in range(self.rng.randint(0, scale)):

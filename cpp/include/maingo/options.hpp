@@ -61,7 +61,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(Switch, lifting, Switch::automatic, any, "Give nonlinear terms LP columns of their own; off is the pure reduced space.") \
   X(bool, presolve, true, any, "Substitute variables that equalities define, and rewrite quadratics, monomials, quotients and cones for tighter relaxations.") \
   X(bool, binary_probing, true, any, "Fix each binary both ways at the root, for tighter ranges, smaller big-M coefficients and perspective cuts.") \
-  X(bool, integer_cuts, true, any, "Gomory, rounding and implied-bound cuts at the root.") \
+  X(bool, integer_cuts, true, any, "Gomory, rounding, implied-bound and odd-cycle cuts at the root.") \
   X(bool, neighborhood_search, true, any, "Look for better points by short searches with most integer variables fixed.") \
   X(Switch, taylor_models, Switch::automatic, any, "Second-order bounds, for up to 12 variables; auto runs them while they pay.") \
   X(bool, propagation, true, any, "Propagate constraints and the objective cut-off backward to the variables.") \

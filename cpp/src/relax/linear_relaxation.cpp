@@ -232,6 +232,12 @@ void LinearRelaxation::shed_slack_planes() {
   });
 }
 
+void LinearRelaxation::shed_slack_cuts() {
+  rows_.revise([](const RowOrigin& origin, RowView&) {
+    return origin.lifetime != Lifetime::global || origin.idle_solves <= kMostIdleRounds;
+  });
+}
+
 void LinearRelaxation::locate(std::span<const Interval> ranges, std::span<const double> x) {
   for (std::size_t j = 0; j < x.size(); ++j)
     located_[frontier_.columns()[j]] = ranges[frontier_.columns()[j]].clamp(x[j]);

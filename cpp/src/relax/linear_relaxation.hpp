@@ -59,6 +59,9 @@ class LinearRelaxation {
   // Drops the planes that have been slack for some solves.
   void shed_slack_planes();
 
+  // The same for global cuts.
+  void shed_slack_cuts();
+
   // Adds planes of lifted entries that cut off the LP point x, and returns how many.
   int separate(std::span<const Interval> ranges, std::span<const double> x);
 

@@ -15,7 +15,8 @@ constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
 
 constexpr std::int64_t kMostDefaultStarts = 10;
 constexpr std::int64_t kStartsPerVariable = 3;
-constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only rounding
+constexpr double kNothingToPolish = 1e-12;         // a relative gap that is only rounding
+constexpr std::int64_t kMostStepWork = 5'000'000;  // of one descent, which no stop interrupts
 constexpr std::int64_t kRootWork = 200'000;
 constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
 
@@ -53,15 +54,44 @@ bool Heuristics::try_point(std::span<const double> x) {
     candidate_[j] = tape_.known_ranges[j].clamp(tape_.entries[j].is_integer ? std::round(x[j]) : x[j]) + 0.0;
   }
   trial_work_ += values_.cost();
-  values_.evaluate(candidate_);
-  const auto values = values_.values();
-  const bool is_hopeless = values[tape_.objective] >= incumbent_.objective() ||
-                           std::ranges::any_of(tape_.constraints, [&](const TapeConstraint& constraint) {
-                             const double value = values[constraint.entry];
-                             return !constraint.relaxation_only && std::abs(constraint.bounds.clamp(value) -
-                                                                            value) > 2 * constraint.tolerance;
-                           });
+  const bool is_hopeless = tape_objective(candidate_) >= incumbent_.objective();
   return !is_hopeless && incumbent_.offer(candidate_);
+}
+
+// Infinite if the point clearly violates a constraint.
+double Heuristics::tape_objective(std::span<const double> x) {
+  values_.evaluate(x);
+  const auto values = values_.values();
+  const bool is_violated = std::ranges::any_of(tape_.constraints, [&](const TapeConstraint& constraint) {
+    const double value = values[constraint.entry];
+    return !constraint.relaxation_only &&
+           std::abs(constraint.bounds.clamp(value) - value) > 2 * constraint.tolerance;
+  });
+  return is_violated ? kInfinity : values[tape_.objective];
+}
+
+// The local search where only integers are left: moves one at a time by one, while that pays.
+void Heuristics::descend_by_steps() {
+  double best = tape_objective(start_);
+  if (!std::isfinite(best)) return;
+  const std::int64_t work_limit = step_work_ + kMostStepWork;
+  for (std::size_t j = 0, idle = 0; idle < start_.size() && step_work_ < work_limit;
+       j = (j + 1) % start_.size()) {
+    ++idle;
+    const double from = start_[j];
+    for (const double to : {from - 1, from + 1}) {
+      if (!tape_.entries[j].is_integer || !root_box_[j].contains(to)) continue;
+      start_[j] = to;
+      step_work_ += values_.cost();
+      if (const double objective = tape_objective(start_); objective < best) {
+        best = objective;
+        idle = 0;
+        break;
+      }
+      start_[j] = from;
+    }
+  }
+  try_point(start_);
 }
 
 bool Heuristics::is_integral(std::span<const double> x) const {
@@ -96,10 +126,13 @@ void Heuristics::search_from(std::span<const double> start, std::int64_t iterati
   }
   for (std::size_t j = 0; j < box.size(); ++j) start_[j] = box[j].clamp(start_[j]);
   try_point(start_);
+  const bool is_fixed = std::ranges::all_of(box, &Interval::is_point);
+  if (iterations > 0 && is_fixed && has_integers_ && options_.nlp_solver != NlpSolverChoice::none)
+    descend_by_steps();
   if (iterations > 0 &&
       (has_cheap_gradients_ || options_.nlp_solver != NlpSolverChoice::automatic ||
        options_.make_nlp_solver) &&
-      !watch_.should_stop() && !std::ranges::all_of(box, &Interval::is_point)) {
+      !watch_.should_stop() && !is_fixed) {
     const NlpSolution& solution = local_.solve(box, start_, iterations);
     if (!solution.x.empty()) try_point(solution.x);
   }
@@ -157,7 +190,7 @@ void Heuristics::at_node(std::span<const double> relaxed, std::int64_t search_wo
                  (1 + static_cast<double>(fruitless_searches_) / kSearchesToHalveShare);
   share = std::max(share, incumbent_.exists() ? kLeastShare : kLeastShareWithoutPoint);
   if (integral && has_integers_) share *= 3;  // the assignment is likely to be feasible
-  if (static_cast<double>(local_.work() + rounder_.work()) > share * static_cast<double>(search_work)) return;
+  if (static_cast<double>(work() - trial_work_) > share * static_cast<double>(search_work)) return;
   if (!has_integers_ && searches_ % 3 == 0) {
     search_from_random_point(options_.tree_nlp_iterations);
   } else {

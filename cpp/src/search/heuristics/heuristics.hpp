@@ -32,11 +32,13 @@ class Heuristics {
   // The same whatever the budget.
   void insist(std::span<const double> relaxed);
 
-  std::int64_t work() const { return local_.work() + rounder_.work() + trial_work_; }
+  std::int64_t work() const { return local_.work() + rounder_.work() + trial_work_ + step_work_; }
 
  private:
   void try_start();
   bool try_point(std::span<const double> x);
+  double tape_objective(std::span<const double> x);
+  void descend_by_steps();
   bool is_integral(std::span<const double> x) const;
   bool is_new_assignment(std::span<const Interval> box);
   void search_from(std::span<const double> start, std::int64_t iterations);
@@ -59,6 +61,7 @@ class Heuristics {
   std::vector<double> start_;
   std::vector<std::uint64_t> seen_assignments_;
   std::int64_t trial_work_ = 0;
+  std::int64_t step_work_ = 0;
   std::int64_t searches_ = 0;
   std::int64_t fruitless_searches_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "relax/cycle_cuts.hpp"
 #include "relax/integer_cuts.hpp"
 #include "relax/row_tightening.hpp"
 #include "tighten/binary_probing.hpp"
@@ -19,15 +20,10 @@ constexpr double kObjectiveMargin = 100;
 // A node is bounded again, at most so often, while its duals halve its box.
 constexpr int kMostPasses = 3;
 
-// Rounds of cuts end after `stalls` in a row that each close less than `gain` of the gap.
-struct Patience {
-  int rounds;
-  int stalls;
-  double gain;
-};
 constexpr Patience kAtRoot{300, 10, 0.002};
 constexpr Patience kInTree{20, 2, 0.08};
 constexpr Patience kForIntegerCuts{40, 5, 0.002};
+constexpr Patience kForCycleCuts{100, 3, 0.003};
 
 constexpr int kRoundsBetweenSheddings = 4;
 
@@ -36,7 +32,7 @@ constexpr Patience kInReducedSpace{8, 1, 0.3};
 constexpr double kKelleyBreakEven = 0.3;
 
 constexpr std::int64_t kIntegerCutWork = 10'000'000;  // plus ten times the root's so far
-constexpr double kLeastIntegerCutGain = 0.02;         // of the gap, for the cuts to stay
+constexpr double kLeastGlobalCutGain = 0.02;          // of the gap, for the cuts to stay
 
 }  // namespace
 
@@ -191,32 +187,52 @@ void Bounder::tighten_rows() {
   multipliers_.clear();
 }
 
+// Calls `separate` and bounds the root in turns, until it adds no cut or the cuts stop closing the gap.
+double Bounder::add_global_cuts(double bound, const Patience& patience,
+                                const std::function<int()>& separate) {
+  if (lp_bound_ == -kInfinity) return bound;
+  const auto timed = watch_.ledger().time(Activity::integer_cuts);
+  const double first = lp_bound_;
+  const double gap = std::min(gap_above(first), 1 + std::abs(first));
+  int round = 0;
+  for (int stalls = 0; round < patience.rounds && stalls < patience.stalls; ++round) {
+    const double before = lp_bound_;
+    if (solver_.is_stopped() || !solver_.is_point_feasible() || separate() == 0) break;
+    bound = std::max(bound, this->bound(Visit::nested));
+    if (bound == kInfinity) return bound;
+    stalls = lp_bound_ - before > patience.gain * gap ? 0 : stalls + 1;
+  }
+  if (round == 0) return bound;
+  // Cuts slow every node down, so they stay only if they have closed some of the gap.
+  relaxation_.settle_global_cuts(lp_bound_ - first > kLeastGlobalCutGain * gap);
+  return std::max(bound, this->bound(Visit::nested));
+}
+
+double Bounder::add_cycle_cuts(double bound, const std::function<void()>& before_round) {
+  CycleCuts cycles(tape_, frontier_, ranges_.ranges());
+  if (!cycles.applies()) return bound;
+  return add_global_cuts(bound, kForCycleCuts, [&] {
+    before_round();
+    relaxation_.shed_slack_cuts();
+    const int added = cycles.separate(solver_.point(), relaxation_.rows(), pace_);
+    cycle_work_ = cycles.work();
+    return added;
+  });
+}
+
 double Bounder::add_integer_cuts(double bound) {
   std::vector<bool> is_integer;
   for (const Index entry : frontier_.columns()) is_integer.push_back(tape_.entries[entry].is_integer);
-  if (std::ranges::count(is_integer, true) == 0 || lp_bound_ == -kInfinity) return bound;
-  const auto timed = watch_.ledger().time(Activity::integer_cuts);
+  if (std::ranges::count(is_integer, true) == 0) return bound;
   const TableauRow tableau_row = [this](int column, std::vector<double>& multipliers) {
     return solver_.tableau_row(column, multipliers);
   };
   const std::int64_t work_limit = 11 * work() + kIntegerCutWork;
-  const double first = lp_bound_;
-  const double gap = std::min(gap_above(first), 1 + std::abs(first));
-  int round = 0;
-  for (int stalls = 0; round < kForIntegerCuts.rounds && stalls < kForIntegerCuts.stalls; ++round) {
-    if (work() > work_limit || solver_.is_stopped() || !solver_.is_point_feasible()) break;
-    const double before = lp_bound_;
-    if (separate_integer_cuts(relaxation_.rows(), frontier_, disjunctions_, is_integer, solver_.point(),
-                              tableau_row) == 0)
-      break;
-    bound = std::max(bound, this->bound(Visit::nested));
-    if (bound == kInfinity) return bound;
-    stalls = lp_bound_ - before > kForIntegerCuts.gain * gap ? 0 : stalls + 1;
-  }
-  if (round == 0) return bound;
-  // Cuts slow every node down, so they stay only if they have closed some of the gap.
-  relaxation_.settle_global_cuts(lp_bound_ - first > kLeastIntegerCutGain * gap);
-  return std::max(bound, this->bound(Visit::nested));
+  return add_global_cuts(bound, kForIntegerCuts, [&] {
+    if (work() > work_limit) return 0;
+    return separate_integer_cuts(relaxation_.rows(), frontier_, disjunctions_, is_integer, solver_.point(),
+                                 tableau_row);
+  });
 }
 
 double Bounder::run_obbt(std::int64_t work_budget) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -18,6 +19,13 @@ inline constexpr std::int64_t kUnlimitedWork = 1'000'000'000'000'000'000;
 
 // Where a node lies: a nested one within the last that was bounded, so that the cuts of that still hold.
 enum class Visit : std::uint8_t { root, nested, elsewhere };
+
+// Rounds of cuts end after `stalls` in a row that each close less than `gain` of the gap.
+struct Patience {
+  int rounds;
+  int stalls;
+  double gain;
+};
 
 class Bounder {
  public:
@@ -40,6 +48,10 @@ class Bounder {
   // After bound() at the root: adds rounds of cuts from integrality, and returns the new bound.
   double add_integer_cuts(double bound);
 
+  // The same for cycles of products. These rounds can be long, so the caller may look for points between
+  // them.
+  double add_cycle_cuts(double bound, const std::function<void()>& before_round);
+
   // After bound(): these narrow the node, and return their gain in halvings of a range; +inf if no point is
   // left.
   double run_obbt(std::int64_t work_budget);
@@ -59,7 +71,7 @@ class Bounder {
   LinearRelaxation& relaxation() { return relaxation_; }
 
   std::int64_t work() const {
-    return solver_.work() + relaxation_.work() + linearizer_.work() + ranges_.work();
+    return solver_.work() + relaxation_.work() + linearizer_.work() + ranges_.work() + cycle_work_;
   }
 
   // A guess at the work of a node, from the first LP.
@@ -71,6 +83,7 @@ class Bounder {
   double solve_in_rounds(double bound, bool is_root);
 
   bool wants_kelley_round(int round);
+  double add_global_cuts(double bound, const Patience& patience, const std::function<int()>& separate);
   bool stops_after_sweep();
   double solve();
   double gap_above(double bound) const;
@@ -92,6 +105,7 @@ class Bounder {
   Obbt obbt_;
   Disjunctions disjunctions_;
   Throttle kelley_;
+  std::int64_t cycle_work_ = 0;
   int objective_column_;
   double first_work_ = 0;
   double lp_bound_ = -kInfinity;  // of the last solve, to which the solver's reduced costs belong

@@ -55,6 +55,9 @@ double Root::strengthen(Bounder& bounder, double bound) {
     if (context_.monitor.is_stopped()) return bound;
     bounder.tighten_rows();
     bound = std::max(bound, bounder.bound(Visit::root));
+    if (context_.options.integer_cuts && !incumbent_.prunes(bound))
+      bound = bounder.add_cycle_cuts(bound,
+                                     [&] { context_.heuristics.at_node(bounder.point(), bounder.work()); });
     if (context_.options.integer_cuts && !incumbent_.prunes(bound)) bound = bounder.add_integer_cuts(bound);
   } else if (context_.options.obbt == Switch::automatic &&
              is_tiny(context_.relaxed, state_.ranges, context_.options)) {
