@@ -293,7 +293,7 @@ TEST(damaged_replies_of_a_cluster_are_merged_or_refused) {
     Options options = brief(lifts);
     options.node_limit = 6;
     StopWatch watch(options);
-    const Formulation formulation(problem, tape, options, watch, Widening::thin, Keep::one_optimum);
+    const Formulation formulation(problem, tape, options, watch, Widening::thin);
     Incumbent incumbent(problem, formulation.presolved(), options);
     Monitor monitor(options, incumbent, watch, 1, 0);
     Crew crew(formulation, options, incumbent, monitor, 1);

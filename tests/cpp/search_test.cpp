@@ -54,6 +54,7 @@ const std::vector<Variant>& variants() {
       [](Options& o) { o.propagation = false; },
       [](Options& o) { o.presolve = false; },
       [](Options& o) { o.integer_cuts = false; },
+      [](Options& o) { o.independent_parts = false; },
       [](Options& o) { o.binary_probing = false; },
       [](Options& o) { o.subgradient_tightening = false; },
       [](Options& o) { o.dbbt = false; },
@@ -148,7 +149,7 @@ TEST(probing_and_cones_keep_the_optimum_of_the_plain_search) {
     Options options;
     options.node_limit = 300;
     Options plain = options;
-    plain.presolve = plain.binary_probing = plain.integer_cuts = false;
+    plain.presolve = plain.binary_probing = plain.integer_cuts = plain.independent_parts = false;
     try {
       const Result first = solve_watching(built.model, plain, built.point, built.point);
       for (const NlpSolverChoice solver : {NlpSolverChoice::automatic, NlpSolverChoice::none}) {

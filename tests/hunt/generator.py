@@ -15,7 +15,16 @@ COMMON = ["exp", "log", "sqrt", "sin", "cos", "abs", "tanh", "relu", "maximum", 
 LANDMARKS = [0, 1, -1, 0.5, math.pi / 2]
 TEMPERATURES = [1, 64.848, 300, 514.71, 647.096]
 WHOLE_PARAMETERS = {"degree": range(12), "ramp_degree": [0, 1, 5], "gaussian": [0, 1]}
-FAMILIES = {"library": 9, "algebraic": 5, "discrete": 3, "quadratic": 3, "linear": 1, "wide": 2, "graph": 1}
+FAMILIES = {
+    "library": 9,
+    "algebraic": 5,
+    "discrete": 3,
+    "quadratic": 3,
+    "linear": 1,
+    "wide": 2,
+    "graph": 1,
+    "parts": 2,
+}
 
 
 class Generator:
@@ -27,6 +36,7 @@ class Generator:
         self.wholeness = self.rng.choice([0, 0, 0.9])  # the share of whole weights
         self.specimen = Specimen()
         self.values = []  # at the planted point
+        self.reach = []  # the variables that new terms may use
         self.pool = []  # nodes to build on
         self.sums = []  # of variables, to be shared
 
@@ -112,14 +122,13 @@ class Generator:
         return self.apply("sum", *nodes, numbers=(weights, offset))
 
     def variables(self, most=3):
-        count = len(self.specimen.variables)
-        return self.rng.sample(range(count), self.rng.randint(1, min(most, count)))
+        return self.rng.sample(self.reach, self.rng.randint(1, min(most, len(self.reach))))
 
     def variable(self):
         return self.variables(1)[0]
 
     def binary(self):
-        binaries = [j for j, variable in enumerate(self.specimen.variables) if variable == (0, 1, True)]
+        binaries = [j for j in self.reach if self.specimen.variables[j] == (0, 1, True)]
         return self.rng.choice(binaries) if binaries else None
 
     def pick(self):
@@ -247,6 +256,7 @@ class Generator:
             "graph": [self.edges, self.edges, self.factor],
             "discrete": library + algebraic,
             "library": library,
+            "parts": library + algebraic,
         }[self.family]
         for _ in range(10):
             if (node := self.rng.choice(kinds)()) is not None:
@@ -317,15 +327,30 @@ class Generator:
             self.sums.append(self.total(members))
 
     def generate(self):
-        counts = {"wide": (13, 18), "linear": (2, 8), "quadratic": (2, 6), "graph": (4, 9)}
+        counts = {"wide": (13, 18), "linear": (2, 8), "quadratic": (2, 6), "graph": (4, 9), "parts": (4, 7)}
         for _ in range(self.rng.randint(*counts.get(self.family, (1, 4)))):
             self.add_variable()
+        self.reach = list(self.pool)
+        if self.family == "parts":
+            return self.generate_parts()
         scale = 3 if self.family in ("wide", "linear") else 1
         for _ in range(self.rng.randint(0, scale)):
             self.add_choice_row()
         for _ in range(self.rng.randint(0, 3 * scale)):
             self.add_row()
         self.specimen.objective = self.expression(3 * scale)
+        return self.specimen
+
+    def generate_parts(self):
+        """A sum of objectives over separate variables, each with its own rows."""
+        count, objectives = self.rng.randint(2, 3), []
+        for own in [self.reach[k::count] for k in range(count)]:
+            self.reach, self.pool, self.sums = own, list(own), []
+            for _ in range(self.rng.randint(0, 2)):
+                self.add_row()
+            objectives.append(self.expression(2))
+        total = self.total(objectives, offset=self.number())
+        self.specimen.objective = objectives[0] if total is None else total
         return self.specimen
 
 

@@ -15,6 +15,7 @@ TECHNIQUES = {
     "propagation": [False],
     "presolve": [False],
     "integer_cuts": [False],
+    "independent_parts": [False],
     "binary_probing": [False],
     "subgradient_tightening": [False],
     "dbbt": [False],

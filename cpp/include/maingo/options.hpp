@@ -60,6 +60,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(bool, subgradient_tightening, true, any, "Narrow the range of each intermediate with its own relaxations.") \
   X(Switch, lifting, Switch::automatic, any, "Give nonlinear terms LP columns of their own; off is the pure reduced space.") \
   X(bool, presolve, true, any, "Substitute variables that equalities define, and rewrite quadratics, monomials, quotients and cones for tighter relaxations.") \
+  X(bool, independent_parts, true, any, "Also solve the parts of a model that share no variable one by one.") \
   X(bool, binary_probing, true, any, "Fix each binary both ways at the root, for tighter ranges, smaller big-M coefficients and perspective cuts.") \
   X(bool, integer_cuts, true, any, "Gomory, rounding, implied-bound and odd-cycle cuts at the root.") \
   X(bool, neighborhood_search, true, any, "Look for better points by short searches with most integer variables fixed.") \

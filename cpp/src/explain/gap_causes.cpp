@@ -150,7 +150,7 @@ GapCauses find_gap_causes(const Problem& problem, std::span<const Interval> box,
   try {
     const Tape tape = compile(problem, options.feasibility_tol, watch.pace());
     for (const Widening widening : {Widening::thin, Widening::full}) {
-      const Formulation formulation(problem, tape, options, watch, widening, Keep::every_optimum);
+      const Formulation formulation(problem, tape, options, watch, widening);
       if (formulation.is_empty()) continue;
       Incumbent incumbent(problem, formulation.presolved(), options);
       Monitor monitor(options, incumbent, watch, 1, 0);

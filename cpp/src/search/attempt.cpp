@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "search/cluster/dispatcher.hpp"
+#include "search/part_solver.hpp"
 #include "search/saved/transfer.hpp"
 #include "search/tree/lowest_node.hpp"
 
@@ -14,20 +15,37 @@ namespace {
 // A shorter search is over before a cluster has answered.
 constexpr std::int64_t kWorkBeforeCluster = 100'000'000;
 
+// A smaller model's whole tree costs less than setting up its parts.
+constexpr Index kFewestVariablesForParts = 4;
+
 // Each task would start its neighborhood searches with their largest share of the work.
 constexpr std::uint64_t kTasksPerNeighborhoodSearch = 4;
 
-std::unique_ptr<const Formulation> formulate(const Job& job, Widening widening, const SavedSearch* saved) {
+std::unique_ptr<const Formulation> formulate(const Job& job, Widening widening) {
   const auto timed = job.watch.ledger().time(Activity::presolve);
-  const auto keeping = [&](Keep keep) {
-    return std::make_unique<const Formulation>(job.problem, job.tape, job.options, job.watch, widening, keep);
-  };
-  auto usual = keeping(Keep::one_optimum);
-  const bool is_foreign = saved != nullptr && saved->has_tree() && saved->formulation != usual->signature();
-  return is_foreign ? keeping(Keep::every_optimum) : std::move(usual);
+  return std::make_unique<const Formulation>(job.problem, job.tape, job.options, job.watch, widening);
 }
 
 }  // namespace
+
+// Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
+Outcome search_to_verdict(const Job& job, std::span<const double> start, std::optional<SavedSearch>& saved) {
+  Widening widening = saved ? saved->widening : Widening::thin;
+  std::uint64_t nodes = 0;
+  while (true) {
+    Attempt attempt(job, widening, nodes, saved ? &*saved : nullptr);
+    if (!start.empty()) attempt.offer(start);
+    Outcome outcome = saved ? attempt.resume(*std::exchange(saved, std::nullopt)) : attempt.run();
+    nodes = outcome.nodes;
+    if (attempt.needs_new_tree()) {
+      saved = attempt.findings();
+    } else if (outcome.status == Status::infeasible && widening == Widening::thin) {
+      widening = Widening::full;
+    } else {
+      return outcome;
+    }
+  }
+}
 
 TaskResult run_task(const Problem& problem, const Tape& tape, Options options, const Task& task) {
   options = for_further_worker(std::move(options), task.ticket);
@@ -48,7 +66,7 @@ TaskResult run_task(const Problem& problem, const Tape& tape, Options options, c
 Attempt::Attempt(const Job& job, Widening widening, std::uint64_t nodes, const SavedSearch* saved)
     : job_(job),
       widening_(widening),
-      formulation_(formulate(job, widening, saved)),
+      formulation_(formulate(job, widening)),
       sense_(job.problem.maximize ? -1 : 1),
       incumbent_(job.problem, formulation_->presolved(), job.options),
       monitor_(job.options, incumbent_, job.watch, sense_, nodes) {
@@ -101,11 +119,13 @@ Outcome Attempt::search_tree(RacePlan plan) {
       job_.checkpoint->save(findings());
     return conclude(std::nullopt, {});
   }
-  if (job_.checkpoint != nullptr) {
-    plan.between_steps = [this](const Race& race) {
-      if (job_.checkpoint->is_due()) job_.checkpoint->save(state(race));
-    };
-  }
+  std::optional<PartSolver> parts;
+  if (job_.options.independent_parts && formulation_->relaxed().variable_count >= kFewestVariablesForParts)
+    parts.emplace(job_, incumbent_, monitor_);
+  plan.between_steps = [&](const Race& race) {
+    if (parts) parts->between_steps(race.leader());
+    if (job_.checkpoint != nullptr && job_.checkpoint->is_due()) job_.checkpoint->save(state(race));
+  };
   Crew crew(*formulation_, job_.options, incumbent_, monitor_,
             job_.cluster != nullptr ? 1 : static_cast<std::size_t>(job_.options.threads));
   Race race(crew, std::move(plan));
@@ -120,7 +140,8 @@ Outcome Attempt::search_tree(RacePlan plan) {
   const bool was_idle = reason && resumed_at_ == std::pair(monitor_.nodes(), incumbent_.improvements());
   if (job_.checkpoint != nullptr && !was_idle && is_worth_saving(status(reason)))
     job_.checkpoint->save(state(race));
-  const bool is_cut_short = reason && status(reason) != Status::optimal && reason != Status::unbounded;
+  const bool is_cut_short = reason && status(reason) != Status::optimal && reason != Status::unbounded &&
+                            reason != Status::infeasible;
   return conclude(reason, is_cut_short ? take_lowest_node(race.leader()) : tree.stuck());
 }
 

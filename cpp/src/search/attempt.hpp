@@ -25,12 +25,15 @@ struct Job {
   Cluster* cluster = nullptr;
 };
 
+// Makes as many attempts as the verdict needs. `saved` is used up, unless a stop in presolve throws Stopped.
+Outcome search_to_verdict(const Job& job, std::span<const double> start, std::optional<SavedSearch>& saved);
+
 // Searches a task's subtrees within its budget, on one thread.
 TaskResult run_task(const Problem& problem, const Tape& tape, Options options, const Task& task);
 
 class Attempt {
  public:
-  // `nodes` have been processed before. The formulation suits the tree of `saved`, if that has one.
+  // `nodes` have been processed before. The search starts with the point of `saved`, if that has one.
   Attempt(const Job& job, Widening widening, std::uint64_t nodes, const SavedSearch* saved = nullptr);
 
   void offer(std::span<const double> model_point) { incumbent_.offer_model_point(model_point); }

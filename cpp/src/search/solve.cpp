@@ -19,25 +19,6 @@ bool is_void(const SavedSearch& saved, double feasibility_tol) {
   return saved.widening == Widening::full && feasibility_tol > saved.feasibility_tol;
 }
 
-// Only `infeasible` needs the whole tolerance, so the search is repeated with it just before that verdict.
-Outcome search(const Job& job, const std::vector<double>& start, std::optional<SavedSearch>& saved) {
-  Widening widening = saved ? saved->widening : Widening::thin;
-  std::uint64_t nodes = 0;
-  while (true) {
-    Attempt attempt(job, widening, nodes, saved ? &*saved : nullptr);
-    if (!start.empty()) attempt.offer(start);
-    Outcome outcome = saved ? attempt.resume(*std::exchange(saved, std::nullopt)) : attempt.run();
-    nodes = outcome.nodes;
-    if (attempt.needs_new_tree()) {
-      saved = attempt.findings();
-    } else if (outcome.status == Status::infeasible && widening == Widening::thin) {
-      widening = Widening::full;
-    } else {
-      return outcome;
-    }
-  }
-}
-
 // A model that HiGHS solves whole has no tree. Its checkpoint keeps the best point, and whatever tree it had.
 void exchange_points(const Job& job, Outcome& outcome, SavedSearch saved) {
   const double sense = job.problem.maximize ? -1 : 1;
@@ -101,7 +82,7 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
         Activity::whole_model, [&] { return solve_whole(problem, tape, structure, options, watch, start); });
     if (!outcome && start.empty()) watch.ledger().forget(Activity::whole_model);  // it was not for HiGHS
     if (!outcome) {
-      outcome = search(job, start, saved);
+      outcome = search_to_verdict(job, start, saved);
     } else if (checkpoint) {
       exchange_points(job, *outcome, saved ? *std::move(saved) : blank_search(problem, options));
     }

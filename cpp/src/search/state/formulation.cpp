@@ -30,7 +30,7 @@ bool propagate_root(const Tape& tape, Propagator& ranges, std::span<const double
 }  // namespace
 
 Formulation::Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
-                         Widening widening, Keep /*keep*/)
+                         Widening widening)
     : presolved_(presolves(options, widening) ? substitute_variables(tape, kMostTaylorVariables, watch.pace())
                                               : keep_all_variables(tape)),
       variables_(kept(problem.variables)),

@@ -17,16 +17,13 @@ namespace maingo::detail {
 // The share of their tolerance by which the constraints are widened.
 enum class Widening : std::uint8_t { thin, full };
 
-// Symmetry breaking and dual fixing keep only one of several optima, and the open nodes of a tree that grew
-// from another formulation may hold only another. Such steps therefore belong here, and only under
-// `one_optimum`. Under `every_optimum` a variable may still be removed, whatever value it then gets.
-enum class Keep : std::uint8_t { one_optimum, every_optimum };
-
+// It keeps every optimum. A step that keeps only one, such as symmetry breaking, must be left out under a
+// saved tree with another signature, whose open nodes may hold only another optimum.
 class Formulation {
  public:
   // Throws Stopped if the watch stops a long presolve.
   Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
-              Widening widening, Keep keep);
+              Widening widening);
   Formulation(const Formulation&) = delete;  // the propagators point at the tapes
   Formulation& operator=(const Formulation&) = delete;
   ~Formulation() = default;

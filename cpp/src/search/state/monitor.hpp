@@ -30,11 +30,12 @@ class Monitor {
     return std::max(static_cast<std::uint64_t>(*options_.node_limit), nodes_) - nodes_;
   }
   bool is_out_of_nodes() const { return nodes_left() == 0U; }
-  bool is_out_of_memory(std::size_t bytes) const {
-    return static_cast<double>(bytes) > kBytesPerMegabyte * options_.memory_limit;
+  double megabytes_left(std::size_t bytes_used) const {
+    return options_.memory_limit - static_cast<double>(bytes_used) / kBytesPerMegabyte;
   }
+  bool is_out_of_memory(std::size_t bytes) const { return megabytes_left(bytes) < 0; }
 
-  // A bound on the whole model from elsewhere: another tree, or an earlier run.
+  // A bound on the whole model from elsewhere: another tree, its parts, or an earlier run.
   void raise_bound(double bound) { known_bound_ = std::max(known_bound_, bound); }
   double known_bound() const { return known_bound_; }
 
@@ -55,6 +56,8 @@ class Monitor {
                       incumbent_.improvements(), sense_);
     }
     if (is_report_due()) report(open_nodes, lower_bound());
+    if (incumbent_.closes_gap(known_bound_)) return Status::optimal;
+    if (known_bound_ == kInfinity) return Status::infeasible;
     if (must_stop) return watch_.reason();
     if (is_satisfied()) return Status::feasible;
     if (is_out_of_nodes()) return Status::node_limit;

@@ -81,9 +81,13 @@ std::optional<Status> Tree::run_share(std::size_t k, std::int64_t work_budget) {
 std::optional<Status> Tree::check_limits() {
   if (const auto reason = crew_.monitor().check(open_count(), [this] { return lower_bound(); }))
     return reason;
+  return crew_.monitor().is_out_of_memory(open_bytes()) ? std::optional(Status::memory_limit) : std::nullopt;
+}
+
+std::size_t Tree::open_bytes() const {
   std::size_t bytes = 0;
   for (const auto& search : searches_) bytes += search->open_bytes();
-  return crew_.monitor().is_out_of_memory(bytes) ? std::optional(Status::memory_limit) : std::nullopt;
+  return bytes;
 }
 
 // Adds as many searches as there are threads and nodes for. True if there are any.

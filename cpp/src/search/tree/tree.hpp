@@ -29,6 +29,8 @@ class Tree {
   Search& first() { return *searches_.front(); }
   std::span<const std::unique_ptr<Search>> searches() const { return searches_; }
 
+  std::size_t open_count() const;
+  std::size_t open_bytes() const;
   bool is_finished() const { return open_count() == 0; }
   bool is_stuck() const;
   bool is_lifted() const { return searches_.front()->is_lifted(); }
@@ -48,7 +50,6 @@ class Tree {
   std::optional<Status> run_root(std::size_t k);
   std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
   Neighborhoods& neighborhoods(std::size_t k);
-  std::size_t open_count() const;
 
   Crew& crew_;
   std::vector<std::unique_ptr<Search>> searches_;

@@ -1,0 +1,124 @@
+#include "search/part_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "model/compile.hpp"
+
+namespace maingo::detail {
+namespace {
+
+constexpr std::uint64_t kGrowthPerRound = 4;
+constexpr std::uint64_t kPartNodesPerWholeNode = 32;
+
+// The parts share this much of the allowed gap, which shrinks if the objective nears zero.
+constexpr double kSharedGap = 0.5;
+
+// A part with this share of the variables is left to the whole tree, if no other part needs branching.
+constexpr double kDominantShare = 0.7;
+
+// Of a value per variable of the model, the part's.
+std::vector<double> values_in(const Part& part, const std::vector<double>& values) {
+  std::vector<double> own;
+  if (values.empty()) return own;
+  for (const std::uint32_t j : part.variables) own.push_back(values[j]);
+  return own;
+}
+
+}  // namespace
+
+void PartSolver::between_steps(const Tree& tree) {
+  if (monitor_.nodes() < next_round_ || monitor_.is_stopped() || monitor_.is_satisfied() ||
+      monitor_.is_out_of_nodes())
+    return;
+  try {
+    if (!parts_) findings_.resize(parts_.emplace(independent_parts(job_.problem, job_.watch.pace())).size());
+    if (!parts_->empty()) run_round(tree);
+  } catch (const Stopped&) {
+    job_.watch.should_stop_now();
+  }
+}
+
+void PartSolver::run_round(const Tree& tree) {
+  const Options options = options_of_round(tree);
+  for (std::size_t k = 0; k < parts_->size(); ++k) {
+    const auto size = static_cast<double>((*parts_)[k].variables.size());
+    if (!has_branched_ && size > kDominantShare * static_cast<double>(job_.problem.variables.size())) {
+      parts_->clear();
+      return;
+    }
+    if (job_.watch.should_stop() || monitor_.is_out_of_nodes()) break;
+    if (!(findings_[k].objective - findings_[k].bound <= options.abs_gap)) solve(k, options);
+    if (findings_[k].bound == kInfinity) {
+      monitor_.raise_bound(kInfinity);
+      return;
+    }
+  }
+  report();
+  node_limit_ *= kGrowthPerRound;
+  next_round_ = monitor_.nodes() + node_limit_ / kPartNodesPerWholeNode;
+}
+
+Options PartSolver::options_of_round(const Tree& tree) const {
+  Options options = job_.options;
+  const double share = kSharedGap / static_cast<double>(parts_->size());
+  if (incumbent_.exists()) {
+    options.abs_gap = std::max(options.abs_gap, options.rel_gap * std::abs(incumbent_.objective()));
+    options.rel_gap = 0;
+  }
+  options.abs_gap *= share;
+  options.rel_gap *= kSharedGap;
+  options.memory_limit = monitor_.megabytes_left(tree.open_bytes());
+  options.target_objective = options.target_bound = std::nullopt;
+  options.independent_parts = false;
+  options.on_progress = nullptr;
+  options.should_stop = [this, open = tree.open_count(), bound = tree.lower_bound()] {
+    if (monitor_.is_report_due()) monitor_.report(open, bound);
+    return job_.watch.should_stop();
+  };
+  return options;
+}
+
+void PartSolver::solve(std::size_t k, Options options) {
+  const Part& part = (*parts_)[k];
+  Findings& known = findings_[k];
+  options.time_limit = job_.watch.seconds_left();
+  options.node_limit =
+      static_cast<std::int64_t>(std::min(node_limit_, monitor_.nodes_left().value_or(node_limit_)));
+  options.debug_point = values_in(part, options.debug_point);
+  StopWatch watch(options);
+  const Tape tape = compile(part.problem, options.feasibility_tol, watch.pace());
+  const std::vector<double> start =
+      incumbent_.exists() ? values_in(part, incumbent_.model_point()) : known.point;
+  std::optional<SavedSearch> none;
+  const Outcome outcome = search_to_verdict({part.problem, tape, options, watch}, start, none);
+  job_.watch.ledger().add(watch.ledger());
+  monitor_.count_nodes(outcome.nodes);
+  has_branched_ = has_branched_ || outcome.nodes > 1;
+  if (outcome.point && monitor_.sense() * outcome.objective < known.objective) {
+    known.point = *outcome.point;
+    known.objective = monitor_.sense() * outcome.objective;
+  }
+  // Only `infeasible` speaks for the whole tolerance.
+  const double bound = monitor_.sense() * outcome.bound;
+  if (bound < kInfinity || outcome.status == Status::infeasible) known.bound = std::max(known.bound, bound);
+}
+
+// A part without a point of its own keeps the incumbent's values.
+void PartSolver::report() {
+  std::vector<double> point = incumbent_.model_point();
+  point.resize(job_.problem.variables.size());
+  bool is_complete = true;
+  double bound = 0;
+  for (std::size_t k = 0; k < findings_.size(); ++k) {
+    const Findings& known = findings_[k];
+    for (std::size_t j = 0; j < known.point.size(); ++j) point[(*parts_)[k].variables[j]] = known.point[j];
+    is_complete = is_complete && !known.point.empty();
+    bound = add_down(bound, known.bound);
+  }
+  if (is_complete || incumbent_.exists()) incumbent_.offer_model_point(point);
+  monitor_.raise_bound(bound);
+}
+
+}  // namespace maingo::detail

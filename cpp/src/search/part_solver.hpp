@@ -1,0 +1,48 @@
+// One tree over independent parts grows with the product of their trees, so they are also solved one by one.
+// That gives the model a point, and the sum of their bounds. Each round starts the open parts anew with more
+// nodes, and the tree of the whole model goes on in between.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "model/parts.hpp"
+#include "search/attempt.hpp"
+
+namespace maingo::detail {
+
+class PartSolver {
+ public:
+  PartSolver(const Job& job, Incumbent& incumbent, Monitor& monitor)
+      : job_(job), incumbent_(incumbent), monitor_(monitor) {}
+
+  // Runs a round if one is due.
+  void between_steps(const Tree& tree);
+
+ private:
+  // In the tape's sense.
+  struct Findings {
+    std::vector<double> point;
+    double objective = kInfinity;
+    double bound = -kInfinity;
+  };
+
+  void run_round(const Tree& tree);
+  Options options_of_round(const Tree& tree) const;
+  void solve(std::size_t k, Options options);
+  void report();
+
+  static constexpr std::uint64_t kFirstNodeLimit = 400;
+
+  const Job& job_;
+  Incumbent& incumbent_;
+  Monitor& monitor_;
+  std::optional<std::vector<Part>> parts_;  // empty if they are no help
+  std::vector<Findings> findings_;
+  std::uint64_t node_limit_ = kFirstNodeLimit;  // of each part
+  std::uint64_t next_round_ = 0;                // in the monitor's nodes
+  bool has_branched_ = false;
+};
+
+}  // namespace maingo::detail
