@@ -22,14 +22,15 @@ import maingo as mg
 from hard_models import cut, waves
 
 EMPTY_TASKS = 50
-REPEATS = 3  # of each threaded solve; the fastest counts
+REPEATS = 5  # of each threaded solve; the fastest counts
 
 THREAD_CASES = {
     "waves, 6 variables": lambda: waves(6),
-    "maximum cut, 24 binaries": lambda: cut(24),
+    "maximum cut, 27 binaries": lambda: cut(27),
     "Matern 6 inputs, 500 points": lambda: gaussian_process(6, 500),
     "tanh 8-40-40-1": lambda: network([8, 40, 40]),
 }
+DASK_CASES = {"tanh 9-40-40-1": lambda: network([9, 40, 40]), "waves, 7 variables": lambda: waves(7)}
 
 
 class Metered:
@@ -106,10 +107,11 @@ def solve_on_dask(model: mg.Model) -> mg.Result:
 
 
 def dask() -> None:
-    model = waves(7)
-    shared = solve_on_dask(model)
+    models = {name: build() for name, build in DASK_CASES.items()}
+    shared = {name: solve_on_dask(model) for name, model in models.items()}
     print_heading("Dask workers")
-    print_row("waves, 7 variables", model.solve(), shared)
+    for name, model in models.items():
+        print_row(name, model.solve(), shared[name])
 
 
 def kill() -> None:
