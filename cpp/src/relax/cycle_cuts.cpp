@@ -37,19 +37,18 @@ CycleCuts::CycleCuts(const Tape& tape, const Frontier& frontier, std::span<const
 // Peels off the trees.
 void CycleCuts::keep_cycles_only() {
   std::vector<int> degrees(edges_at_.size());
-  std::vector<std::int32_t> neighbours(
-      edges_at_.size());  // their exclusive or, which names a leaf's only one
+  std::vector<std::int64_t> neighbours(edges_at_.size());  // their sum, which names a leaf's only one
   for (const Edge& edge : edges_) {
     for (const std::int32_t end : {edge.first, edge.second}) {
       ++degrees[end];
-      neighbours[end] ^= edge.other(end);
+      neighbours[end] += edge.other(end);
     }
   }
-  for (std::int32_t start = 0; start < std::ssize(degrees); ++start) {
-    for (std::int32_t leaf = start; degrees[leaf] == 1; leaf = neighbours[leaf]) {
+  for (std::int64_t start = 0; start < std::ssize(degrees); ++start) {
+    for (std::int64_t leaf = start; degrees[leaf] == 1; leaf = neighbours[leaf]) {
       degrees[leaf] = 0;
       --degrees[neighbours[leaf]];
-      neighbours[neighbours[leaf]] ^= leaf;
+      neighbours[neighbours[leaf]] -= leaf;
     }
   }
   std::erase_if(edges_,

@@ -15,10 +15,11 @@ constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
 
 constexpr std::int64_t kMostDefaultStarts = 10;
 constexpr std::int64_t kStartsPerVariable = 3;
-constexpr double kNothingToPolish = 1e-12;         // a relative gap that is only rounding
-constexpr std::int64_t kMostStepWork = 5'000'000;  // of one descent, which no stop interrupts
+constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only rounding
 constexpr std::int64_t kRootWork = 200'000;
 constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
+
+constexpr std::int64_t kMostStepWork = 5'000'000;  // of one descent
 
 // The work of local searches against that of the tree. It fades while they find nothing better.
 constexpr double kShare = 0.2;
@@ -75,7 +76,7 @@ void Heuristics::descend_by_steps() {
   double best = tape_objective(start_);
   if (!std::isfinite(best)) return;
   const std::int64_t work_limit = step_work_ + kMostStepWork;
-  for (std::size_t j = 0, idle = 0; idle < start_.size() && step_work_ < work_limit;
+  for (std::size_t j = 0, idle = 0; idle < start_.size() && step_work_ < work_limit && !watch_.should_stop();
        j = (j + 1) % start_.size()) {
     ++idle;
     const double from = start_[j];
