@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import maingo as mg
+from maingo.backends.highs import Highs
 
 
 def add_camel(m, k):
@@ -51,10 +52,24 @@ def test_weights_signs_constants_and_shared_sums_reach_the_parts():
     assert_optimum(m.solve(parameters={"scale": 3}, node_limit=3000), expected)
 
 
-def test_the_gap_closes_where_the_parts_cancel():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_large_model_needs_no_root_of_its_own(threads):
+    widths = set()
+
+    class Noting(Highs):
+        def solve(self, lp, *arguments):
+            widths.add(len(lp.cost))
+            return super().solve(lp, *arguments)
+
+    assert_optimum(camels(50).solve(threads=threads, lp_solver=Noting), sum(map(best_camel, range(50))))
+    assert 0 < max(widths) < 20
+
+
+@pytest.mark.parametrize("count", [8, 60])
+def test_the_gap_closes_where_the_parts_cancel(count):
     m = mg.Model()
-    m.minimize(sum(add_camel(m, k) - best_camel(k) for k in range(8)))
-    r = m.solve(node_limit=10_000)
+    m.minimize(sum(add_camel(m, k) - best_camel(k) for k in range(count)))
+    r = m.solve(node_limit=20_000)
     assert r.status == "optimal"
     assert -2e-6 < r.bound <= r.objective <= r.bound + 1e-6
 

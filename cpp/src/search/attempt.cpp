@@ -129,6 +129,7 @@ Outcome Attempt::search_tree(RacePlan plan) {
   Crew crew(*formulation_, job_.options, incumbent_, monitor_,
             job_.cluster != nullptr ? 1 : static_cast<std::size_t>(job_.options.threads));
   Race race(crew, std::move(plan));
+  if (parts) parts->before_root(race.leader());
   std::optional<Status> reason = race.settle();
   if (!reason) reason = job_.cluster != nullptr ? dispatch(race) : race.run(kUnlimitedWork);
 

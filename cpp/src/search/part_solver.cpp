@@ -9,6 +9,8 @@
 namespace maingo::detail {
 namespace {
 
+constexpr std::size_t kVariablesOfLargeModel = 100;
+
 constexpr std::uint64_t kGrowthPerRound = 4;
 constexpr std::uint64_t kPartNodesPerWholeNode = 32;
 
@@ -27,6 +29,19 @@ std::vector<double> values_in(const Part& part, const std::vector<double>& value
 }
 
 }  // namespace
+
+void PartSolver::before_root(const Tree& tree) {
+  const std::size_t variables = job_.problem.variables.size();
+  if (variables < kVariablesOfLargeModel || monitor_.nodes_left().value_or(variables) < variables) return;
+  between_steps(tree);
+  // Only now is the gap known that the parts share.
+  const auto is_solved = [](const Findings& known) { return known.is_solved; };
+  if (findings_.empty() || !std::ranges::all_of(findings_, is_solved) ||
+      incumbent_.closes_gap(monitor_.known_bound()))
+    return;
+  next_round_ = 0;
+  between_steps(tree);
+}
 
 void PartSolver::between_steps(const Tree& tree) {
   if (monitor_.nodes() < next_round_ || monitor_.is_stopped() || monitor_.is_satisfied() ||
@@ -95,6 +110,7 @@ void PartSolver::solve(std::size_t k, Options options) {
   const Outcome outcome = search_to_verdict({part.problem, tape, options, watch}, start, none);
   job_.watch.ledger().add(watch.ledger());
   monitor_.count_nodes(outcome.nodes);
+  known.is_solved = outcome.status == Status::optimal;
   has_branched_ = has_branched_ || outcome.nodes > 1;
   if (outcome.point && monitor_.sense() * outcome.objective < known.objective) {
     known.point = *outcome.point;

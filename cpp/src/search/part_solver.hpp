@@ -17,6 +17,9 @@ class PartSolver {
   PartSolver(const Job& job, Incumbent& incumbent, Monitor& monitor)
       : job_(job), incumbent_(incumbent), monitor_(monitor) {}
 
+  // A large model's root may cost more than all its parts, so they go first.
+  void before_root(const Tree& tree);
+
   // Runs a round if one is due.
   void between_steps(const Tree& tree);
 
@@ -26,6 +29,7 @@ class PartSolver {
     std::vector<double> point;
     double objective = kInfinity;
     double bound = -kInfinity;
+    bool is_solved = false;  // within the gap of its last round
   };
 
   void run_round(const Tree& tree);
