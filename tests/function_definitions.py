@@ -120,8 +120,9 @@ def definitions(f):
     thermo = {
         "antoine_pressure": lambda t, a, b, c: f.needs(lambda: t + c > 0, 10 ** (a - b / (t + c))),
         "antoine_temperature": lambda p, a, b, c: b / (a - f.log10(p)) - c,
-        "extended_antoine_pressure": lambda t, p: f.exp(
-            p[0] + p[1] / (t + p[2]) + p[3] * t + p[4] * f.log(t) + p[5] * t ** p[6]
+        "extended_antoine_pressure": lambda t, p: f.needs(
+            lambda: t + p[2] > 0,
+            f.exp(p[0] + p[1] / (t + p[2]) + p[3] * t + p[4] * f.log(t) + p[5] * t ** p[6]),
         ),
         "wagner_pressure": lambda t, tc, pc, p: pc * f.exp(u_sum(t, tc, p, (1, 1.5, 2.5, 5)) * tc / t),
         "ik_cape_pressure": lambda t, p: f.exp(poly(t, p)),

@@ -155,6 +155,15 @@ def test_the_first_point_of_an_integer_model_gains_by_no_single_step():
     assert r.objective <= min(m.evaluate(x).objective for x in np.clip(r.x + steps, -3, 3)) + 1e-9
 
 
+def test_a_descent_does_not_creep_through_a_wide_range():
+    calls = []
+    fall = mg.UnivariateFunction(lambda x: calls.append(x) or -x * x, lambda x: -2 * x, "concave")
+    m = mg.Model()
+    m.minimize(fall(m.integer("n", 1)))
+    m.solve(node_limit=5)
+    assert 0 < len(calls) < 5000
+
+
 def test_decimal_weights_close_the_gap_to_the_next_value():
     m = mg.Model()
     n = m.integer("n", 0, 6, shape=3)

@@ -19,7 +19,9 @@ constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only round
 constexpr std::int64_t kRootWork = 200'000;
 constexpr std::int64_t kRootWorkWithoutPoint = 5'000'000;
 
-constexpr std::int64_t kMostStepWork = 5'000'000;  // of one descent
+// Of one descent. Over a wide range it could creep on for ever.
+constexpr std::int64_t kMostStepWork = 5'000'000;
+constexpr std::int64_t kMostStepsPerVariable = 20;
 
 // The work of local searches against that of the tree. It fades while they find nothing better.
 constexpr double kShare = 0.2;
@@ -75,7 +77,9 @@ double Heuristics::tape_objective(std::span<const double> x) {
 void Heuristics::descend_by_steps() {
   double best = tape_objective(start_);
   if (!std::isfinite(best)) return;
-  const std::int64_t work_limit = step_work_ + kMostStepWork;
+  const std::int64_t work_limit =
+      step_work_ +
+      std::min<std::int64_t>(kMostStepWork, kMostStepsPerVariable * std::ssize(start_) * values_.cost());
   for (std::size_t j = 0, idle = 0; idle < start_.size() && step_work_ < work_limit && !watch_.should_stop();
        j = (j + 1) % start_.size()) {
     ++idle;
