@@ -113,7 +113,8 @@ def check_ray(specimen, run, runs):
     if all(v.upper - v.lower < math.inf for v in specimen.variables):
         raise run.fault("a ray in a bounded box")
     has_bound = any(other.bound > -math.inf for other in runs)
-    if has_bound and assess(specimen, run.point).violation == 0:  # else the exact problem may have no point
+    # A ray from a point that uses the tolerance says nothing of the exact problem.
+    if has_bound and assess(specimen, run.point, run.lifted).violation == 0:
         raise run.fault("unbounded, but with a finite bound when stated otherwise")
 
 
