@@ -60,15 +60,15 @@ class Tasks:
         self._suspects: list[int] = []
         self._finished: queue.SimpleQueue[cf.Future[Any]] = queue.SimpleQueue()
 
-    def run(self, todo: list[int], chunk_size: int | None, listener: Callable[[list[int]], None]) -> None:
-        size = chunk_size or self._default_chunk_size(len(todo))
+    def run(self, unsolved: list[int], chunk_size: int | None, listener: Callable[[list[int]], None]) -> None:
+        size = chunk_size or self._default_chunk_size(len(unsolved))
         if self._instances.shares_model:
             self._shared = _Parcel(self._instances.models, self._instances.names, self._options)
             if self._client is not None:  # sent once; unlike scattered data, a task outlives its worker
                 self._shared = self._client.submit(_itself, self._shared, pure=False)
         try:
-            for start in range(0, len(todo), size):
-                self._submit(todo[start : start + size])
+            for start in range(0, len(unsolved), size):
+                self._submit(unsolved[start : start + size])
             self._wait(listener)
             for index in self._suspects:
                 if not self._pending:  # which is left only after a stop

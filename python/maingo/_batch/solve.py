@@ -85,9 +85,9 @@ def _run(
         return results._items.solve(*results._instances.for_core(), options, report)
     from maingo._batch.executor import Tasks
 
-    if todo := [index for index in range(len(results)) if results._items.get(index) is None]:
+    if unsolved := [index for index in range(len(results)) if results._items.get(index) is None]:
         with contextlib.closing(Tasks(executor, results, options)) as tasks:
-            tasks.run(todo, chunk_size, report)
+            tasks.run(unsolved, chunk_size, report)
     return False
 
 
