@@ -1,4 +1,5 @@
 import importlib.util
+import itertools
 import signal
 import sys
 
@@ -92,6 +93,70 @@ def test_ctrl_c_stops_each_solver_and_keeps_the_best_point(solver):
         signal.signal(signal.SIGVTALRM, previous)
     assert caught.value.result.status == "interrupted"
     assert caught.value.result.objective == pytest.approx(OPTIMUM, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "callback",
+    [
+        "objective",
+        "constraints",
+        "gradient",
+        "jacobian",
+        "jacobianstructure",
+        "hessian",
+        "hessianstructure",
+        "intermediate",
+    ],
+)
+def test_ctrl_c_is_heard_in_each_callback_of_ipopt(callback, monkeypatch):
+    callbacks = pytest.importorskip("maingo.backends.ipopt")._Callbacks
+    original, calls = getattr(callbacks, callback), itertools.count()
+
+    def pressing_ctrl_c(*arguments):
+        if next(calls) == 1:  # the structures are first asked for before Ipopt runs
+            signal.raise_signal(signal.SIGINT)
+        return original(*arguments)
+
+    monkeypatch.setattr(callbacks, callback, pressing_ctrl_c)
+    with pytest.raises(mg.Interrupted):
+        hock_schittkowski_71().solve_local(starts=3, nlp_solver="ipopt")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_signal_handler_that_raises_nothing_runs_within_ipopt_and_stops_nothing(monkeypatch):
+    callbacks = pytest.importorskip("maingo.backends.ipopt")._Callbacks
+    original, heard = callbacks.hessian, []
+
+    def signalling(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return original(*arguments)
+
+    monkeypatch.setattr(callbacks, "hessian", signalling)
+    previous = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        assert hock_schittkowski_71().solve_local(nlp_solver="ipopt").converged
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert len(heard) > 1
+
+
+@pytest.mark.parametrize("method", ["values", "derivatives", "hessian", "should_stop"])
+def test_an_error_in_the_program_comes_out_of_ipopt(method):
+    ipopt = pytest.importorskip("maingo.backends.ipopt").Ipopt()
+
+    class Failing:
+        def __init__(self, nlp):
+            self.nlp = nlp
+
+        def __getattr__(self, name):
+            return (lambda *_: 1 / 0) if name == method else getattr(self.nlp, name)
+
+    class Solver:
+        def solve(self, nlp, start, limits):
+            return ipopt.solve(Failing(nlp), start, limits)
+
+    with pytest.warns(RuntimeWarning, match="division by zero"):
+        hock_schittkowski_71().solve(nlp_solver=Solver, node_limit=1)
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import cyipopt
 import numpy as np
 from numpy.typing import NDArray
 
+from maingo.backends._held_errors import HeldErrors
 from maingo.nlp import NlpLimits, NlpSolution, NonlinearProgram
 
 Vector = NDArray[np.float64]
@@ -29,48 +31,62 @@ _OPTIONS = {
 }
 
 
-def _defined(value: Value | None) -> Value:
-    if value is None:
-        raise cyipopt.CyIpoptEvaluationError  # on which Ipopt shortens its step
-    return value
-
-
 class _Callbacks:
-    """The program under the method names that cyipopt looks for."""
+    """The program under the method names that cyipopt looks for.
 
-    def __init__(self, nlp: NonlinearProgram) -> None:
+    Nothing but CyIpoptEvaluationError may be raised in them. cyipopt 1.7 drops an exception from the
+    Hessian's callbacks, and after any other lets Ipopt read arrays that were never filled, which can crash.
+    """
+
+    def __init__(self, nlp: NonlinearProgram, errors: HeldErrors) -> None:
         self._nlp = nlp
+        self._errors = errors
+        self._jacobian_pattern, self._hessian_pattern = nlp.jacobian_pattern, nlp.hessian_pattern
         self.iterations = 0
 
     def objective(self, x: Vector) -> float:
-        return _defined(self._nlp.values(x))[0]
+        return self._defined(self._nlp.values, x)[0]
 
     def constraints(self, x: Vector) -> Vector:
-        return _defined(self._nlp.values(x))[1]
+        return self._defined(self._nlp.values, x)[1]
 
     def gradient(self, x: Vector) -> Vector:
-        return _defined(self._nlp.derivatives(x))[0]
+        return self._defined(self._nlp.derivatives, x)[0]
 
     def jacobian(self, x: Vector) -> Vector:
-        return _defined(self._nlp.derivatives(x))[1]
+        return self._defined(self._nlp.derivatives, x)[1]
 
     def jacobianstructure(self) -> Any:
-        return self._nlp.jacobian_pattern
+        return self._jacobian_pattern
 
     def hessian(self, x: Vector, multipliers: Vector, objective_weight: float) -> Vector:
-        return _defined(self._nlp.hessian(x, objective_weight, multipliers))
+        return self._defined(self._nlp.hessian, x, objective_weight, multipliers)
 
     def hessianstructure(self) -> Any:
-        return self._nlp.hessian_pattern
+        return self._hessian_pattern
 
     def intermediate(self, _phase: int, iteration: int, *_progress: float) -> bool:
         self.iterations = iteration
-        return not self._nlp.should_stop()
+        return not (self._attempt(self._nlp.should_stop) or self._errors.any())
+
+    def _defined(self, function: Callable[..., Value | None], *arguments: object) -> Value:
+        value = self._attempt(function, *arguments)
+        if value is None:
+            raise cyipopt.CyIpoptEvaluationError  # on which Ipopt shortens its step
+        return value
+
+    def _attempt(self, function: Callable[..., Value | None], *arguments: object) -> Value | None:
+        try:
+            return function(*arguments)
+        except BaseException as error:
+            self._errors.hold(error)
+            return None
 
 
 class Ipopt:
     def solve(self, nlp: NonlinearProgram, start: Vector, limits: NlpLimits, /) -> NlpSolution:
-        callbacks = _Callbacks(nlp)
+        errors = HeldErrors()
+        callbacks = _Callbacks(nlp, errors)
         problem = cyipopt.Problem(
             n=len(start),
             m=len(nlp.constraint_lower),
@@ -87,6 +103,7 @@ class Ipopt:
         }
         for name, value in (_OPTIONS | own).items():
             problem.add_option(name, value)
-        x, report = problem.solve(start)
+        with errors:
+            x, report = problem.solve(start)
         converged = report["status"] in (*_CONVERGED, _FEASIBLE_SQUARE_PROBLEM)
         return NlpSolution(x, converged, report["mult_g"], callbacks.iterations)
