@@ -100,6 +100,19 @@ def test_every_option_gives_the_same_optimum(build, setting):
     assert r.objective == pytest.approx(expected.objective, rel=2e-4)
 
 
+def test_taylor_models_bound_the_root_of_a_tiny_model_unless_an_lp_is_asked_for():
+    m = mg.Model()
+    x, y = m.continuous("x", -3, 3), m.continuous("y", -3, 3)
+    m.minimize(mg.sin(3 * x) * mg.cos(2 * y) + 0.1 * (x - y) ** 2)
+    optimum = m.solve(taylor_models="off")
+    root = m.solve(node_limit=1, debug_point=optimum.x)
+    assert -math.inf < root.bound <= optimum.objective <= root.objective + 1e-4
+    assert "Taylor models" in root.times
+    assert "relaxations" not in root.times
+    assert "relaxations" in m.solve(node_limit=1, linearization="kelley").times
+    assert "relaxations" in m.solve(node_limit=1, obbt="on").times
+
+
 PLAIN = {
     "lifting": "off",
     "taylor_models": "off",

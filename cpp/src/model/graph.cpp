@@ -37,13 +37,18 @@ NodeId Graph::call(const FunctionPtr& function, std::span<const NodeId> argument
 std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
   std::vector<char> reached(nodes_.size());
   for (const NodeId root : roots) reached[root] = 1;
-  std::vector<NodeId> found;
-  for (NodeId id = roots.empty() ? 0 : std::ranges::max(roots) + 1; id-- > 0;) {
+  const NodeId end = roots.empty() ? 0 : std::ranges::max(roots) + 1;
+  std::size_t count = 0;
+  for (NodeId id = end; id-- > 0;) {
     if (reached[id] == 0) continue;
-    found.push_back(id);
+    ++count;
     for (const NodeId argument : arguments(id)) reached[argument] = 1;
   }
-  std::ranges::reverse(found);
+  std::vector<NodeId> found;
+  found.reserve(count);
+  for (NodeId id = 0; id < end; ++id) {
+    if (reached[id] != 0) found.push_back(id);
+  }
   return found;
 }
 

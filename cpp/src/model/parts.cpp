@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <utility>
+
+#include "model/disjoint_sets.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -26,7 +27,7 @@ bool is_linear_step(const Graph& graph, NodeId id) {
 class Splitter {
  public:
   Splitter(const Problem& problem, Pace pace)
-      : problem_(problem), graph_(problem.graph), pace_(std::move(pace)), parents_(graph_.size()) {}
+      : problem_(problem), graph_(problem.graph), pace_(std::move(pace)), groups_(graph_.size()) {}
 
   std::vector<Part> run() {
     find_terms();
@@ -49,13 +50,8 @@ class Splitter {
   }
 
  private:
-  NodeId group_of(NodeId id) {
-    while (parents_[id] != id) id = parents_[id] = parents_[parents_[id]];
-    return id;
-  }
-
   // Constants go to the first part.
-  std::uint32_t part_of(NodeId id) { return graph_[id].has_variables ? part_of_group_[group_of(id)] : 0; }
+  std::uint32_t part_of(NodeId id) { return graph_[id].has_variables ? part_of_group_[groups_.find(id)] : 0; }
 
   // The arguments of a linear step that are summed, not multiplied with.
   template <class Visit>
@@ -88,13 +84,12 @@ class Splitter {
     for (const ConstraintInfo& constraint : problem_.constraints) roots.push_back(constraint.body);
     std::vector<NodeId> nodes = graph_.reachable_from(roots);
     std::erase_if(nodes, [&](NodeId id) { return !graph_[id].has_variables; });
-    std::iota(parents_.begin(), parents_.end(), 0);
     std::vector<char> is_operand(graph_.size());
     for (const NodeId id : nodes) {
       pace_.spend(Pace::kEntryWork);
       for (const NodeId argument : graph_.arguments(id)) {
         is_operand[argument] = 1;
-        if (graph_[argument].has_variables) parents_[group_of(id)] = group_of(argument);
+        if (graph_[argument].has_variables) groups_.join(id, argument);
       }
     }
     part_of_group_.assign(graph_.size(), kUnassigned);
@@ -102,7 +97,7 @@ class Splitter {
       const bool may_branch = graph_[id].op == Op::variable
                                   ? problem_.variables[graph_[id].index].is_integer && is_operand[id] != 0
                                   : !is_linear_step(graph_, id);
-      if (may_branch && part_of(id) == kUnassigned) part_of_group_[group_of(id)] = part_count_++;
+      if (may_branch && part_of(id) == kUnassigned) part_of_group_[groups_.find(id)] = part_count_++;
     }
     if (part_count_ < 2) return false;
 
@@ -184,7 +179,7 @@ class Splitter {
   Pace pace_;
   std::vector<NodeId> steps_;  // the linear steps from the objective down to its terms
   std::vector<NodeId> terms_;
-  std::vector<NodeId> parents_;  // union-find over the nodes that have variables
+  DisjointSets groups_;  // of the nodes that have variables
   std::vector<std::uint32_t> part_of_group_;
   std::vector<std::uint32_t> part_of_variable_;
   std::vector<std::uint32_t> positions_;  // of each variable in its part

@@ -79,6 +79,13 @@ struct Tape {
     known_ranges[i] = intersect(known_ranges[i], entries[i].is_integer ? whole_part(range) : range);
   }
 
+  void reserve(std::size_t entry_count, std::size_t argument_count) {
+    entries.reserve(entry_count);
+    known_ranges.reserve(entry_count);
+    argument_pool.reserve(argument_count);
+    weight_pool.reserve(argument_count);
+  }
+
   // Weights may be left out for a nonlinear entry.
   void append(Entry entry, std::span<const Index> new_arguments, std::span<const double> new_weights,
               Interval known_range) {

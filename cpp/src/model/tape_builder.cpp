@@ -14,6 +14,7 @@ namespace {
 
 constexpr Index kVacant = std::numeric_limits<Index>::max();
 constexpr std::size_t kSmallestEntryTable = 64;
+constexpr std::size_t kSmallTape = 16;
 
 // Any other weight becomes a product with a constant, so sweeps may rely on these limits.
 constexpr double kSmallestWeight = 1e-150;
@@ -46,6 +47,7 @@ std::vector<Need> needs(const Tape& tape, std::span<const Index> roots) {
 
 std::vector<Index> order_by_depth(const Tape& tape, std::span<const Need> need) {
   std::vector<std::tuple<Index, Kind, Index, Index>> keys;
+  keys.reserve(tape.size());
   std::vector<Index> depth(tape.size(), 0);
   for (Index i = 0; i < tape.size(); ++i) {
     if (need[i] == Need::none) continue;
@@ -83,6 +85,13 @@ void AffineForm::merge_terms() {
   }
   terms.resize(kept);
   std::erase_if(terms, [](const Term& term) { return term.weight == Interval(0); });
+}
+
+// In a batch of small models, growing these one doubling at a time would be much of the work.
+TapeBuilder::TapeBuilder(Pace pace) : pace_(std::move(pace)) {
+  tape_.reserve(kSmallTape, 2 * kSmallTape);
+  arguments_.reserve(kSmallTape);
+  weights_.reserve(kSmallTape);
 }
 
 Index TapeBuilder::variable(Interval bounds, bool is_integer) {
@@ -184,21 +193,19 @@ Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraint
 
   Tape result;
   result.functions = functions_.list();
-  result.entries.reserve(tape_.size());
-  result.known_ranges.reserve(tape_.size());
+  result.reserve(tape_.size(), tape_.argument_pool.size());
   result.variable_count = tape_.variable_count;
   result.largest_arity = tape_.largest_arity;
   std::vector<Index> renumbered(tape_.size());
-  std::vector<Index> arguments;
   for (const Index i : order_by_depth(tape_, need)) {
     Entry entry = tape_.entries[i];
     pace_.spend(Pace::kEntryWork + Pace::kTermWork * entry.argument_count);
     entry.is_optional = need[i] == Need::optional;
-    arguments.clear();
-    for (const Index argument : tape_.arguments(entry)) arguments.push_back(renumbered[argument]);
+    arguments_.clear();
+    for (const Index argument : tape_.arguments(entry)) arguments_.push_back(renumbered[argument]);
     renumbered[i] = result.size();
     // An assumption says nothing about the stand-in value of an entry that is undefined.
-    result.append(entry, arguments, tape_.weights(entry),
+    result.append(entry, arguments_, tape_.weights(entry),
                   entry.is_optional ? Interval::entire() : tape_.known_ranges[i]);
   }
   result.objective = renumbered[objective];

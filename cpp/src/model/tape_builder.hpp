@@ -2,7 +2,6 @@
 #pragma once
 
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "model/function_set.hpp"
@@ -33,7 +32,7 @@ struct AffineForm {
 
 class TapeBuilder {
  public:
-  explicit TapeBuilder(Pace pace = {}) : pace_(std::move(pace)) {}
+  explicit TapeBuilder(Pace pace = {});
 
   Pace& pace() { return pace_; }  // for the work that leads to an entry
 

@@ -20,15 +20,10 @@ QuadraticRewriter::QuadraticRewriter(const Tape& tape, std::span<const Interval>
     : tape_(tape),
       ranges_(ranges),
       copy_(copy),
-      parents_(tape.variable_count),
+      groups_(tape.variable_count),
       linear_weights_(tape.variable_count),
       is_absorbed_(tape.size()),
       is_replaced_(tape.size()) {}
-
-Index QuadraticRewriter::group_of(Index variable) {
-  while (parents_[variable] != variable) variable = parents_[variable] = parents_[parents_[variable]];
-  return variable;
-}
 
 std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
   const auto arguments = tape_.arguments(sum);
@@ -59,10 +54,9 @@ std::optional<AffineForm> QuadraticRewriter::rewrite(const Entry& sum) {
       }
     }
   };
-  each_variable([&](const Term&, Index j) { parents_[j] = j; });
-  each_variable(
-      [&](const Term& term, Index j) { parents_[group_of(j)] = group_of(term.first.terms[0].entry); });
-  for (Term& term : terms) term.group = group_of(term.first.terms[0].entry);
+  each_variable([&](const Term&, Index j) { groups_.isolate(j); });
+  each_variable([&](const Term& term, Index j) { groups_.join(j, term.first.terms[0].entry); });
+  for (Term& term : terms) term.group = groups_.find(term.first.terms[0].entry);
   std::ranges::stable_sort(terms, {}, &Term::group);
 
   std::optional<AffineForm> result;

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "model/disjoint_sets.hpp"
 #include "presolve/squares.hpp"
 #include "presolve/tape_copy.hpp"
 
@@ -32,13 +33,12 @@ class QuadraticRewriter {
     Index group = 0;
   };
 
-  Index group_of(Index variable);
   std::optional<AffineForm> rewrite_group(std::span<const Term> terms);
 
   const Tape& tape_;
   std::span<const Interval> ranges_;
   TapeCopy& copy_;
-  std::vector<Index> parents_;            // union-find over the variables
+  DisjointSets groups_;                   // of variables
   std::vector<Interval> linear_weights_;  // of the sum at hand
   std::vector<bool> is_absorbed_;
   std::vector<bool> is_replaced_;

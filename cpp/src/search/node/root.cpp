@@ -23,6 +23,7 @@ Root::Root(const SearchContext& context, Propagator& ranges)
       incumbent_(context.incumbent),
       ranges_(ranges),
       state_(ranges.state()),
+      is_tiny_(is_tiny(context.relaxed, state_.ranges, context.options)),
       bound_(ranges[context.relaxed.objective].lower) {}
 
 void Root::raise_bound(double bound) {
@@ -36,15 +37,28 @@ double Root::process(Bounder& bounder) {
   raise_bound(bound);
   if (!incumbent_.prunes(bound)) {
     relaxed_point_.assign(bounder.point().begin(), bounder.point().end());
-    if (!context_.monitor.is_stopped())
-      context_.heuristics.at_root(relaxed_point_, bound,
-                                  is_tiny(context_.relaxed, state_.ranges, context_.options));
+    if (!context_.monitor.is_stopped()) context_.heuristics.at_root(relaxed_point_, bound, is_tiny_);
     if (!context_.monitor.is_satisfied() && !context_.monitor.is_stopped())
       bound = strengthen(bounder, bound);
   }
   adopt(bounder, bound);
   last_visit_work_ = work_ = bounder.work();
   return is_empty_ ? kInfinity : bound;
+}
+
+// The LP of sums and products alone is cheap, and often exact at the optimum. Envelopes of functions are
+// neither.
+bool Root::can_go_without_lp(const Bounder& bounder) const {
+  return is_tiny_ && bounder.frontier().is_reduced() && !context_.relaxed.functions.empty() &&
+         context_.options.linearization == Linearization::automatic && context_.options.obbt != Switch::on;
+}
+
+void Root::process(Bounder& bounder, double bound, std::span<const double> point) {
+  context_.witness.enter({}, {}, incumbent_.cutoff());
+  raise_bound(bound);
+  if (!context_.monitor.is_stopped()) context_.heuristics.at_root(point, bound, is_tiny_);
+  adopt(bounder, bound);
+  last_visit_work_ = work_ = bounder.work();
 }
 
 double Root::strengthen(Bounder& bounder, double bound) {
@@ -59,8 +73,7 @@ double Root::strengthen(Bounder& bounder, double bound) {
       bound = bounder.add_cycle_cuts(bound,
                                      [&] { context_.heuristics.at_node(bounder.point(), bounder.work()); });
     if (context_.options.integer_cuts && !incumbent_.prunes(bound)) bound = bounder.add_integer_cuts(bound);
-  } else if (context_.options.obbt == Switch::automatic &&
-             is_tiny(context_.relaxed, state_.ranges, context_.options)) {
+  } else if (context_.options.obbt == Switch::automatic && is_tiny_) {
     return bound;
   }
   return run_obbt(bounder, bound, kFirstObbtWork + 2 * bounder.work());

@@ -18,6 +18,10 @@ class Root {
   // Bounds the root and leaves it in the propagator. Returns +inf if no point is left in it.
   double process(Bounder& bounder);
 
+  // The same without an LP, from a bound and a promising point that Taylor models have given.
+  bool can_go_without_lp(const Bounder& bounder) const;
+  void process(Bounder& bounder, double bound, std::span<const double> point);
+
   // Takes in a better incumbent, and OBBT that was too dear before. May overwrite the propagator's node.
   void revisit(Bounder& bounder, std::int64_t search_work);
 
@@ -44,6 +48,7 @@ class Root {
   const Incumbent& incumbent_;
   Propagator& ranges_;
   Propagator::State state_;
+  bool is_tiny_;
   bool is_empty_ = false;
   double bound_;
   double cutoff_ = kInfinity;  // the one that the state reflects

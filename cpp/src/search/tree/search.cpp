@@ -1,6 +1,7 @@
 #include "search/tree/search.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace maingo::detail {
@@ -14,6 +15,9 @@ constexpr double kPlungeReach = 0.6;
 constexpr int kMostBacktracks = 15;
 
 constexpr double kPromiseBreakEven = 0.1;
+
+// What a node with an LP costs beyond the work that is counted. On a short tape it is most of the cost.
+constexpr double kLpNodeOverhead = 15'000;
 
 }  // namespace
 
@@ -95,12 +99,33 @@ void Search::start() {
   has_started_ = true;
   const bool owns_root = current_.has_value();
   if (owns_root) count_node();
+  if (owns_root && root_.can_go_without_lp(bounder_) && screen_root()) return;
   const double bound = root_.process(bounder_);
   read_box(root_.state().ranges, root_box_);
   if (owns_root) branch(bound, false);
-  if (options_.taylor_models == Switch::off || is_finished() || context_.monitor.is_stopped()) return;
+  if (!is_finished() && !context_.monitor.is_stopped()) prepare_screen();
+}
+
+void Search::prepare_screen() {
+  if (screen_ || options_.taylor_models == Switch::off) return;
   if (auto plan = TaylorPlan::of(context_.relaxed))
     screen_.emplace(context_.relaxed, *std::move(plan), options_, root_.state().ranges);
+}
+
+// False if Taylor models say nothing of the root, which then needs its LP.
+bool Search::screen_root() {
+  prepare_screen();
+  if (!screen_) return false;
+  batch_[0] = root_box_;
+  model_batch(1);
+  const TaylorFinding finding = examine(0, root_box_);
+  if (!std::isfinite(finding.bound)) return false;
+  root_.process(bounder_, finding.bound, std::span(finding.point).first(context_.relaxed.variable_count));
+  current_.reset();
+  if (root_.is_empty()) return true;
+  read_box(root_.state().ranges, root_box_);
+  follow_up({}, 0);
+  return true;
 }
 
 void Search::count_node() {
@@ -219,22 +244,37 @@ void Search::screen_batch() {
   std::array<Lineage, Screen::kBatch> lineages;
   std::size_t count = 0;
   while (count < Screen::kBatch && !pool_.empty() && !context_.monitor.is_out_of_nodes()) {
-    if (!pop(lineages[count], batch_[count])) continue;
-    std::copy_n(batch_[count].begin(), context_.relaxed.variable_count, screen_->box(count).begin());
-    ++count;
+    if (pop(lineages[count], batch_[count])) ++count;
   }
-  ledger().time(Activity::taylor_models, [&] { screen_->model(count); });
+  model_batch(count);
   for (std::size_t slot = 0; slot < count; ++slot) follow_up(lineages[slot], slot);
+}
+
+void Search::model_batch(std::size_t count) {
+  for (std::size_t slot = 0; slot < count; ++slot)
+    std::copy_n(batch_[slot].begin(), context_.relaxed.variable_count, screen_->box(slot).begin());
+  ledger().time(Activity::taylor_models, [&] { screen_->model(count); });
+}
+
+TaylorFinding Search::examine(std::size_t slot, std::span<const Interval> box) {
+  context_.witness.enter(box, brancher_.coordinates(), incumbent_.cutoff());
+  const TaylorFinding finding =
+      ledger().time(Activity::taylor_bounds, [&] { return screen_->examine(slot, incumbent_.cutoff()); });
+  context_.witness.check(!incumbent_.prunes(finding.bound), screen_->box(slot), "the Taylor model");
+  context_.witness.check_bound(finding.bound, "the Taylor model");
+  return finding;
+}
+
+double Search::lp_node_work() const {
+  const double counted = static_cast<double>(bounder_.work() - root_.work()) + bounder_.first_work();
+  return kLpNodeOverhead + counted / static_cast<double>(lp_nodes_ + 1);
 }
 
 // Prunes a screened node, splits it, or hands it to the node LP.
 void Search::follow_up(Lineage lineage, std::size_t slot) {
   box_.swap(batch_[slot]);
-  context_.witness.enter(box_, brancher_.coordinates(), incumbent_.cutoff());
-  const TaylorFinding finding =
-      ledger().time(Activity::taylor_bounds, [&] { return screen_->examine(slot, incumbent_.cutoff()); });
-  context_.witness.check(!incumbent_.prunes(finding.bound), screen_->box(slot), "the Taylor model");
-  lineage.bound = std::max(lineage.bound, context_.witness.check_bound(finding.bound, "the Taylor model"));
+  const TaylorFinding finding = examine(slot, box_);
+  lineage.bound = std::max(lineage.bound, finding.bound);
   lineage.lesson = Lesson::none;
   if (incumbent_.prunes(lineage.bound)) return;
   std::ranges::copy(screen_->box(slot), box_.begin());
@@ -244,9 +284,7 @@ void Search::follow_up(Lineage lineage, std::size_t slot) {
     context_.heuristics.at_node(finding.point, work());
     promises_.record(incumbent_.objective() < before);
   }
-  const double lp_work = static_cast<double>(bounder_.work() - root_.work()) + bounder_.first_work();
-  if (is_modelled && !screen_->is_lp_worthwhile(finding, incumbent_.cutoff(),
-                                                lp_work / static_cast<double>(lp_nodes_ + 1))) {
+  if (is_modelled && !screen_->is_lp_worthwhile(finding, incumbent_.cutoff(), lp_node_work())) {
     if (const auto split = brancher_.choose(box_, finding)) {
       divide(*split, lineage.bound, lineage.depth + 1, false);
       return;

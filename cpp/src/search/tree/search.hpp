@@ -71,8 +71,13 @@ class Search {
   bool should_plunge(double bound) const;
   bool should_backtrack() const;
 
+  void prepare_screen();
+  bool screen_root();
   bool should_screen();
   void screen_batch();
+  void model_batch(std::size_t count);
+  TaylorFinding examine(std::size_t slot, std::span<const Interval> box);
+  double lp_node_work() const;
   void follow_up(Lineage lineage, std::size_t slot);
 
   TimeLedger& ledger() { return context_.monitor.watch().ledger(); }
