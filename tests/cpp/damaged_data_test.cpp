@@ -298,7 +298,7 @@ TEST(damaged_replies_of_a_cluster_are_merged_or_refused) {
     Monitor monitor(options, incumbent, watch, 1, 0);
     Crew crew(formulation, options, incumbent, monitor, 1);
     Tree tree(crew, lifts);
-    tree.step(0, false);
+    tree.step(0);
     SavedSearch description = blank_search(problem, options);
     description.formulation = formulation.signature();
     GarblingCluster cluster(random);

@@ -138,6 +138,12 @@ void LinearRelaxation::use_indicators(std::vector<Indicator> indicators) {
   });
 }
 
+void LinearRelaxation::copy_rows(const LinearRelaxation& other) {
+  indicators_ = other.indicators_;
+  rows_ = other.rows_;
+  pool_ = other.pool_;
+}
+
 const Indicator* LinearRelaxation::indicator_of(Index i) const {
   return i < indicators_.size() && indicators_[i].exists() ? &indicators_[i] : nullptr;
 }

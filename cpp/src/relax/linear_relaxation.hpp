@@ -49,6 +49,10 @@ class LinearRelaxation {
   // From now on, the planes of these entries are perspective cuts.
   void use_indicators(std::vector<Indicator> indicators);
 
+  // Takes over the rows of another relaxation of the same tape and frontier, whose root ranges are now these.
+  // The next node must not count as nested.
+  void copy_rows(const LinearRelaxation& other);
+
   // Moves the LP to a node: sets the bounds, refits the lifted planes and drops what no longer holds or
   // helps. `is_nested` says that the ranges lie within those of the last call.
   void enter(std::span<const Interval> ranges, bool is_nested);

@@ -46,6 +46,12 @@ class Brancher {
   // Takes note of the bound that a child reached.
   void learn(const Lineage& lineage, double bound);
 
+  // Takes over what another has learnt in the same space.
+  void follow(const Brancher& other) {
+    integer_costs_ = other.integer_costs_;
+    spatial_costs_ = other.spatial_costs_;
+  }
+
  private:
   struct Candidate {
     std::uint32_t coordinate;

@@ -55,6 +55,13 @@ Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Inter
       objective_column_(frontier_.column_of(tape_.objective)),
       point_(frontier_.columns().size()) {}
 
+void Bounder::follow(const Bounder& other) {
+  relaxation_.copy_rows(other.relaxation_);
+  disjunctions_ = other.disjunctions_;
+  first_work_ = other.first_work_;
+  point_ = other.point_;
+}
+
 std::span<const Interval> Bounder::relaxed_ranges() const {
   return relaxation_.has_hidden_nonlinearity() ? linearizer_.ranges() : ranges_.ranges();
 }

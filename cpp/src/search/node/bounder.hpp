@@ -33,6 +33,9 @@ class Bounder {
   Bounder(const SearchContext& context, bool lifts, std::span<const Interval> root_ranges,
           Propagator& ranges);
 
+  // Takes over what another has found at the root, once the root ranges are the same.
+  void follow(const Bounder& other);
+
   // Propagates the node and the cut-off. False if no point is left.
   bool propagate();
 

@@ -61,6 +61,17 @@ void Root::process(Bounder& bounder, double bound, std::span<const double> point
   last_visit_work_ = work_ = bounder.work();
 }
 
+void Root::follow(const Root& other) {
+  std::ranges::copy(other.state_.ranges, state_.ranges.begin());
+  is_empty_ = other.is_empty_;
+  bound_ = other.bound_;
+  cutoff_ = other.cutoff_;
+  obbt_cutoff_ = other.obbt_cutoff_;
+  is_obbt_done_ = other.is_obbt_done_;
+  relaxed_point_ = other.relaxed_point_;
+  last_visit_work_ = other.last_visit_work_;
+}
+
 double Root::strengthen(Bounder& bounder, double bound) {
   if (!bounder.frontier().is_reduced()) {
     if (incumbent_.prunes(bound)) return bound;

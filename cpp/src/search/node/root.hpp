@@ -22,6 +22,9 @@ class Root {
   bool can_go_without_lp(const Bounder& bounder) const;
   void process(Bounder& bounder, double bound, std::span<const double> point);
 
+  // In place of process(): takes over the findings of another, which has no better incumbent.
+  void follow(const Root& other);
+
   // Takes in a better incumbent, and OBBT that was too dear before. May overwrite the propagator's node.
   void revisit(Bounder& bounder, std::int64_t search_work);
 

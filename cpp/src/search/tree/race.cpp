@@ -80,7 +80,7 @@ std::unique_ptr<Tree> Race::new_tree(bool lifts) {
 std::optional<Status> Race::advance(Tree& tree, std::int64_t work_budget) {
   const std::int64_t work_limit = tree.work() + work_budget;
   while (!tree.is_finished() && tree.work() <= work_limit) {
-    if (const auto reason = tree.step(work_limit - tree.work(), &tree != leader_.get())) return reason;
+    if (const auto reason = tree.step(work_limit - tree.work())) return reason;
     if (plan_.between_steps && !tree.is_finished()) plan_.between_steps(*this);
   }
   return std::nullopt;

@@ -106,6 +106,16 @@ void Search::start() {
   if (!is_finished() && !context_.monitor.is_stopped()) prepare_screen();
 }
 
+void Search::follow(const Search& other) {
+  disown_root();
+  has_started_ = true;
+  root_.follow(other.root_);
+  bounder_.follow(other.bounder_);
+  brancher_.follow(other.brancher_);
+  read_box(root_.state().ranges, root_box_);
+  prepare_screen();
+}
+
 void Search::prepare_screen() {
   if (screen_ || options_.taylor_models == Switch::off) return;
   if (auto plan = TaylorPlan::of(context_.relaxed))

@@ -55,6 +55,9 @@ class Search {
   // keeps.
   void disown_root() { current_.reset(); }
 
+  // The same, but takes over the root of a search that has done it, in the same space. That one is only read.
+  void follow(const Search& other);
+
   // When a search whose first node got stuck at this count gives up.
   static std::uint64_t patience_after(std::uint64_t nodes);
 

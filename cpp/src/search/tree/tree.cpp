@@ -12,9 +12,8 @@ namespace {
 constexpr std::int64_t kLongestStep = 30'000'000;
 constexpr std::int64_t kShortestRound = 1'000'000;
 
-// A shorter search is over before a thread has started and done its root.
+// A shorter search is over before a thread has started.
 constexpr std::int64_t kWorkBeforeThreads = 1'000'000;
-constexpr std::size_t kOpenNodesPerThread = 2;
 
 // Threads wait for each other's last node, which long rounds make up for. But they also work with an old
 // incumbent, and may run out of nodes.
@@ -24,18 +23,18 @@ constexpr std::int64_t kMostNodesPerOpenNode = 6;
 
 }  // namespace
 
-Tree::Tree(Crew& crew, bool lifts) : crew_(crew), root_work_(1) {
+Tree::Tree(Crew& crew, bool lifts) : crew_(crew) {
   searches_.push_back(std::make_unique<Search>(crew.context(0), lifts));
 }
 
-std::optional<Status> Tree::step(std::int64_t work_budget, bool is_on_trial) {
-  if (crew_.capacity() > 1) return run_round(!is_on_trial || root_work() <= work_budget);
-  return root_work_.front() ? first().run(std::min(work_budget, kLongestStep)) : run_root(0);
+std::optional<Status> Tree::step(std::int64_t work_budget) {
+  if (crew_.capacity() > 1) return run_round();
+  return root_work_ ? first().run(std::min(work_budget, kLongestStep)) : run_root();
 }
 
-std::optional<Status> Tree::run_round(bool may_recruit) {
+std::optional<Status> Tree::run_round() {
   if (const auto reason = check_limits()) return reason;
-  const bool has_newcomers = may_recruit && recruit();
+  recruit();
   const std::int64_t node_work = first().node_work() + 1;
   rebalance(searches_, round_work(node_work), node_work);
   std::int64_t budget = round_work(node_work);
@@ -43,7 +42,7 @@ std::optional<Status> Tree::run_round(bool may_recruit) {
     budget = std::min(
         budget, node_work * kMostNodesPerOpenNode * static_cast<std::int64_t>(search->open_count() + 1));
   }
-  if (has_newcomers) budget = std::max(budget, root_work());
+  if (searches_.size() == 1 && work() >= kWorkBeforeThreads) budget = 0;  // the others wait for a node
 
   const std::vector<std::uint64_t> rations = node_rations();
   std::vector<std::optional<Status>> reasons(searches_.size());
@@ -61,9 +60,9 @@ std::optional<Status> Tree::run_round(bool may_recruit) {
   return std::nullopt;
 }
 
-std::optional<Status> Tree::run_root(std::size_t k) {
-  const std::optional<Status> reason = searches_[k]->run(0);
-  if (!reason) root_work_[k] = searches_[k]->work();
+std::optional<Status> Tree::run_root() {
+  const std::optional<Status> reason = first().run(0);
+  if (!reason) root_work_ = first().work();
   return reason;
 }
 
@@ -73,7 +72,7 @@ std::optional<Status> Tree::run_share(std::size_t k, std::int64_t work_budget) {
   const auto spent = [&] { return search.work() + crew_.context(k).heuristics.work(); };
   const std::int64_t limit = spent() + work_budget;
   while (!search.is_finished() && spent() <= limit) {
-    if (const auto reason = root_work_[k] ? search.run(0) : run_root(k)) return reason;
+    if (const auto reason = root_work_ ? search.run(0) : run_root()) return reason;
   }
   return std::nullopt;
 }
@@ -90,24 +89,22 @@ std::size_t Tree::open_bytes() const {
   return bytes;
 }
 
-// Adds as many searches as there are threads and nodes for. True if there are any.
-bool Tree::recruit() {
+// Adds as many searches as there are threads and nodes for.
+void Tree::recruit() {
   const std::size_t before = searches_.size();
-  const std::size_t count = std::min(crew_.capacity(), open_count() / kOpenNodesPerThread);
-  if (count <= before || !root_work_.front() || work() < kWorkBeforeThreads) return false;
+  const std::size_t count = std::min(crew_.capacity(), open_count());
+  if (count <= before || !root_work_ || work() < kWorkBeforeThreads) return;
   const bool lifts = is_lifted();
   searches_.resize(count);
-  root_work_.resize(count);
   crew_.run(count, [&](std::size_t k) {
     if (k < before) return;
     searches_[k] = std::make_unique<Search>(crew_.context(k), lifts);
-    searches_[k]->disown_root();
+    searches_[k]->follow(first());
   });
   for (const auto& search : searches_) {
     if (!std::ranges::equal(search->coordinates(), first().coordinates()))
       throw std::logic_error("the searches of one tree differ in their coordinates");
   }
-  return true;
 }
 
 // For each search.
@@ -176,7 +173,6 @@ const StuckNode& Tree::stuck() const {
 std::int64_t Tree::work() const {
   std::int64_t total = 0;
   for (const auto& search : searches_) total += search->work();
-  for (std::size_t k = 1; k < root_work_.size(); ++k) total -= root_work_[k].value_or(0);
   return total;
 }
 

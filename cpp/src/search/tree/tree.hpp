@@ -17,8 +17,8 @@ class Tree {
   Tree(Crew& crew, bool lifts);
 
   // Goes on for a short while, and for about this much work at most. Returns the reason to stop for good, if
-  // one came up. A tree on trial gets no more threads than can repeat its root within the budget.
-  std::optional<Status> step(std::int64_t work_budget, bool is_on_trial);
+  // one came up.
+  std::optional<Status> step(std::int64_t work_budget);
 
   bool has_neighborhoods();
   void explore_neighborhoods();
@@ -36,24 +36,22 @@ class Tree {
   bool is_lifted() const { return searches_.front()->is_lifted(); }
   double lower_bound() const;
   const StuckNode& stuck() const;
-
-  // Counts the root once, though each search repeats it.
   std::int64_t work() const;
-  std::int64_t root_work() const { return root_work_.front().value_or(0); }
+  std::int64_t root_work() const { return root_work_.value_or(0); }
 
  private:
-  std::optional<Status> run_round(bool may_recruit);
+  std::optional<Status> run_round();
   std::optional<Status> check_limits();
-  bool recruit();
+  void recruit();
   std::int64_t round_work(std::int64_t node_work) const;
   std::vector<std::uint64_t> node_rations() const;
-  std::optional<Status> run_root(std::size_t k);
+  std::optional<Status> run_root();
   std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
   Neighborhoods& neighborhoods(std::size_t k);
 
   Crew& crew_;
   std::vector<std::unique_ptr<Search>> searches_;
-  std::vector<std::optional<std::int64_t>> root_work_;         // per worker, once it has done its root
+  std::optional<std::int64_t> root_work_;                      // once the first search has done the root
   std::vector<std::unique_ptr<Neighborhoods>> neighborhoods_;  // per worker, once it has used them
   double best_bound_ = -kInfinity;  // a node may move to a search with a weaker root
 };
