@@ -35,6 +35,22 @@ def test_stop_comes_before_a_long_model_is_compiled(call, stop, status):
     assert result.bound == -math.inf  # presolve would have found one
 
 
+@pytest.mark.parametrize("limit", [{"time_limit": 0}, {"node_limit": 0}, {"should_stop": lambda: True}])
+@pytest.mark.parametrize("lp_solver", ["builtin", "highs"])
+@pytest.mark.parametrize(("start", "objective"), [(2, 6), (0, None)])
+def test_feasible_start_is_returned_however_early_the_stop(limit, lp_solver, start, objective):
+    m = mg.Model()
+    x, n = m.continuous("x", 0, 4, start=start), m.integer("n", 0, 4)
+    m.constrain(x + 2 * n >= 5.5)
+    m.maximize(x + 2 * n)
+    r = m.solve(lp_solver=lp_solver, **limit)
+    if r.status == "optimal":  # HiGHS may be done before it first looks for a stop
+        assert r.objective == 12
+    else:
+        assert r.bound >= 12
+        assert r.x is None if objective is None else r.objective == objective
+
+
 def test_stop_in_compiling_returns_what_the_checkpoint_holds(tmp_path):
     model, path = mg.Model(), tmp_path / "search"
     model.maximize(add_waves(model, 4))

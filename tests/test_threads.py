@@ -60,6 +60,14 @@ def test_no_thread_loses_the_optimum_without_local_searches(selection):
     assert_same_optimum(result, optimum)
 
 
+@pytest.mark.parametrize("size", [16, 20])
+def test_rows_copied_from_the_root_keep_the_optimum_on_every_thread(size):
+    optimum = solved(cut, size)
+    result = cut(size).solve(threads=3, integer_cuts=size > 16, nlp_solver="none", debug_point=optimum.x)
+    assert_same_optimum(result, optimum)
+    assert result.nodes > 3
+
+
 def test_callbacks_and_checkpoints_do_not_change_the_search(tmp_path):
     watched = waves(5).solve(
         threads=2, on_progress=lambda _: None, checkpoint=tmp_path / "search", checkpoint_interval=0

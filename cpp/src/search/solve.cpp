@@ -1,6 +1,7 @@
 #include "search/solve.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "interval/target.hpp"
@@ -19,20 +20,42 @@ bool is_void(const SavedSearch& saved, double feasibility_tol) {
   return saved.widening == Widening::full && feasibility_tol > saved.feasibility_tol;
 }
 
+bool is_cut_short(Status status) {
+  return status == Status::time_limit || status == Status::node_limit || status == Status::memory_limit ||
+         status == Status::interrupted;
+}
+
+// Gives the outcome this point, if it is feasible and better than its own.
+void offer(const Problem& problem, const Options& options, std::span<const double> point, Outcome& outcome) {
+  if (point.empty() || outcome.status == Status::unbounded || outcome.status == Status::infeasible) return;
+  const double sense = problem.maximize ? -1 : 1;
+  const double objective = Checker(problem, options.feasibility_tol).objective_if_feasible(point);
+  if (!(sense * objective < sense * outcome.objective)) return;
+  outcome.point.emplace(point.begin(), point.end());
+  outcome.objective = objective;
+  outcome.bound = sense * std::min(sense * outcome.bound, sense * objective);
+}
+
+// Empty if no variable has a start. One without takes the middle of its bounds.
+std::vector<double> declared_start(const Problem& problem) {
+  std::vector<double> point;
+  if (std::ranges::none_of(problem.variables, [](const VariableInfo& x) { return x.start.has_value(); }))
+    return point;
+  for (const VariableInfo& variable : problem.variables) {
+    const double value = variable.bounds.clamp(variable.start.value_or(variable.bounds.midpoint()));
+    point.push_back(variable.is_integer ? std::round(value) : value);
+  }
+  return point;
+}
+
 // A model that HiGHS solves whole has no tree. Its checkpoint keeps the best point, and whatever tree it had.
 void exchange_points(const Job& job, Outcome& outcome, SavedSearch saved) {
   const double sense = job.problem.maximize ? -1 : 1;
   if (outcome.point && sense * outcome.objective < saved.objective) {
     saved.objective = sense * outcome.objective;
     saved.point = *outcome.point;
-  } else if (saved.has_point() && outcome.status != Status::unbounded) {
-    const double objective =
-        Checker(job.problem, job.options.feasibility_tol).objective_if_feasible(saved.point);
-    if (sense * objective < sense * outcome.objective && outcome.status != Status::infeasible) {
-      outcome.point = saved.point;
-      outcome.objective = objective;
-      outcome.bound = sense * std::min(sense * outcome.bound, sense * objective);
-    }
+  } else if (saved.has_point()) {
+    offer(job.problem, job.options, saved.point, outcome);
   }
   job.checkpoint->save(saved);
 }
@@ -43,17 +66,10 @@ Outcome before_any_search(const Problem& problem, const Options& options, const 
   const double sense = problem.maximize ? -1 : 1;
   Outcome outcome;
   outcome.status = watch.reason().value_or(Status::interrupted);
-  double best = kInfinity;
-  for (const auto point :
-       {start, saved ? std::span<const double>(saved->point) : std::span<const double>()}) {
-    if (point.empty()) continue;
-    const double objective = sense * Checker(problem, options.feasibility_tol).objective_if_feasible(point);
-    if (!(objective < best)) continue;
-    best = objective;
-    outcome.point.emplace(point.begin(), point.end());
-  }
-  outcome.objective = sense * best;
-  outcome.bound = sense * std::min(saved ? saved->bound : -kInfinity, best);
+  outcome.objective = sense * kInfinity;
+  outcome.bound = sense * (saved ? saved->bound : -kInfinity);
+  offer(problem, options, start, outcome);
+  if (saved) offer(problem, options, saved->point, outcome);
   return outcome;
 }
 
@@ -89,6 +105,8 @@ Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) 
   } catch (const Stopped&) {
     outcome = before_any_search(problem, options, watch, saved, start);
   }
+  // A search tries the start only after its first LP, and HiGHS never sees it.
+  if (is_cut_short(outcome->status)) offer(problem, options, declared_start(problem), *outcome);
   outcome->structure = structure;
   outcome->seconds = watch.ledger().seconds();
   return *std::move(outcome);
