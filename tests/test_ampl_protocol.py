@@ -106,7 +106,8 @@ def test_each_ending_has_its_code():
     assert answer("infeasible")[1:] == (["3", "1", "1", "0", "1", "0", "1", "0"], 200)
     message, _, code = answer("unproven")
     assert (code, message.splitlines()[-1]) == (405, r"give bounds to 'x\n\nOptions\n'")
-    assert answer("tank", "time_limit=0")[2] == 470
+    assert answer("unproven", "time_limit=0")[2] == 470
+    assert answer("tank", "time_limit=0")[2] == 400  # its start is feasible
     assert answer("tank", "first_feasible=1", "rel_gap=0", "abs_gap=0")[2] == 404
 
 

@@ -1,3 +1,4 @@
+#include <numeric>
 #include <stdexcept>
 #include <vector>
 
@@ -31,7 +32,10 @@ Model chain_on_a_sphere(int size) {
 struct Search {
   explicit Search(const Model& model, std::function<bool()> should_stop = nullptr)
       : tape(detail::compile(detail::ModelAccess::state(model)->problem(), options.feasibility_tol)),
-        solver(tape, options, std::move(should_stop)) {}
+        watch(options),
+        solver(tape, options, watch) {
+    options.should_stop = std::move(should_stop);
+  }
 
   const NlpSolution& run() {
     return solver.solve(std::span(tape.known_ranges).first(tape.variable_count),
@@ -40,6 +44,7 @@ struct Search {
 
   Options options;
   detail::Tape tape;
+  detail::StopWatch watch;
   detail::LocalSolver solver;
 };
 
@@ -106,8 +111,15 @@ TEST(a_large_local_search_stops_within_its_first_iteration) {
   CHECK(search.solver.work() < 20'000'000, search.solver.work());
 }
 
-TEST(a_model_too_large_for_dense_algebra_gets_no_point) {
-  CHECK(Search(chain_on_a_sphere(5000)).run().x.empty());
+TEST(a_model_too_large_for_every_solver_of_this_build_does_not_converge) {
+  CHECK(!Search(chain_on_a_sphere(7000)).run().converged);
+}
+
+TEST(successive_lps_reach_the_curved_row_of_a_large_model) {
+  Search search(chain_on_a_sphere(320));
+  const NlpSolution& solution = search.run();
+  CHECK(solution.converged);
+  CHECK_NEAR(std::inner_product(solution.x.begin(), solution.x.end(), solution.x.begin(), 0.0), 1, 1e-6);
 }
 
 TEST(start_points_are_finite_members_of_any_box) {

@@ -72,7 +72,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(bool, dbbt, true, any, "Duality-based bound tightening.") \
   X(Switch, probing, Switch::automatic, any, "Tighten from the duals of LPs with a variable fixed at a bound; auto runs it while it pays.") \
   X(LpSolverChoice, lp_solver, LpSolverChoice::automatic, any, "Who solves LPs; auto gives the large ones to HiGHS.") \
-  X(NlpSolverChoice, nlp_solver, NlpSolverChoice::automatic, any, "Who searches locally; auto is the built-in SQP.") \
+  X(NlpSolverChoice, nlp_solver, NlpSolverChoice::automatic, any, "Who searches locally; auto is the built-in solver.") \
   X(std::optional<std::int64_t>, root_starts, std::nullopt, nonnegative, "Local searches before the tree; by default, as many as pay.") \
   X(std::int64_t, root_nlp_iterations, 200, nonnegative, "Iterations of a local search before the tree.") \
   X(std::int64_t, tree_nlp_iterations, 40, nonnegative, "Iterations of a local search in the tree.") \

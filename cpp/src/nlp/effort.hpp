@@ -9,6 +9,8 @@ namespace maingo::detail {
 
 class Effort {
  public:
+  static constexpr std::int64_t kNanosecondsPerUnit = 2;  // measured over models of all sizes
+
   explicit Effort(std::function<bool()> should_stop) : should_stop_(std::move(should_stop)) {}
 
   // A unit is about one scalar operation with its loads.

@@ -7,6 +7,7 @@
 #include "maingo/errors.hpp"
 #include "model/pace.hpp"
 #include "nlp/projector.hpp"
+#include "nlp/slp.hpp"
 #include "nlp/sqp.hpp"
 #include "nlp/step_model.hpp"
 #include "nlp/tape_program.hpp"
@@ -23,12 +24,12 @@ constexpr double kIterationCost = 1000;
 // The work of one Hessian bounds its memory, too.
 constexpr double kMostHessianCost = 5e7;
 
+// Beyond this, a few dense factorisations cost more than a whole search by sparse LPs.
+constexpr std::size_t kMostVariablesWithoutSlp = 300;
+
 // An outside solver's own work is unknown. This is about what one called through Python takes.
 constexpr std::int64_t kOutsideSolveCost = 1'000'000;
 constexpr std::int64_t kOutsideEvaluationFactor = 10;
-
-// Measured over models of all sizes.
-constexpr std::int64_t kNanosecondsPerOperation = 2;
 
 void clear(NlpSolution& solution) {
   solution.converged = false;
@@ -41,7 +42,7 @@ void clear(NlpSolution& solution) {
 
 class LocalSolver::Workspace {
  public:
-  Workspace(const Tape& tape, const Options& options, Effort& effort)
+  Workspace(const Tape& tape, const Options& options, StopWatch& watch, Effort& effort)
       : options_(options),
         effort_(effort),
         ops_(kernels(options.instruction_set), effort),
@@ -49,13 +50,13 @@ class LocalSolver::Workspace {
         model_(ops_),
         projector_(model_, effort),
         sqp_(model_, projector_, ops_),
+        slp_(options, watch, effort),
         outside_(options.make_nlp_solver ? options.make_nlp_solver() : nullptr) {}
 
   void solve(std::span<const Interval> box, std::span<const double> start, std::int64_t iterations,
              NlpSolution& solution) {
     if (!program_.restrict_to(box)) return;
     program_.reduce_point(start, start_.x);
-    if (!outside_ && start_.x.size() > kMostDenseVariables) return;
     clear(reduced_);
     search({iterations, program_.tolerance()});
     program_.rethrow_held_exception();
@@ -71,9 +72,23 @@ class LocalSolver::Workspace {
       reduced_.x = start_.x;
       reduced_.converged = start_.x.empty();
     } else if (!outside_ || !search_outside(limits)) {
-      has_point_ = start_.x.size() <= kMostDenseVariables;
-      if (has_point_) sqp_.solve(program_, start_, limits, hessian_pays(), reduced_);
+      search_builtin(limits);
     }
+  }
+
+  // Where both methods apply, the SQP takes over what the cheaper LPs leave unfinished.
+  void search_builtin(const NlpLimits& limits) {
+    if (start_.x.size() > kMostVariablesWithoutSlp) {
+      slp_.solve(program_, start_, limits, reduced_);
+      if (reduced_.converged || start_.x.size() > kMostDenseVariables || program_.should_stop()) return;
+      handover_.x = reduced_.x;
+      if (handover_.evaluate(program_) && handover_.worst_violation <= limits.feasibility_tolerance) {
+        projector_.polish(program_, limits.feasibility_tolerance, handover_);  // or the SQP would not keep it
+        std::swap(start_, handover_);
+      }
+      clear(reduced_);
+    }
+    sqp_.solve(program_, start_, limits, hessian_pays(), reduced_);
   }
 
   // False if the solver throws.
@@ -108,15 +123,17 @@ class LocalSolver::Workspace {
   StepModel model_;
   Projector projector_;
   Sqp sqp_;
+  Slp slp_;
   std::unique_ptr<NlpSolver> outside_;
   NlpPoint start_;
+  NlpPoint handover_;
   NlpSolution reduced_;
   bool has_point_ = false;
   bool has_warned_ = false;
 };
 
-LocalSolver::LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop)
-    : tape_(tape), options_(options), effort_(std::move(should_stop)) {
+LocalSolver::LocalSolver(const Tape& tape, const Options& options, StopWatch& watch)
+    : tape_(tape), options_(options), watch_(watch), effort_(watch.poller()) {
   const bool needs_host =
       options.nlp_solver == NlpSolverChoice::ipopt || options.nlp_solver == NlpSolverChoice::slsqp;
   if (needs_host && !options.make_nlp_solver) {
@@ -127,7 +144,7 @@ LocalSolver::LocalSolver(const Tape& tape, const Options& options, std::function
 
 LocalSolver::~LocalSolver() = default;
 
-std::int64_t LocalSolver::work() const { return kNanosecondsPerOperation * effort_.work(); }
+std::int64_t LocalSolver::work() const { return Effort::kNanosecondsPerUnit * effort_.work(); }
 
 const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<const double> start,
                                       std::int64_t iterations) {
@@ -135,7 +152,7 @@ const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<c
   if (options_.nlp_solver == NlpSolverChoice::none && !options_.make_nlp_solver) return solution_;
   effort_.resume();
   try {
-    if (!workspace_) workspace_ = std::make_unique<Workspace>(tape_, options_, effort_);
+    if (!workspace_) workspace_ = std::make_unique<Workspace>(tape_, options_, watch_, effort_);
   } catch (const Stopped&) {
     return solution_;
   }

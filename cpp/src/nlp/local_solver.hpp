@@ -2,12 +2,12 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <span>
 
 #include "interval/interval.hpp"
 #include "maingo/options.hpp"
+#include "model/stop_watch.hpp"
 #include "model/tape.hpp"
 #include "nlp/effort.hpp"
 
@@ -15,8 +15,8 @@ namespace maingo::detail {
 
 class LocalSolver {
  public:
-  // The tape and the options must outlive the solver.
-  LocalSolver(const Tape& tape, const Options& options, std::function<bool()> should_stop);
+  // The tape, the options and the watch must outlive the solver.
+  LocalSolver(const Tape& tape, const Options& options, StopWatch& watch);
   ~LocalSolver();
 
   // Treats every variable as continuous within the box, where it may be fixed or unbounded, and leaves out
@@ -33,6 +33,7 @@ class LocalSolver {
 
   const Tape& tape_;
   const Options& options_;
+  StopWatch& watch_;
   Effort effort_;
   std::unique_ptr<Workspace> workspace_;  // made at the first solve, which many searches never reach
   NlpSolution solution_;

@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t kRememberedAssignments = 1024;
 constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
 
+constexpr Index kMostVariablesForLpFirst = 1000;
 constexpr std::int64_t kMostDefaultStarts = 10;
 constexpr std::int64_t kStartsPerVariable = 3;
 constexpr double kNothingToPolish = 1e-12;  // a relative gap that is only rounding
@@ -44,7 +45,7 @@ Heuristics::Heuristics(const Tape& tape, const Tape& widened, std::span<const Va
       has_integers_(std::ranges::any_of(variables, &VariableInfo::is_integer)),
       has_cheap_gradients_(!has_overlapping_rows(tape)),
       values_(tape),
-      local_(tape, options, watch.poller()),
+      local_(tape, options, watch),
       rounder_(widened, root, watch),
       random_(options.seed),
       candidate_(tape.variable_count),
@@ -149,14 +150,27 @@ void Heuristics::search_from_random_point(std::int64_t iterations) {
   search_from(candidate_, iterations);
 }
 
+// Leaves it in candidate_.
+void Heuristics::try_declared_start() {
+  for (std::size_t j = 0; j < start_.size(); ++j)
+    start_[j] = variables_[j].start.value_or(root_box_[j].midpoint());
+  try_point(start_);
+}
+
 void Heuristics::try_start() {
   if (std::ranges::none_of(variables_,
                            [](const VariableInfo& variable) { return variable.start.has_value(); }))
     return;
-  for (std::size_t j = 0; j < start_.size(); ++j)
-    start_[j] = variables_[j].start.value_or(root_box_[j].midpoint());
-  try_point(start_);
+  try_declared_start();
   if (options_.root_starts != 0) search_from(candidate_, options_.root_nlp_iterations);
+}
+
+void Heuristics::before_root() {
+  if (tape_.variable_count <= kMostVariablesForLpFirst || options_.root_starts == 0 || incumbent_.exists() ||
+      has_started_)
+    return;
+  try_declared_start();
+  if (!incumbent_.exists()) search_from(candidate_, options_.root_nlp_iterations);
 }
 
 void Heuristics::at_root(std::span<const double> relaxed, double bound, bool is_tree_cheap) {

@@ -21,6 +21,10 @@ class Heuristics {
   Heuristics(const Tape& tape, const Tape& widened, std::span<const VariableInfo> variables,
              const Options& options, const Propagator::State& root, Incumbent& incumbent, StopWatch& watch);
 
+  // The root's LPs of a large model can outlast the time limit, so the search for a first point goes before
+  // them.
+  void before_root();
+
   // The multistart. It begins with the user's starting values and the solution of the root's relaxation.
   // By default it ends once the root's bound shows that nothing is left to find, or at the first point if
   // the tree finds better ones for less.
@@ -35,6 +39,7 @@ class Heuristics {
   std::int64_t work() const { return local_.work() + rounder_.work() + trial_work_ + step_work_; }
 
  private:
+  void try_declared_start();
   void try_start();
   bool try_point(std::span<const double> x);
   double tape_objective(std::span<const double> x);

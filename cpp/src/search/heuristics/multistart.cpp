@@ -25,7 +25,7 @@ class Multistart {
         plan_(plan),
         watch_(watch),
         box_(declared_box(problem)),
-        solver_(tape, options, watch_.poller()),
+        solver_(tape, options, watch_),
         checker_(problem, options.feasibility_tol) {
     for (std::size_t j = 0; j < box_.size(); ++j) {
       if (problem.variables[j].is_integer && !box_[j].is_point()) integers_.push_back(j);

@@ -32,6 +32,7 @@ void Root::raise_bound(double bound) {
 
 // The first bound comes before the heuristics' cut-off, so that it can be reported however close it is.
 double Root::process(Bounder& bounder) {
+  context_.heuristics.before_root();
   context_.witness.enter({}, {}, incumbent_.cutoff());
   double bound = bounder.bound(Visit::root);
   raise_bound(bound);

@@ -1,0 +1,71 @@
+// Successive linear programming in a trust region, on an exact penalty function (Zhang, Kim and Lasdon,
+// 1985). It needs nothing but sparse LPs, so it serves where a program is too large for the dense SQP. It
+// converges fast to a vertex of the constraints, and linearly elsewhere.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lp/certified_lp.hpp"
+#include "maingo/nlp_solver.hpp"
+#include "nlp/effort.hpp"
+#include "nlp/nlp_point.hpp"
+
+namespace maingo::detail {
+
+class Slp {
+ public:
+  Slp(const Options& options, StopWatch& watch, Effort& effort)
+      : options_(options), watch_(watch), effort_(effort) {}
+
+  // The start lies in the program's domain.
+  void solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& limits, NlpSolution& solution);
+
+ private:
+  enum class Verdict : std::uint8_t { go_on, converged, stuck };
+
+  void prepare();
+  Verdict iterate(bool is_closing);
+  void bound_prices();
+  void load_lp(std::span<const double> constraints);
+  bool solve_lp();
+  void raise_prices();
+  void lower_prices();
+  double merit(const NlpPoint& point) const;
+  double modelled_merit() const;
+  bool try_step(double predicted);
+  void adapt_radii(bool may_grow);
+  void scale_radii(double factor);
+  std::span<const double> step() const { return std::span(lp_point_).first(point_.x.size()); }
+  std::span<const double> residuals() const { return std::span(lp_point_).subspan(point_.x.size()); }
+
+  const Options& options_;
+  StopWatch& watch_;
+  Effort& effort_;
+  std::optional<CertifiedLp> solver_;
+  NonlinearProgram* nlp_ = nullptr;
+  double tolerance_ = 0;
+
+  NlpPoint point_;
+  NlpPoint trial_;
+  NlpPoint best_;  // among the feasible iterates
+  std::vector<double> gradient_;
+  std::vector<double> jacobian_;
+  std::vector<double> radii_;
+  std::vector<double> last_step_;
+  std::vector<double> prices_;        // of a unit of each row's violation
+  std::vector<double> least_prices_;  // from the slopes of the objective and of each row
+  std::vector<double> multipliers_;
+  std::vector<double> corrected_;
+  int futile_steps_ = 0;
+  double least_violation_ = 0;
+
+  // Its columns are the step, then what each row's violation remains.
+  LinearProgram lp_;
+  std::vector<double> lp_point_;
+  std::uint64_t version_ = 0;
+};
+
+}  // namespace maingo::detail
