@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +23,6 @@ import peers
 import maingo as mg
 
 OPTIONS = {"abs_gap": peers.GAP, "rel_gap": peers.GAP, "progress": False}
-REPEATS = 5  # the fastest counts
 PEER_TIME_LIMIT = 60  # seconds; no instance comes near it
 
 Statement = Callable[[mg.Model, Any, Any], None]
@@ -86,9 +86,9 @@ def timed_batch(state: Statement, count: int, threads: int) -> Run:
 
 
 def fastest_batches(state: Statement, count: int) -> list[Run]:
-    """On one thread and on two, in turns, so that a slow spell of the machine meets both."""
-    turns = [[timed_batch(state, count, threads) for threads in (1, 2)] for _ in range(REPEATS)]
-    return [min(runs, key=lambda run: run.wall) for runs in zip(*turns, strict=True)]
+    return peers.fastest_on_one_and_two(
+        lambda threads: timed_batch(state, count, threads), attrgetter("wall")
+    )
 
 
 def peer_seconds(state: Statement, results: mg.BatchResult, budget: float) -> float:

@@ -17,12 +17,12 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
 import numpy as np
 from models import gaussian_process, network
+from peers import fastest_on_one_and_two
 
 import maingo as mg
 from hard_models import cut, waves
 
 EMPTY_TASKS = 50
-REPEATS = 5  # of each threaded solve; the fastest counts
 
 THREAD_CASES = {
     "waves, 6 variables": lambda: waves(6),
@@ -77,8 +77,8 @@ def threads() -> None:
     print_heading("threads")
     for name, build in THREAD_CASES.items():
         model = build()
-        turns = [(model.solve(), model.solve(threads=2)) for _ in range(REPEATS)]
-        print_row(name, *(min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)))
+        runs = fastest_on_one_and_two(lambda count, m=model: m.solve(threads=count), lambda run: run.seconds)
+        print_row(name, *runs)
 
 
 def solve_on_dask(model: mg.Model) -> mg.Result:

@@ -12,6 +12,7 @@ import maingo as mg
 from maingo._core import export_graph
 
 GAP = 1e-4  # absolute or relative, whichever is met first
+REPEATS = 5
 WIDE = 1e6  # stands in for a missing bound in maingopy, which insists on one
 
 
@@ -20,6 +21,12 @@ class Answer(NamedTuple):
     objective: float
     nodes: int
     seconds: float
+
+
+def fastest_on_one_and_two(run: Callable[[int], Any], seconds: Callable[[Any], float]) -> list[Any]:
+    """Runs on one thread and on two in turns, so that a slow spell of the machine meets both."""
+    turns = [(run(1), run(2)) for _ in range(REPEATS)]
+    return [min(runs, key=seconds) for runs in zip(*turns, strict=True)]
 
 
 Functions = dict[str, Callable[..., Any]]

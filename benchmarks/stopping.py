@@ -112,6 +112,7 @@ CASES: dict[str, Callable[[], Call]] = {
     "highs-milp": lambda: packing(5000, is_integer=True).solve,
     "highs-qp": lambda: packing(3000, curvature=2).solve,
     "sqp": lambda: functools.partial(bilinear(1000).solve_local, starts=1000),
+    "slp": lambda: functools.partial(bilinear(5000).solve_local, starts=1000),
     "ipopt": lambda: functools.partial(bilinear(2000).solve_local, starts=1000, nlp_solver="ipopt"),
     "slsqp": lambda: functools.partial(bilinear(300).solve_local, starts=1000, nlp_solver="slsqp"),
     "explain": lambda: overfull(2000).explain_infeasibility,

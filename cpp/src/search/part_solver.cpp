@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/compile.hpp"
+#include "model/selected.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -20,33 +21,25 @@ constexpr double kSharedGap = 0.5;
 // A part with this share of the variables is left to the whole tree, if no other part needs branching.
 constexpr double kDominantShare = 0.7;
 
-// Of a value per variable of the model, the part's.
-std::vector<double> values_in(const Part& part, const std::vector<double>& values) {
-  std::vector<double> own;
-  if (values.empty()) return own;
-  for (const std::uint32_t j : part.variables) own.push_back(values[j]);
-  return own;
-}
-
 }  // namespace
 
 void PartSolver::before_root(const Tree& tree) {
   const std::size_t variables = job_.problem.variables.size();
   if (variables < kVariablesOfLargeModel || monitor_.nodes_left().value_or(variables) < variables) return;
-  between_steps(tree);
+  try_round(tree);
   // Only now is the gap known that the parts share.
   const auto is_solved = [](const Findings& known) { return known.is_solved; };
-  if (findings_.empty() || !std::ranges::all_of(findings_, is_solved) ||
-      incumbent_.closes_gap(monitor_.known_bound()))
-    return;
-  next_round_ = 0;
-  between_steps(tree);
+  if (!findings_.empty() && std::ranges::all_of(findings_, is_solved) &&
+      !incumbent_.closes_gap(monitor_.known_bound()))
+    try_round(tree);
 }
 
 void PartSolver::between_steps(const Tree& tree) {
-  if (monitor_.nodes() < next_round_ || monitor_.is_stopped() || monitor_.is_satisfied() ||
-      monitor_.is_out_of_nodes())
-    return;
+  if (monitor_.nodes() >= next_round_) try_round(tree);
+}
+
+void PartSolver::try_round(const Tree& tree) {
+  if (monitor_.is_stopped() || monitor_.is_satisfied() || monitor_.is_out_of_nodes()) return;
   try {
     if (!parts_) findings_.resize(parts_.emplace(independent_parts(job_.problem, job_.watch.pace())).size());
     if (!parts_->empty()) run_round(tree);
@@ -101,11 +94,11 @@ void PartSolver::solve(std::size_t k, Options options) {
   options.time_limit = job_.watch.seconds_left();
   options.node_limit =
       static_cast<std::int64_t>(std::min(node_limit_, monitor_.nodes_left().value_or(node_limit_)));
-  options.debug_point = values_in(part, options.debug_point);
+  options.debug_point = selected(options.debug_point, part.variables);
   StopWatch watch(options);
   const Tape tape = compile(part.problem, options.feasibility_tol, watch.pace());
   const std::vector<double> start =
-      incumbent_.exists() ? values_in(part, incumbent_.model_point()) : known.point;
+      incumbent_.exists() ? selected(incumbent_.model_point(), part.variables) : known.point;
   std::optional<SavedSearch> none;
   const Outcome outcome = search_to_verdict({part.problem, tape, options, watch}, start, none);
   job_.watch.ledger().add(watch.ledger());

@@ -32,6 +32,7 @@ class PartSolver {
     bool is_solved = false;  // within the gap of its last round
   };
 
+  void try_round(const Tree& tree);
   void run_round(const Tree& tree);
   Options options_of_round(const Tree& tree) const;
   void solve(std::size_t k, Options options);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/problem.hpp"
+#include "model/selected.hpp"
 #include "model/stop_watch.hpp"
 #include "presolve/substitution.hpp"
 #include "tighten/propagator.hpp"
@@ -35,10 +36,7 @@ class Formulation {
   // Of a value per variable of the model, those of the presolved tape's.
   template <class Value>
   std::vector<Value> kept(const std::vector<Value>& values) const {
-    std::vector<Value> result;
-    if (values.empty()) return result;
-    for (const Index j : presolved_.kept) result.push_back(values[j]);
-    return result;
+    return selected(values, presolved_.kept);
   }
 
   // True if propagation leaves no point. What follows is then missing.
