@@ -22,6 +22,12 @@ def test_no_answer_is_wrong():
     assert all(hunt.counts[f"status {name}"] for name in ("infeasible", "unbounded", "unproven"))
 
 
+def test_underflow_in_an_equality_narrows_no_variable_away():
+    hunt = Hunt()
+    hunt.examine(228855)  # a vapour pressure of 1e-160 is a coefficient of its Taylor models
+    assert hunt.counts["solves with a debug point"] == 3
+
+
 def test_no_point_of_scip_beats_a_bound():
     pytest.importorskip("pyscipopt")
     hunt = Hunt(variations=0, scip_period=1)

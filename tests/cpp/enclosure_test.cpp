@@ -216,6 +216,35 @@ TEST(a_quadratic_keeps_every_point_below_the_level) {
   CHECK(exact > trials(5000) / 2, exact);
 }
 
+// Products of such coefficients underflow, and a later root or quotient must not magnify the loss.
+TEST(quadratic_bounds_hold_at_any_scale_of_each_variable) {
+  Random random(6);
+  for (int trial = 0; trial < trials(20000); ++trial) {
+    const std::size_t n = 2 + trial % 3;
+    const double unit = random.chance(0.5) ? 1 : std::pow(10, random.uniform(-300, 90));
+    std::vector<double> scales(n);
+    for (double& scale : scales) scale = random.chance(0.5) ? 1 : std::pow(10, random.uniform(-165, -145));
+    TaylorModel model;
+    for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+      model.coefficients[i] = random.chance(0.5) ? 0 : unit * scales[i] * random.uniform(-1, 1);
+      model.coefficients[n + i] = unit * scales[i] * scales[i] * random.uniform(-0.2, 2);
+      for (std::size_t j = i + 1; j < n; ++j, ++c)
+        model.coefficients[c] = random.chance(0.5) ? 0 : unit * scales[i] * scales[j] * random.uniform(-1, 1);
+    }
+    Quadratic quadratic;
+    quadratic.reset(n);
+    quadratic.add(model, 1, 0);
+    Quadratic::Point best{};
+    quadratic.descend(best);
+    std::vector<Interval> t(n);
+    for (std::size_t i = 0; i < n; ++i) t[i] = random.chance(0.5) ? best[i] : random.member({-1, 1});
+    const double level = polynomial(model, t).upper;
+    std::vector<Interval> box(n, {-1, 1});
+    CHECK(quadratic.lower_bound(best, level, box) <= level, trial);
+    for (std::size_t i = 0; i < n; ++i) CHECK(box[i].contains(t[i]), trial);
+  }
+}
+
 TEST(interval_arithmetic_encloses_wider_arithmetic) {
   Random random(5);
   const auto number = [&] {

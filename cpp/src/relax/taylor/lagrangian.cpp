@@ -82,6 +82,7 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
   for (const Active& active : active_) {
     const auto linear = std::span(active.model->coefficients).first(n);
     const double norm = squared_norm(linear);
+    if (norm < kTiny) continue;  // the penalty's weight would magnify an underflow
     if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm)) || curvature == 0) continue;
     const Interval base = active.bounds - active.model->constant;
     const double reach = add_up(base.radius_from(base.midpoint()), nonlinear_reach(*active.model));

@@ -164,7 +164,7 @@ double Quadratic::factor(const Point& t, const Point& slopes, const Order& order
     diagonal[i] = rows[a][a] - pivot;
     rows[a][a] = pivot;
     if (pivot == 0) continue;
-    size += (pivot + rest) * (pivot + rest) / pivot;
+    size += (pivot + rest) / pivot * (pivot + rest);
     for (std::size_t b = a + 1; b < n_; ++b) {
       const double factor = rows[a][b] / pivot;
       for (std::size_t c = b; c < n_; ++c) rows[b][c] -= factor * rows[a][c];
@@ -191,12 +191,13 @@ double Quadratic::lower_bound(const Point& t, double level, std::span<Interval> 
   if (factored > level) return factored;
 
   // Each square is at most the room that is left, which bounds d from the last variable to the first.
+  // The pivot divides first, since it would magnify what a product loses to underflow.
   Point reach;
   for (std::size_t a = n_; a-- > 0;) {
     const std::size_t i = order[a];
-    double sum = std::sqrt((level - factored) * rows[a][a]);
-    for (std::size_t b = a + 1; b < n_; ++b) sum += std::abs(rows[a][b]) * reach[b];
-    const double radius = sum / rows[a][a] * (1 + kRounding) + kRounding;
+    double sum = std::sqrt((level - factored) / rows[a][a]);
+    for (std::size_t b = a + 1; b < n_; ++b) sum += std::abs(rows[a][b]) / rows[a][a] * reach[b];
+    const double radius = sum * (1 + kRounding) + kRounding;
     if (radius < 2) box[i] = intersect(box[i], {t[i] - radius, t[i] + radius});
     reach[a] = std::max(box[i].upper - t[i], t[i] - box[i].lower);
   }
