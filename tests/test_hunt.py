@@ -8,6 +8,7 @@ import pytest
 import maingo as mg
 from hunt.generator import generate
 from hunt.specimen import EXPRESSIONS, INTRINSICS
+from hunt.statement import build, plain
 from hunt.trial import Fault, Hunt
 
 
@@ -26,6 +27,12 @@ def test_underflow_in_an_equality_narrows_no_variable_away():
     hunt = Hunt()
     hunt.examine(228855)  # a vapour pressure of 1e-160 is a coefficient of its Taylor models
     assert hunt.counts["solves with a debug point"] == 3
+
+
+def test_highs_looping_on_a_node_lp_does_not_hold_up_the_search():
+    specimen = generate(244948)  # a pole gives a column the bound 4.5e15
+    model = build(specimen, plain(specimen), EXPRESSIONS)
+    assert model.solve(lp_solver="highs", node_limit=25, time_limit=120).status == "node_limit"
 
 
 def test_no_point_of_scip_beats_a_bound():

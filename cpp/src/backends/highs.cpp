@@ -23,6 +23,9 @@ constexpr double kWholeDualTolerance = 1e-9;
 constexpr double kQpRegularization = 1e-11;
 constexpr std::int64_t kQpIterationsPerSize = 100;
 
+// With bounds near 1e16, the simplex can loop without an iteration.
+constexpr int kMostIdlePolls = 10'000;
+
 // kHighsCallbackQpInterrupt, which the headers of earlier releases lack.
 constexpr HighsInt kQpInterrupt = 11;
 constexpr std::pair kFirstWithQpInterrupt{1, 16};
@@ -103,11 +106,16 @@ class Highs final : public LpSolver {
   }
 
  private:
-  static void poll(int /*kind*/, const char* /*message*/, const HighsCallbackDataOut* /*state*/,
-                   HighsCallbackDataIn* request, void* self) {
-    const std::function<bool()>& should_stop = static_cast<Highs*>(self)->should_stop_;
-    request->user_interrupt = should_stop && should_stop() ? 1 : 0;
+  static void poll(int kind, const char* /*message*/, const HighsCallbackDataOut* state,
+                   HighsCallbackDataIn* request, void* solver) {
+    Highs& self = *static_cast<Highs*>(solver);
+    if (kind == kHighsCallbackSimplexInterrupt) {
+      const HighsInt before = std::exchange(self.iterations_, state->simplex_iteration_count);
+      self.idle_polls_ = self.iterations_ == before ? self.idle_polls_ + 1 : 0;
+    }
+    request->user_interrupt = self.is_looping() || (self.should_stop_ && self.should_stop_()) ? 1 : 0;
   }
+  bool is_looping() const { return idle_polls_ > kMostIdlePolls; }
 
   void* highs() const { return highs_.get(); }
   void set(const char* option, double value) { Highs_setDoubleOptionValue(highs(), option, value); }
@@ -125,13 +133,14 @@ class Highs final : public LpSolver {
     // Its clock runs on between solves.
     set("time_limit", Highs_getRunTime(highs()) + std::max(limits.seconds, 0.0));
     should_stop_ = limits.should_stop;
+    idle_polls_ = 0;
     if (Highs_run(highs()) == kHighsStatusError && Highs_getModelStatus(highs()) == kHighsModelStatusNotset) {
       // HiGHS refuses a thread count other than that of a pool which the user's own code has started.
       set_count("threads", 0);
       Highs_run(highs());
     }
     should_stop_ = nullptr;
-    return translate(Highs_getModelStatus(highs()));
+    return is_looping() ? LpStatus::failed : translate(Highs_getModelStatus(highs()));
   }
 
   void read_point(const LinearProgram& lp, LpSolution& solution) const {
@@ -244,6 +253,8 @@ class Highs final : public LpSolver {
   std::unique_ptr<void, void (*)(void*)> highs_{Highs_create(), &Highs_destroy};
   std::optional<LinearProgram> loaded_;
   std::function<bool()> should_stop_;  // of the running solve
+  HighsInt iterations_ = 0;
+  int idle_polls_ = 0;  // in a row, without an iteration
 };
 
 }  // namespace

@@ -43,6 +43,9 @@ _SETTINGS = {
 _SLICE = 500
 # Beyond this many coefficients and columns even a slice can take too long, so it is not waited for.
 _LARGEST_AWAITED_LP = 20_000
+# With bounds near 1e16, HiGHS 1.16 can loop without an iteration. A slice of so many seconds has failed.
+_PATIENCE = 1.0
+_PATIENCE_PER_SIZE = 1e-3
 _TIGHTEST_TOLERANCE = 1e-10  # that HiGHS takes
 _DEFAULT_PRIMAL_TOLERANCE = 1e-7
 _DEFAULT_MIP_TOLERANCE = 1e-6
@@ -99,11 +102,16 @@ class Highs:
     def _solve_in_slices(self, lp: LinearProgram, limits: LpLimits) -> LpSolution:
         if not self._update(lp):
             return LpSolution(LpStatus.failed)
-        self._set(presolve="off", objective_bound=limits.cutoff, time_limit=self._deadline(limits))
+        self._set(presolve="off", objective_bound=limits.cutoff)
+        deadline = self._deadline(limits)
+        patience = _PATIENCE + _PATIENCE_PER_SIZE * (len(lp.value) + len(lp.cost))
         iterations = 0
         while True:
-            self._set(simplex_iteration_limit=min(_SLICE, limits.iterations - iterations))
+            end = min(deadline, self._highs.getRunTime() + patience)
+            self._set(simplex_iteration_limit=min(_SLICE, limits.iterations - iterations), time_limit=end)
             status = self._run()
+            if status == _Model.kTimeLimit and end < deadline:
+                status = _Model.kSolveError
             iterations += max(self._info("simplex_iteration_count"), 1)
             if status != _Model.kIterationLimit or iterations >= limits.iterations or limits.should_stop():
                 return self._solution(status, iterations)

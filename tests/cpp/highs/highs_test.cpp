@@ -137,6 +137,35 @@ TEST(a_limit_stops_one_highs_solve_only) {
   }
 }
 
+// A node LP near a pole and its successor, on which HiGHS 1.15 and 1.16 loop without an iteration.
+TEST(highs_that_loops_has_failed) {
+  const auto highs = native_highs()();
+  LpLimits limits;
+  limits.seconds = 60;
+  LinearProgram lp;
+  lp.cost = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1};
+  lp.column_lower = {0, 0.5, 1, 0, 0.1, 0.05, -1, 0, -0.5, 1, 0.55, -1, 4.5e+15, -infinity};
+  lp.column_upper = {0, 0.5, 1, 1, 1, 0.1, 1, 0, 0.8, 1, 0.6, 1, infinity, 5e+17};
+  lp.row_lower = {1, -infinity, -infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
+  lp.row_upper = {1, -0.5, 50, 2, -0.5, -4, 0.3, -0.6};
+  lp.row_start = {0, 6, 8, 9, 11, 12, 14, 16, 18};
+  lp.column_index = {0, 3, 4, 5, 12, 13, 5, 10, 8, 6, 11, 11, 2, 9, 6, 11, 9, 10};
+  lp.value = {-0.23, -1.8, -3, -1.4, -1, -1, 1.6, -1, -18, -3, 1, -0.55, -5, 1, -0.75, 1, -0.63, -1};
+  lp.row_id = {1, 2, 4, 6, 7, 8, 9, 10};
+  lp.row_version = {1, 16, 4, 6, 18, 19, 9, 20};
+  CHECK(solved(*highs, lp, limits).status != LpStatus::stopped);
+
+  lp.column_lower = {0, 0.5, 0, 0, 0.1, 0.05, -1, 0, -0.5, 0, 0.55, -1, 4.5e+15, -infinity};
+  lp.column_upper = {0, 0.5, 0, 1, 1, 0.1, 1, 0, 0.8, 0, 0.6, 1, infinity, 5e+17};
+  lp.row_upper = {1, -0.5, 50, 2, 6e-16, 1e-289, 0.3, 6e-16};
+  lp.row_start = {0, 6, 8, 9, 11, 11, 12, 14, 15};
+  lp.column_index = {0, 3, 4, 5, 12, 13, 5, 10, 8, 6, 11, 9, 6, 11, 9};
+  lp.value = {-0.228891, -1.79251, -3, -1.37335, -1.00932, -1, 1.63354,  -1,
+              -17.8238,  -3,       1,  1,        -0.75,    1,  -0.630957};
+  lp.row_version = {1, 16, 4, 6, 22, 23, 9, 24};
+  CHECK(solved(*highs, lp, limits).status != LpStatus::stopped);
+}
+
 TEST(highs_solves_whole_models_without_a_search) {
   for (const Structure structure : {Structure::lp, Structure::milp, Structure::qp}) {
     Options options = with(LpSolverChoice::highs);
