@@ -37,6 +37,12 @@ def test_optimum_and_multiplier_on_a_curved_row(size):
     assert r.multipliers["sphere"] == pytest.approx(stretch - 1, rel=1e-2)
 
 
+def test_a_tiny_objective_is_minimised_as_well_as_any():
+    m, target = projection(LARGE)
+    m.minimize(1e-14 * ((np.array(m.variables) - target) ** 2).sum())
+    assert m.solve_local().x == pytest.approx(target / np.linalg.norm(target) * np.sqrt(LARGE / 4), abs=1e-2)
+
+
 def test_simulation_of_a_long_recurrence():
     level = 0.1
     for _ in range(LARGE):

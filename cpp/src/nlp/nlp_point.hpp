@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -36,6 +37,12 @@ struct NlpPoint {
       worst_violation = std::max(worst_violation, violations[i]);
     }
     return defined;
+  }
+
+  // An iterate this large is on its way to infinity.
+  bool has_diverged() const {
+    constexpr double kDiverged = 1e20;
+    return std::ranges::any_of(x, [](double value) { return std::abs(value) > kDiverged; });
   }
 
   // At from + length * step.

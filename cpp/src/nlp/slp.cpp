@@ -5,12 +5,14 @@
 #include <numeric>
 #include <utility>
 
+#include "nlp/projector.hpp"
+
 namespace maingo::detail {
 namespace {
 
 // The first radius is a share of the variable's range, and at most so many times its size.
 constexpr double kFirstRangeShare = 0.25;
-constexpr double kFirstReach = 2;
+constexpr double kFirstSizeMultiple = 2;
 constexpr double kShrinkage = 0.25;
 constexpr double kOscillationShrinkage = 0.5;
 constexpr double kGrowth = 2;
@@ -19,7 +21,7 @@ constexpr double kAtRadius = 0.99;
 // Shares of the predicted gain: for a step to be taken, and for radii to grow.
 constexpr double kSufficientGain = 0.05;
 constexpr double kGoodGain = 0.5;
-constexpr double kNegligibleGain = 1e-9;  // relative to the objective's size
+constexpr double kNegligiblePrediction = 1e-9;  // relative to the objective's size
 
 // A price stays above its multiplier, or the penalty would not be exact, and falls back slowly (Powell,
 // 1978).
@@ -33,11 +35,8 @@ constexpr double kMostPriceOverLeast = 1e11;
 constexpr std::int64_t kClosingIterations = 12;
 
 // The search gives up after so many steps that leave violations, without their sum falling to this share.
-constexpr int kMostFutileSteps = 25;
-constexpr double kViolationProgress = 0.9;
-
-constexpr double kRoundingShare = 1e-3;  // of the tolerance
-constexpr double kDiverged = 1e20;
+constexpr int kMostStepsShortOfRows = 25;
+constexpr double kRestorationProgress = 0.9;
 
 double sum_of(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
@@ -70,27 +69,30 @@ void Slp::prepare() {
   radii_.resize(variables);
   for (std::size_t j = 0; j < variables; ++j) {
     radii_[j] = std::min(kFirstRangeShare * (nlp_->upper()[j] - nlp_->lower()[j]),
-                         kFirstReach * std::max(1.0, std::abs(point_.x[j])));
+                         kFirstSizeMultiple * std::max(1.0, std::abs(point_.x[j])));
   }
   last_step_.assign(variables, 0);
   prices_.clear();
   multipliers_.assign(rows, 0);
   best_.objective = least_violation_ = kInfinity;
   futile_steps_ = 0;
+  first_scale_ = 0;
 }
 
 Slp::Verdict Slp::iterate(bool is_closing) {
   if (!nlp_->derivatives(point_.x, gradient_, jacobian_)) return Verdict::stuck;
+  if (first_scale_ == 0) first_scale_ = objective_scale();
   bound_prices();
   load_lp(point_.constraints);
   if (!solve_lp()) return Verdict::stuck;
-  for (std::size_t i = 0; i < multipliers_.size(); ++i) multipliers_[i] = -solver_->multipliers()[i];
+  for (std::size_t i = 0; i < multipliers_.size(); ++i)
+    multipliers_[i] = -first_scale_ * solver_->multipliers()[i];
   raise_prices();
   const double predicted = merit(point_) - modelled_merit();
   const bool leaves_violation =
       std::ranges::any_of(residuals(), [&](double rest) { return rest > tolerance_; });
   if (point_.worst_violation <= tolerance_ &&
-      predicted <= kNegligibleGain * std::max(1.0, std::abs(point_.objective)))
+      predicted <= kNegligiblePrediction * std::max(first_scale_, std::abs(point_.objective)))
     return is_closing ? Verdict::stuck : Verdict::converged;  // short steps alone predict little
 
   if (try_step(predicted)) {
@@ -103,12 +105,18 @@ Slp::Verdict Slp::iterate(bool is_closing) {
   if (!leaves_violation) lower_prices();
 
   const double total = sum_of(point_.violations);
-  if (!leaves_violation || total < kViolationProgress * least_violation_) {
+  if (!leaves_violation || total < kRestorationProgress * least_violation_) {
     least_violation_ = total;
     futile_steps_ = 0;
   }
-  const bool has_diverged = std::ranges::any_of(point_.x, [](double x) { return std::abs(x) > kDiverged; });
-  return has_diverged || ++futile_steps_ > kMostFutileSteps ? Verdict::stuck : Verdict::go_on;
+  return point_.has_diverged() || ++futile_steps_ > kMostStepsShortOfRows ? Verdict::stuck : Verdict::go_on;
+}
+
+// An objective that is small throughout is still minimised to its own relative accuracy.
+double Slp::objective_scale() const {
+  double reach = 0;
+  for (std::size_t j = 0; j < radii_.size(); ++j) reach += std::abs(gradient_[j]) * radii_[j];
+  return reach > 0 ? std::min(reach, 1.0) : 1;
 }
 
 void Slp::bound_prices() {
@@ -153,12 +161,13 @@ void Slp::load_lp(std::span<const double> constraints) {
     lp_.value.push_back(lower > 0 ? 1 : -1);
     // The price on a column without room would come back as a multiplier, and so raise itself.
     const double room = violation(*nlp_, i, constraints[i]);
-    const bool has_room = room > kRoundingShare * tolerance_;
+    const bool has_room = room > kPolishedShare * tolerance_;
     lp_.cost.push_back(has_room ? prices_[i] : 0);
     lp_.column_lower.push_back(0);
     lp_.column_upper.push_back(has_room ? room : 0);
     lp_.end_row(lower, upper, 0, i, version_);
   }
+  for (double& cost : lp_.cost) cost /= first_scale_;  // or it may drown in the solver's tolerance
 }
 
 bool Slp::solve_lp() {

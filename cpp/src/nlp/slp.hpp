@@ -28,6 +28,7 @@ class Slp {
 
   void prepare();
   Verdict iterate(bool is_closing);
+  double objective_scale() const;
   void bound_prices();
   void load_lp(std::span<const double> constraints);
   bool solve_lp();
@@ -47,6 +48,7 @@ class Slp {
   std::optional<CertifiedLp> solver_;
   NonlinearProgram* nlp_ = nullptr;
   double tolerance_ = 0;
+  double first_scale_ = 0;
 
   NlpPoint point_;
   NlpPoint trial_;

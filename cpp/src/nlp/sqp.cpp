@@ -57,9 +57,6 @@ constexpr double kClearGain = 1e-6;
 // A costlier iteration counts as several, so that the limit bounds the time on large dense models too.
 constexpr std::int64_t kMostWorkPerIteration = 10'000'000;
 
-// An iterate this large is on its way to infinity.
-constexpr double kDiverged = 1e20;
-
 }  // namespace
 
 void Sqp::solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& limits, bool exact_hessian,
@@ -210,7 +207,7 @@ Sqp::Verdict Sqp::accept(double length) {
   ++progress_.steps;
   curvature_.leave(model_, point_.x, trial_.x, multipliers_);
   std::swap(point_, trial_);
-  if (largest_magnitude(point_.x) > kDiverged) return Verdict::stuck;
+  if (point_.has_diverged()) return Verdict::stuck;
 
   double& damping = progress_.damping;
   if (length >= 1) {
