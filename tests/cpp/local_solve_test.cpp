@@ -111,8 +111,8 @@ TEST(a_large_local_search_stops_within_its_first_iteration) {
   CHECK(search.solver.work() < 20'000'000, search.solver.work());
 }
 
-TEST(a_model_too_large_for_every_solver_of_this_build_does_not_converge) {
-  CHECK(!Search(chain_on_a_sphere(7000)).run().converged);
+TEST(a_search_too_large_for_the_builtin_simplex_converges_only_with_highs) {
+  CHECK(Search(chain_on_a_sphere(7000)).run().converged == static_cast<bool>(native_highs()));
 }
 
 TEST(successive_lps_reach_the_curved_row_of_a_large_model) {
