@@ -1,12 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 #include "maingo/nlp_solver.hpp"
+#include "nlp/vector_ops.hpp"
 
 namespace maingo::detail {
 
@@ -42,7 +42,7 @@ struct NlpPoint {
   // An iterate this large is on its way to infinity.
   bool has_diverged() const {
     constexpr double kDiverged = 1e20;
-    return std::ranges::any_of(x, [](double value) { return std::abs(value) > kDiverged; });
+    return largest_magnitude(x) > kDiverged;
   }
 
   // At from + length * step.

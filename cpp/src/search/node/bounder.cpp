@@ -57,7 +57,6 @@ Bounder::Bounder(const SearchContext& context, bool lifts, std::span<const Inter
 
 void Bounder::follow(const Bounder& other) {
   relaxation_.copy_rows(other.relaxation_);
-  disjunctions_ = other.disjunctions_;
   first_work_ = other.first_work_;
   point_ = other.point_;
 }
