@@ -1,12 +1,14 @@
 #include "api/model_state.hpp"
 
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "api/text.hpp"
 #include "maingo/errors.hpp"
 #include "model/expr_access.hpp"
 #include "model/graph_evaluator.hpp"
+#include "util/size_limit.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -80,17 +82,25 @@ void check_parameter_value(const std::string& name, double value) {
 }
 
 void NameIndex::add(std::span<const std::string> names, const char* kind) {
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    if (names[k].empty() || positions_.emplace(names[k], size_ + k).second) continue;
-    for (const std::string& added : names.first(k)) positions_.erase(added);
-    throw ModelError("duplicate name " + in_quotes(names[k]) + ": give each " + kind + " a name of its own");
+  const std::size_t old_size = names_.size();
+  check_item_count(old_size + names.size(), "names");
+  for (const std::string& name : names) {
+    if (!name.empty()) {
+      if (find(name)) {
+        names_.resize(old_size);
+        throw ModelError("duplicate name " + in_quotes(name) + ": give each " + kind + " a name of its own");
+      }
+      positions_.insert(std::hash<std::string>()(name), static_cast<std::uint32_t>(names_.size()));
+    }
+    names_.push_back(name);
   }
-  size_ += names.size();
 }
 
 std::optional<std::size_t> NameIndex::find(const std::string& name) const {
-  const auto found = positions_.find(name);
-  return found == positions_.end() ? std::nullopt : std::optional(found->second);
+  const std::uint32_t found = positions_.find(std::hash<std::string>()(name), [&](std::uint32_t position) {
+    return position < names_.size() && names_[position] == name;
+  });
+  return found == HashIndex::kNoItem ? std::nullopt : std::optional<std::size_t>(found);
 }
 
 ModelState::ModelState(std::string name) : name_(std::move(name)) {
@@ -145,6 +155,8 @@ std::vector<Variable> ModelState::add_variables(const std::vector<Declaration>& 
   const std::vector<Interval> bounds = declared_bounds(declarations, parametric);
   std::vector<VariableInfo> variables;
   std::vector<std::string> names;
+  variables.reserve(declarations.size());
+  names.reserve(declarations.size());
   for (const Declaration& declared : declarations) {
     check_symbol_name(declared.name, parameter_index_);
     variables.push_back({declared.name, bounds[variables.size()], declared.is_integer, declared.options.start,
@@ -155,6 +167,7 @@ std::vector<Variable> ModelState::add_variables(const std::vector<Declaration>& 
   variable_index_.add(names, "variable");
   parametric_bounds_.insert(parametric_bounds_.end(), parametric.begin(), parametric.end());
   std::vector<Variable> added;
+  added.reserve(variables.size());
   for (VariableInfo& info : variables) {
     const std::size_t index = problem_.variables.size();
     variable_nodes_.push_back(problem_.graph.variable(static_cast<std::uint32_t>(index)));

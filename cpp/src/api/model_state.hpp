@@ -6,12 +6,12 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "maingo/model.hpp"
 #include "model/problem.hpp"
+#include "util/hash_index.hpp"
 
 namespace maingo::detail {
 
@@ -43,8 +43,8 @@ class NameIndex {
   std::optional<std::size_t> find(const std::string& name) const;
 
  private:
-  std::unordered_map<std::string, std::size_t> positions_;
-  std::size_t size_ = 0;
+  std::vector<std::string> names_;
+  HashIndex positions_;  // may also hold the positions of names that were refused
 };
 
 // Apart from its objective, a model only grows. Each add_ method takes a whole array and, on an error, adds

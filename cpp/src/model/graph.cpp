@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 
 #include "util/hash.hpp"
 #include "util/size_limit.hpp"
@@ -10,8 +9,11 @@
 namespace maingo::detail {
 namespace {
 
-constexpr NodeId kNoNode = std::numeric_limits<NodeId>::max();
-constexpr std::size_t kSmallestNodeTable = 64;
+std::uint64_t hash_of_node(const Node& node, std::span<const NodeId> arguments) {
+  std::uint64_t hash = mix_number(mix(static_cast<std::uint64_t>(node.op) << 32U, node.index), node.constant);
+  for (const NodeId argument : arguments) hash = mix(hash, argument);
+  return mix(hash, 0);
+}
 
 }  // namespace
 
@@ -52,27 +54,30 @@ std::vector<NodeId> Graph::reachable_from(std::span<const NodeId> roots) const {
   return found;
 }
 
-std::size_t Graph::slot_of(const Node& node, std::span<const NodeId> node_arguments) const {
-  std::uint64_t hash = mix_number(mix(static_cast<std::uint64_t>(node.op) << 32U, node.index), node.constant);
-  for (const NodeId argument : node_arguments) hash = mix(hash, argument);
-  const std::size_t mask = table_.size() - 1;
-  for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {
-    if (table_[slot] == kNoNode) return slot;
-    const Node& other = nodes_[table_[slot]];
-    if (other.op == node.op && other.index == node.index && other.constant == node.constant &&
-        std::ranges::equal(arguments(table_[slot]), node_arguments)) {
-      return slot;
+NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
+  const auto is_equal = [&](NodeId id) {
+    const Node& other = nodes_[id];
+    return other.op == node.op && other.index == node.index && other.constant == node.constant &&
+           std::ranges::equal(arguments(id), node_arguments);
+  };
+  if (!node_arguments.empty()) {
+    const NodeId last_made = std::ranges::max(node_arguments);
+    const NodeId first_user = first_users_[last_made];
+    if (first_user == HashIndex::kNoItem) {
+      const NodeId id = append(node, node_arguments);
+      first_users_[last_made] = id;
+      return id;
     }
+    if (is_equal(first_user)) return first_user;
   }
+  const std::uint64_t hash = hash_of_node(node, node_arguments);
+  if (const NodeId found = index_.find(hash, is_equal); found != HashIndex::kNoItem) return found;
+  const NodeId id = append(node, node_arguments);
+  index_.insert(hash, id);
+  return id;
 }
 
-NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
-  if (2 * nodes_.size() >= table_.size()) {
-    table_.assign(std::max(kSmallestNodeTable, 2 * table_.size()), kNoNode);
-    for (NodeId id = 0; id < nodes_.size(); ++id) table_[slot_of(nodes_[id], arguments(id))] = id;
-  }
-  NodeId& slot = table_[slot_of(node, node_arguments)];
-  if (slot != kNoNode) return slot;
+NodeId Graph::append(Node node, std::span<const NodeId> node_arguments) {
   check_item_count(nodes_.size() + 1, "variables, constants and operations");
   check_item_count(arguments_.size() + node_arguments.size(), "operands");
   node.first_argument = static_cast<std::uint32_t>(arguments_.size());
@@ -81,8 +86,9 @@ NodeId Graph::intern(Node node, std::span<const NodeId> node_arguments) {
     node.has_variables = node.has_variables || nodes_[argument].has_variables;
     arguments_.push_back(argument);
   }
+  first_users_.push_back(HashIndex::kNoItem);
   nodes_.push_back(node);
-  return slot = static_cast<NodeId>(nodes_.size() - 1);
+  return static_cast<NodeId>(nodes_.size() - 1);
 }
 
 }  // namespace maingo::detail

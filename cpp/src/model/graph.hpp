@@ -8,6 +8,7 @@
 
 #include "functions/function.hpp"
 #include "model/function_set.hpp"
+#include "util/hash_index.hpp"
 
 namespace maingo::detail {
 
@@ -55,12 +56,17 @@ class Graph {
 
  private:
   NodeId intern(Node node, std::span<const NodeId> arguments);
-  std::size_t slot_of(const Node& node, std::span<const NodeId> arguments) const;
+  NodeId append(Node node, std::span<const NodeId> arguments);
 
   std::vector<Node> nodes_;
   std::vector<NodeId> arguments_;
   FunctionSet functions_;
-  std::vector<NodeId> table_;  // open addressing, at most half full
+
+  // Each node is found in one of two ways. The first one whose last-made argument is k is first_users_[k],
+  // and all others are in the index. Most operations are on a node that has just been made, and so are told
+  // to be new without a look into a table that is too large for the cache.
+  std::vector<NodeId> first_users_;
+  HashIndex index_;
 };
 
 }  // namespace maingo::detail
