@@ -67,7 +67,7 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch):
     for snippet in snippets(page):
         if "SLURMCluster" in snippet:
             continue  # it has a test of its own
-        for extra in re.findall(r"\b(sklearn|matplotlib|pyomo|pandas)\b", snippet.replace("to_", "")):
+        for extra in re.findall(r"\b(sklearn|matplotlib|pyomo|pandas|scipy)\b", snippet.replace("to_", "")):
             pytest.importorskip(extra)
         exec(compile(snippet, str(page), "exec"), names)
     assert not list(tmp_path.iterdir())

@@ -2,9 +2,7 @@
 
 #include "bindings.hpp"
 #include "maingo/constraint.hpp"
-#include "maingo/errors.hpp"
 #include "maingo/variable.hpp"
-#include "model/expr_access.hpp"
 
 namespace maingo::python {
 namespace {
@@ -57,28 +55,6 @@ void refuse(py::handle type, std::initializer_list<const char*> names, const cha
   }
 }
 
-// Zero times a variable is left out, which keeps a sparse matrix small. Other terms keep their domains.
-Expr dot(const std::vector<double>& weights, const std::vector<Expr>& terms) {
-  const auto is_variable = [](const Expr& term) {
-    const auto& graph = detail::ExprAccess::graph(term);
-    return graph && (*graph)[detail::ExprAccess::node_in(*graph, term)].op == detail::Op::variable;
-  };
-  if (weights.size() != terms.size()) throw ModelError("the shapes of this matrix product do not match");
-  std::optional<Expr> sum;
-  for (std::size_t k = 0; k < terms.size(); ++k) {
-    if (weights[k] == 0 && is_variable(terms[k])) continue;
-    sum = sum ? *sum + weights[k] * terms[k] : weights[k] * terms[k];
-  }
-  return sum.value_or(0.0);
-}
-
-std::vector<Expr> matrix_times(const std::vector<std::vector<double>>& rows, const std::vector<Expr>& terms) {
-  std::vector<Expr> sums;
-  sums.reserve(rows.size());
-  for (const std::vector<double>& row : rows) sums.push_back(dot(row, terms));
-  return sums;
-}
-
 }  // namespace
 
 void bind_expr(py::module_& module) {
@@ -121,8 +97,6 @@ void bind_expr(py::module_& module) {
   py::class_<Parameter, Expr>(module, "Parameter", "A named number that each solve may set anew.")
       .def_property_readonly("name", &Parameter::name)
       .def_property_readonly("value", &Parameter::value);
-
-  module.def("matrix_times", &matrix_times);
 }
 
 }  // namespace maingo::python

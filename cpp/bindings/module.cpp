@@ -2,6 +2,7 @@
 #include "bindings.hpp"
 #include "cluster.hpp"
 #include "maingo/errors.hpp"
+#include "matrices.hpp"
 #include "pickling.hpp"
 #include "read.hpp"
 
@@ -25,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   });
 
   bind_expr(module);
+  bind_matrices(module);
   bind_external(module);
   bind_functions(module);
   bind_function_probe(module);

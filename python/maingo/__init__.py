@@ -6,7 +6,7 @@ import typing as _typing
 
 from maingo import _fork, functions, thermo
 from maingo import _pickling as _pickling
-from maingo._arrays import ExprArray, array
+from maingo._arrays import ExprArray, array, dot
 from maingo._core import (
     CheckpointError,
     Conflict,
@@ -95,6 +95,7 @@ __all__ = [
     "Variable",
     "array",
     "describe_options",
+    "dot",
     "minimize",
     "pareto_front",
     "read",

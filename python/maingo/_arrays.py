@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from maingo._core import Expr, matrix_times
+from maingo._core import Expr
 from maingo._inputs import unmasked
+from maingo._products import is_sparse, matmul, product
 from maingo._registry import scalar_function
 
 # NumPy's own loops over objects already do the right thing for these.
@@ -68,7 +70,15 @@ class ExprArray(np.ndarray[Any, Any]):
         return _apply_ufunc(self, ufunc, method, *inputs, **kwargs)
 
     def __array_function__(self, *call: Any, **kwargs: Any) -> Any:
+        # SciPy never leaves `a @ x` to x. It flattens x, and then fails with a message about dtypes.
+        if call[0] is np.ravel and sys._getframe(1).f_globals.get("__name__") == "scipy.sparse._base":
+            raise TypeError(
+                "SciPy cannot multiply a sparse matrix by expressions; for a @ x, write mg.dot(a, x)"
+            )
         return wrap(super().__array_function__(*call, **kwargs))  # np.outer and others drop the subclass
+
+    def __matmul__(self, other: Any) -> Any:
+        return dot(self, other) if is_sparse(other) else super().__matmul__(other)
 
     def __bool__(self) -> bool:
         return bool(Expr(0))  # raises, with the advice that holds for a single expression
@@ -82,6 +92,15 @@ def array(values: Any) -> ExprArray:
     return np.array(values, dtype=object).view(ExprArray)
 
 
+def dot(a: Any, b: Any) -> Any:
+    """The matrix product of vectors or matrices, with the shapes of np.dot.
+
+    Each holds numbers or expressions, and one may be a matrix or array of scipy.sparse, at a cost in
+    proportion to its nonzeros. Numbers that multiply expressions must be finite.
+    """
+    return wrap(product(a, b))
+
+
 def wrap(value: Any) -> Any:
     """Turn a plain array of objects into an ExprArray, and leave anything else as it is."""
     return value.view(ExprArray) if isinstance(value, np.ndarray) and value.dtype == object else value
@@ -91,25 +110,19 @@ def _plain(value: Any) -> np.ndarray[Any, Any]:
     return np.asarray(unmasked(value))
 
 
-def _matrix_product(a: np.ndarray[Any, Any], b: np.ndarray[Any, Any]) -> Any:
-    """Multiply a matrix of numbers and a vector of expressions, in either order, without Python loops."""
-    matrix, vector = (a, b) if b.dtype == object else (b.T, a)
-    if matrix.dtype.kind in "biuf" and matrix.ndim == 2 and vector.shape == matrix.shape[1:]:
-        return array(matrix_times(matrix.astype(float).tolist(), vector.tolist()))
-    return wrap(np.matmul(a, b))
-
-
 def _apply_ufunc(_: object, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
     name = ufunc.__name__
     # w[i] * x comes here, and is common enough to deserve a short cut.
     is_plain_call = name in _OPERATORS and method == "__call__" and not options
     if is_plain_call and isinstance(inputs[0], (np.floating, np.integer)) and isinstance(inputs[1], Expr):
         return _OPERATORS[name](float(inputs[0]), inputs[1])
+    if name == "matmul" and not options and any(map(is_sparse, inputs)):
+        return dot(*inputs)
     operands = [_plain(value) for value in inputs]
     if "out" in options:
         options["out"] = tuple(np.asarray(target) for target in options["out"])
     if name == "matmul" and not options:
-        return _matrix_product(*operands)
+        return wrap(matmul(*operands))
     if name not in _ARITHMETIC and any(operand.dtype == object for operand in operands):
         if name not in _ELEMENTWISE:
             raise TypeError(f"np.{name} does not take expressions; build it from the functions of maingo")

@@ -3,6 +3,7 @@
 
 #include "maingo/batch.hpp"
 #include "maingo/constraint.hpp"
+#include "maingo/dot.hpp"
 #include "maingo/errors.hpp"
 #include "maingo/explain.hpp"
 #include "maingo/expr.hpp"

@@ -96,3 +96,22 @@ TEST(callers_lp_solver_is_used) {
   CHECK_NEAR(bilinear_with_parameter().solve(options).objective, 6.5, 1e-3);
   CHECK(calls > 0);
 }
+
+TEST(dot_weighs_variables_expressions_and_numbers) {
+  Model m;
+  const std::vector<Variable> x{m.continuous("a", -9, 9), m.continuous("b", -9, 9)};
+  const std::vector<double> weights{0, 3};
+  CHECK(dot(weights, std::vector<double>{5, 2}) == 6);
+  CHECK(dot(std::vector<double>{0, 0}, x).is_number());
+  m.minimize(dot(weights, x));
+  CHECK(m.evaluate({-1, 2}).objective == 6);
+  m.minimize(dot(weights, std::vector<Expr>{log(x[0]), x[1]}));
+  CHECK(m.evaluate({1, 2}).feasible && !m.evaluate({-1, 2}).feasible);
+  std::string message;
+  try {
+    dot(std::vector<double>{1}, x);
+  } catch (const ModelError& error) {
+    message = error.what();
+  }
+  CHECK(message.find("1 weight for 2 terms") != std::string::npos, message);
+}

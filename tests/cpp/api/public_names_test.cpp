@@ -75,6 +75,9 @@ static_assert(functions<Expr(E, E)>({operator+, operator-, operator*, operator/,
 static_assert(functions<Expr&(Expr&, E)>({operator+=, operator-=, operator*=, operator/=}));
 static_assert(functions<Constraint(E, E)>({operator<=, operator>=, operator==}));
 static_assert(functions<Expr(E, double, double)>({assume_range}));
+static_assert(functions<Expr(Numbers, const std::vector<Expr>&)>({dot<std::vector<Expr>>}));
+static_assert(functions<Expr(Numbers, const std::vector<Variable>&)>({dot<std::vector<Variable>>}));
+static_assert(functions<double(Numbers, const Vector&)>({dot<Vector>}));
 static_assert(members<bool() const>(&Expr::is_number));
 static_assert(members<double() const>(&Expr::number));
 static_assert(members<std::size_t() const>(&Variable::index));
