@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import maingo as mg
+
 
 @pytest.fixture
 def benchmarks(monkeypatch):
@@ -26,3 +28,14 @@ def test_translated_model_has_the_same_value_at_the_optimum(benchmarks, name):
     assert result.status == "optimal"
     assert graph.sense * objective == pytest.approx(result.objective, abs=1e-9)
     assert all(lower - 1e-6 <= body <= upper + 1e-6 for lower, body, upper in rows)
+
+
+def test_each_form_of_the_wide_model_is_read_as_that_model(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(Path(__file__).parent.parent / "benchmarks")
+    import files
+
+    point = [0.7] * 12  # equal values, since a file has its own order of variables
+    expected = files.wide_model(12).evaluate(point)
+    for path in files.wide_files(12, tmp_path).values():
+        found = mg.read(path).evaluate(point)
+        assert (found.objective, found.violation) == pytest.approx((expected.objective, expected.violation))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -47,7 +48,11 @@ def element_names(name: str, shape: Shape) -> list[str]:
     """Name the elements of an array in row-major order, as x[0,1]. A scalar keeps the name itself."""
     if not shape:
         return [name]
-    return [f"{name}[{','.join(map(str, index))}]" for index in np.ndindex(shape)]
+    if 0 in shape:  # the other axes may be long
+        return []
+    *outer, last = ([str(index) for index in range(length)] for length in shape)
+    starts = [f"{name}[{','.join([*indices, ''])}" for indices in itertools.product(*outer)]
+    return [f"{start}{index}]" for start in starts for index in last]
 
 
 def unmasked(values: Any) -> Any:

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maingo import _cluster, _core, _inputs
-from maingo._arrays import ExprArray, array
+from maingo._arrays import ExprArray, wrap
 from maingo._core import Expr, ModelError, Parameter, Variable
 from maingo._display import html_of
 from maingo._inputs import Shape
 from maingo._local_result import LocalResult
+from maingo._products import object_vector
 from maingo._result import Evaluation, Interrupted, Relaxation, Result, _ByVariable, unless_ctrl_c
 
 # By name, or by the variable, parameter or array itself.
@@ -93,8 +94,11 @@ class Model:
         """Declare a number, or an array of them, that `solve(parameters={name: value})` may replace."""
         _check_unused(_inputs.checked_name(name, 'm.parameter("price", 2.5)'), self._symbols)
         values = _inputs.number_array(value, f"parameter {name!r}")
-        named = zip(_inputs.element_names(name, values.shape), values.ravel().tolist(), strict=True)
-        return self._register(name, self._model.add_parameters(list(named)), values.shape)
+        names = _inputs.element_names(name, values.shape)
+        added = self._model.add_parameters(list(zip(names, values.ravel().tolist(), strict=True)))
+        parameter = self._register(name, added, values.shape)
+        self._symbols.update(zip(names, added, strict=True))
+        return parameter
 
     def constrain(
         self,
@@ -289,8 +293,7 @@ class Model:
         return added
 
     def _register(self, name: str, elements: list[Symbol], shape: Shape) -> Any:
-        self._symbols[name] = array(elements).reshape(shape) if shape else elements[0]
-        self._symbols.update((element.name, element) for element in elements)
+        self._symbols[name] = wrap(object_vector(elements).reshape(shape)) if shape else elements[0]
         return self._symbols[name].copy() if shape else elements[0]  # the user may write into the array
 
     def _result(self, found: _core.Result) -> Result:

@@ -7,7 +7,7 @@ import random
 import pytest
 
 import maingo as mg
-from maingo.formats._ranges import ranges_of
+from maingo._core import ranges_of
 
 FILE_NAME = "model.nl"
 FREE = (-math.inf, math.inf)

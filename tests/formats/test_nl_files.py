@@ -5,9 +5,11 @@ from pathlib import Path
 import pytest
 
 import maingo as mg
+from maingo._core import named_fingerprint
 
 FILE_NAME = "model.nl"
-TANK = (Path(__file__).parents[1] / "data" / "tank.nl").read_text()
+DATA = Path(__file__).parents[1] / "data"
+TANK = (DATA / "tank.nl").read_text()
 TANK_OPTIMUM = 6 - 0.25**2 - math.e - 0.25  # at x = 4, y = 1, n = 2, b = 1
 FUNCTIONS_FROM_37 = ["tanh", "tan", "sqrt", "sinh", "sin", "log10", "log", "exp", "cosh", "cos", "atanh"]
 
@@ -57,6 +59,8 @@ FORMS = {
     "crlf": TANK.replace("\n", "\r\n"),
     "cr": TANK.replace("\n", "\r"),
     "tabs_and_blank_lines": TANK.replace(" ", "\t").replace("\n", " \n\n"),
+    "typographic_spaces": TANK.replace(" ", "\u2009").replace("\n", "\u3000\n\u00a0"),
+    "signed_numbers": changed("n2\n", "n+2.\n").replace("\n2 0\n1 5", "\n2 1e-999\n0 -1e999 +5"),
     "no_final_newline": TANK.rstrip(),
 }
 
@@ -192,11 +196,44 @@ def test_crossed_bounds_give_infeasible(read, change):
         ("C1\n", "C0\n", "comes twice"),
         ("C1\n", "C2\n", "no constraint 2"),
         ("g3", "<html>", "no .nl file"),
+        ("g3", "\ufeffb3", "saved as text"),
+        ("o54\n3", "o54\n99999999999999999999", "too large"),
+        ("n-2.25", "n--2.25", "not a number"),
     ],
 )
 def test_unsupported_or_damaged_content_is_refused_by_name(read, old, new, message):
     with pytest.raises(mg.FileError, match=message):
         read(changed(old, new))
+
+
+@pytest.mark.parametrize(
+    ("note", "message"),
+    [
+        ('{"name": "a"', "is damaged; mend its JSON"),
+        ('{"name": "a"} and more', "is damaged"),
+        ('{"priority": 1,5}', "write a decimal point"),
+        ('{"priority": \u22121}', "hyphen"),
+        ('{"name": ' + "[" * 100_000 + "}", "is damaged"),
+        ('{"name": 3}', "a wrong value for 'name'"),
+        ('{"name": "\\ud800"}', "a wrong value for 'name'"),
+        ('{"position": -1}', "a wrong value for 'position'"),
+        ('{"position": 1.5}', "a wrong value for 'position'"),
+        ('{"priority": NaN}', "a wrong value for 'priority'"),
+        ('{"colour": [null, {}]}', "the unknown key 'colour'"),
+        ('{"name": "x1"}', "variables: duplicate name 'x1'"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_faulty_note_is_refused_by_name(read, note, message):
+    with pytest.raises(mg.FileError, match=message):
+        read(changed("0 0 4\n", f"0 0 4 #maingo {note}\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "fingerprint"), [("tank.nl", 11024258698449016715), ("written_v1.nl", 13316057627518665916)]
+)
+def test_model_keeps_the_fingerprint_that_stored_checkpoints_hold(name, fingerprint):
+    assert named_fingerprint(mg.read(DATA / name)._model) == fingerprint
 
 
 @pytest.mark.parametrize("form", ["text", "binary"])

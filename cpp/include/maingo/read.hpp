@@ -1,4 +1,4 @@
-// Models from LP and MPS files. docs/files-and-cli.md says what each section of them means.
+// Models from .nl, LP and MPS files. docs/files-and-cli.md says what each part of them means.
 #pragma once
 
 #include <filesystem>
@@ -17,8 +17,8 @@ class FileError : public ModelError {
   using ModelError::ModelError;
 };
 
-// `mps` is both the free and the fixed format.
-enum class FileFormat { automatic, lp, mps };
+// `mps` is both the free and the fixed format, and `nl` both the text and the binary one.
+enum class FileFormat { automatic, lp, mps, nl };
 
 struct ReadOptions {
   FileFormat format = FileFormat::automatic;  // by the ending of the file's name
@@ -28,11 +28,12 @@ struct ReadOptions {
   std::function<void(const std::string&)> on_warning = nullptr;
 };
 
-// The text is ASCII or UTF-8. The model is named after the file.
+// The text is ASCII or UTF-8. The model is named after the file. The .col and .row files beside a .nl
+// file name its variables and constraints.
 Model read(const std::filesystem::path& path, const ReadOptions& options = {});
 
 // Reads a stream to its end, such as one that unpacks a compressed file. `path` is not opened: it names the
-// model, stands in messages and tells the format.
+// model, stands in messages and tells the format. No .col or .row file is read.
 Model read(std::istream& stream, const std::filesystem::path& path, const ReadOptions& options = {});
 
 }  // namespace maingo

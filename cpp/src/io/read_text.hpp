@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "maingo/read.hpp"
@@ -13,8 +14,8 @@ struct ModelAndWarnings {
   std::vector<std::string> warnings;
 };
 
-// The format is not `automatic`. `source` begins each message. Throws FileError.
-ModelAndWarnings read_model_text(std::string text, FileFormat format, const std::string& source,
+// The format is `lp` or `mps`. `source` begins each message. Throws FileError.
+ModelAndWarnings read_model_text(std::string_view bytes, FileFormat format, const std::string& source,
                                  std::string model_name);
 
 }  // namespace maingo::detail

@@ -49,6 +49,33 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+std::size_t space_length(std::string_view text) {
+  const char c = text.front();
+  if (is_ascii(c)) return c <= ' ' && (c >= '\x1c' || (c >= '\t' && c <= '\r')) ? 1 : 0;
+  if (text.starts_with("\u00a0") || text.starts_with("\xc2\x85")) return 2;
+  const std::string_view first = text.substr(0, 3);
+  return has_typographic_space(first) || has_any(first, {"\u1680", "\u2000", "\u2001"}) ? 3 : 0;
+}
+
+std::string_view after_spaces(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t length = space_length(text);
+    if (length == 0) break;
+    text.remove_prefix(length);
+  }
+  return text;
+}
+
+std::string_view without_outer_spaces(std::string_view text) {
+  text = after_spaces(text);
+  for (std::size_t last = text.size(); last-- > 0;) {
+    if (!starts_character(text[last])) continue;
+    if (space_length(text.substr(last)) != text.size() - last) break;
+    text = text.substr(0, last);
+  }
+  return text;
+}
+
 std::size_t number_length(std::string_view text) {
   std::size_t end = end_of_digits(text, 0);
   if (end < text.size() && text[end] == '.') {
@@ -73,6 +100,18 @@ std::optional<double> parse_number(std::string_view word, std::size_t line) {
   respelt[mark] = 'e';
   const std::optional<double> value = parse_unsigned(respelt, line);
   return value ? std::optional(sign * *value) : std::nullopt;
+}
+
+std::optional<double> parse_c_number(std::string_view word) {
+  const double sign = word.starts_with('-') ? -1 : 1;
+  if (word.starts_with('-') || word.starts_with('+')) word.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (word.empty() || word.starts_with('-') || end != word.data() + word.size() || std::isnan(value)) {
+    return std::nullopt;
+  }
+  if (error != std::errc()) value = is_huge(word) ? std::numeric_limits<double>::infinity() : 0;
+  return sign * value;
 }
 
 double number_in(std::string_view word, std::size_t line) {

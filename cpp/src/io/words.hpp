@@ -26,12 +26,24 @@ constexpr bool spells_infinity(std::string_view word) {
 
 std::string_view trimmed(std::string_view text);
 
+// The bytes of the first character if Unicode counts it as white space, and else 0. The text is not empty.
+std::size_t space_length(std::string_view text);
+
+// Skips such white space.
+std::string_view after_spaces(std::string_view text);
+
+// Drops it at both ends.
+std::string_view without_outer_spaces(std::string_view text);
+
 // The length of the unsigned decimal number that the text begins with, or 0.
 std::size_t number_length(std::string_view text);
 
 // The nearest double, if the whole word is a number or an infinity, with or without a sign. The exponent may
 // be marked by Fortran's D. Refuses a number that would be rounded to 0; one that is too large is infinite.
 std::optional<double> parse_number(std::string_view word, std::size_t line);
+
+// The same without Fortran's D, and a number that is too small becomes 0, as in C.
+std::optional<double> parse_c_number(std::string_view word);
 
 // Refuses a word that is no number.
 double number_in(std::string_view word, std::size_t line);

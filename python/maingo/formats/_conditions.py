@@ -11,7 +11,7 @@ from maingo._core import Expr
 class Condition(NamedTuple):
     """Holds where `level >= 0` or, if negated, where it is not.
 
-    As in C, the second operand of `both` or `either` must be defined only where the first does not decide.
+    As in C, the second operand of `both` must be defined only where the first does not decide.
     """
 
     level: Expr
@@ -21,15 +21,9 @@ class Condition(NamedTuple):
         branches = (otherwise, then) if self.is_negated else (then, otherwise)
         return functions.if_then_else(self.level >= 0, *branches)
 
-    def negation(self) -> Condition:
-        return Condition(self.level, not self.is_negated)
-
     def both(self, other: Condition) -> Condition:
         level_if_false = Expr(1.0 if other.is_negated else -1.0)
         return Condition(self.select(other.level, level_if_false), other.is_negated)
-
-    def either(self, other: Condition) -> Condition:
-        return self.negation().both(other.negation()).negation()
 
 
 def below(left: Expr, right: Expr, is_strict: bool = False) -> Condition:

@@ -1,6 +1,7 @@
 """Notes: comments of the form `#maingo {JSON}` that hold what a format cannot say. Other programs skip them.
 
 Written files must open in every later release, so a key keeps its meaning, and a new one raises VERSION.
+The notes of ALE files are read here, and those of .nl files in cpp/src/io/nl_note.cpp.
 """
 
 from __future__ import annotations
@@ -63,16 +64,6 @@ _KEYS: dict[str, _Check] = {
     "unbounded": _is_flag,
     "parametric": _is_flag,
     "range": _is_flag,
-    # These keys occur only in .nl files.
-    "parameters": _named(_is_number),
-    "outputs": _list_of(_is_text),
-    "output_segments": _is_text,
-    "bounds": _list_of(_is_count),
-    "bound_segments": _is_text,
-    "position": _is_count,
-    "relaxation_only": _is_flag,
-    "parameter": _is_count,
-    "arguments": _list_of(_is_count),
 }
 
 

@@ -69,7 +69,8 @@ def _decode_line(line: bytes) -> str:
 
 def decode(data: bytes) -> str:
     """Return the text, without a byte-order mark and with "\\n" for any line ending."""
-    return _LINE_END.sub("\n", _decode(data).lstrip("\ufeff").rstrip(_END_OF_FILE))
+    text = _decode(data).lstrip("\ufeff").rstrip(_END_OF_FILE)
+    return _LINE_END.sub("\n", text) if "\r" in text else text
 
 
 def unpacked_path(path: Path) -> Path:
@@ -82,21 +83,23 @@ def _check_size(path: Path, size: int) -> None:
         raise FileError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
 
 
-def _drain(path: Path, stream: io.BufferedIOBase) -> bytes:
-    """Read in pieces, since neither a pipe nor a compressed file tells its size."""
-    data = bytearray()
-    while piece := stream.read(_PIECE_BYTES):
-        data += piece
-        _check_size(path, len(data))
-    return bytes(data)
+def _drain(path: Path, stream: io.BufferedIOBase, expected_size: int = 0) -> bytes:
+    """Read on in pieces, since neither a pipe nor a compressed file tells its size."""
+    pieces, size = [], 0
+    while piece := stream.read(max(_PIECE_BYTES, expected_size - size)):
+        pieces.append(piece)
+        size += len(piece)
+        _check_size(path, size)
+    return b"".join(pieces)
 
 
 def read_bytes(path: Path) -> bytes:
     """Return the file's content, unpacked if it is compressed with gzip."""
     try:
-        _check_size(path, path.stat().st_size)
+        size = path.stat().st_size
+        _check_size(path, size)
         with path.open("rb") as stream:
-            data = _drain(path, stream)
+            data = _drain(path, stream, size)
     except OSError as error:  # one in the midst of reading would not name the file
         raise OSError(error.errno, error.strerror, str(path)) from None
     if not data.startswith(_GZIP_MARK):

@@ -350,7 +350,7 @@ static_assert(members<void(NonlinearProgram&, Numbers, const NlpLimits&, NlpSolu
 
 // Files
 static_assert(std::derived_from<FileError, ModelError>);
-static_assert(count_from_zero(FileFormat::automatic, FileFormat::lp, FileFormat::mps));
+static_assert(count_from_zero(FileFormat::automatic, FileFormat::lp, FileFormat::mps, FileFormat::nl));
 static_assert(members<FileFormat>(&ReadOptions::format));
 static_assert(members<std::function<void(const std::string&)>>(&ReadOptions::on_warning));
 static_assert(functions<Model(const std::filesystem::path&, const ReadOptions&)>({read}));

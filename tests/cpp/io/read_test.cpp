@@ -1,9 +1,10 @@
-// LP and MPS files through the public interface, what the parsers keep for later, and mutated files.
+// LP, MPS and .nl files through the public interface, what the parsers keep for later, and mutated files.
 #include "maingo/read.hpp"
 
 #include <unistd.h>
 
 #include <array>
+#include <bit>
 #include <fstream>
 #include <sstream>
 
@@ -101,6 +102,86 @@ INDICATORS
 ENDATA
 )";
 
+// The model of kLp, whose variables come in another order here.
+const std::string kNl = R"(g3 1 1 0  #maingo {"format": 1, "parameters": {"p": 4.5}, "outputs": ["twice"], )"
+                        R"("output_segments": "V3 1 0\n1 2\nn0\n", "arrays": {"symbols": {"y": [2, 1]}}}
+ 3 2 1 1 0
+ 1 1
+ 0 0
+ 1 2 1
+ 0 0 0 1
+ 0 0 1 0 0
+ 3 3
+ 0 0
+ 2 0 0 0 0
+V3 0 0  #maingo {"function": "clip", "arguments": [1], "constants": [-9.0, Infinity]}
+v1
+V4 1 0
+0 0.5
+o16
+v3
+C0
+o77
+v0
+C1
+n0
+O0 1
+o54
+3
+o2
+v4
+v1
+n4.5  #maingo {"parameter": 0}
+o35
+o23
+v0
+n2
+n0
+o5
+v1
+v0
+x1
+1 2.5
+r
+2 -6  #maingo {"name": "disc", "position": 1, "tolerance": 1e-5}
+0 1 4  #maingo {"name": "r\u00f6\ud83d\ude00m", "position": 0, "relaxation_only": false}
+b
+0 -2 2  #maingo {"name": "n", "position": 1, "priority": 2.0}
+0 0 3  #maingo {"name": "x[0,1]", "position": 0}
+3  #maingo {"name": "end"}
+J0 1
+2 1
+J1 2
+0 1
+1 1
+G0 3
+0 2
+1 5
+2 -1
+)";
+
+std::string without_notes(std::string text) {
+  for (std::size_t at = 0; (at = text.find('#')) != std::string::npos;)
+    text.erase(at, text.find('\n', at) - at);
+  return text;
+}
+
+template <class Number>
+std::string bytes_of(Number number) {
+  const auto raw = std::bit_cast<std::array<char, sizeof(Number)>>(number);
+  return {raw.begin(), raw.end()};
+}
+
+// Minimises (x0 + 3) ^ x1 + 2 x0, in little-endian bytes.
+std::string binary_nl() {
+  const auto i = bytes_of<std::int32_t>;
+  const auto d = bytes_of<double>;
+  return "b3 1 1 0\n2 0 1\n0 1\n0 0\n0 2 0\n0 0 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\n" +
+         ('S' + i(0) + i(1) + i(3)) + "tag" + i(0) + i(7) + 'O' + i(0) + i(0) + 'o' + i(5) + 'o' + i(54) +
+         i(2) + 'v' + i(0) + 's' + bytes_of<std::int16_t>(3) + 'v' + i(1) + "b0" + d(-5) + d(5) + "3G" +
+         i(0) + i(1) + i(0) + d(2);
+}
+
 std::string replaced(std::string text, const std::string& old, const std::string& by) {
   for (std::size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += by.size()) {
     text.replace(at, old.size(), by);
@@ -182,8 +263,41 @@ TEST(file_is_read_by_its_path) {
   check_refusal([&] { read(folder, {.format = FileFormat::lp}); }, "cannot read the file");
 }
 
+TEST(nl_gives_that_model_too_however_saved) {
+  for (const char* line_end : {"\n", "\r\n", "\r"}) {
+    check_sample(read_string("\ufeff" + replaced(kNl, "\n", line_end) + '\x1a', "plant.NL"));
+  }
+  const Model model = read_string(kNl, "plant", {.format = FileFormat::nl});
+  const Evaluation found = model.evaluate({3, 2, 1}, {}, {{"p", 5.5}});
+  CHECK(model.name() == "plant" && found.objective == 17.5, found.objective);
+  CHECK(found.residuals[0].first == "r\u00f6\U0001f600m" && found.outputs == NamedValues({{"twice", 6}}));
+}
+
+TEST(binary_nl_is_read_with_the_power_of_c) {
+  const Evaluation found = read_string(binary_nl(), "m.nl").evaluate({-5, 3});
+  CHECK(found.feasible && found.objective == -18, found.objective);
+}
+
+TEST(names_beside_an_nl_file_are_read_by_its_path_only) {
+  const std::string stem =
+      (std::filesystem::temp_directory_path() / "maingo-names-").string() + std::to_string(getpid());
+  std::ofstream(stem + ".nl") << without_notes(kNl);
+  std::ofstream(stem + ".col") << "\ufeffcount\r\n\r\n the width \r\nrest";
+  std::ofstream(stem + ".ROW") << "#1\nroom\ngain\n";
+  const Model model = read(stem + ".nl");
+  const Model streamed = read_string(without_notes(kNl), stem + ".nl");
+  std::ofstream(stem + ".col") << "count\n";
+  check_refusal([&] { read(stem + ".nl"); }, ".col has 1 names where");
+  for (const char* ending : {".nl", ".col", ".ROW"}) std::filesystem::remove(stem + ending);
+  CHECK(model.variables()[0].name() == "count" && model.variables()[1].name() == "the width");
+  CHECK(model.evaluate({0, 0, 0}).residuals[0].first == "constraint #1");
+  CHECK(streamed.variables()[0].name() == "x0");
+}
+
 TEST(other_content_is_refused_by_name) {
-  check_refusal([] { read_string(kLp, "m.nl"); }, "must end in .lp or .mps");
+  check_refusal([] { read_string(kLp, "m.ale"); }, "must end in .nl, .lp or .mps");
+  check_refusal([] { read_string(kLp, "m.nl"); }, "m.nl, line 1: this is no .nl file");
+  check_refusal([] { read_string("\x1f\x8b\x08", "m.nl.gz"); }, "gzip");
   check_refusal([] { read_string("\x1f\x8b\x08", "m.mps.gz"); }, "gzip");
   check_refusal([] { read_string("\xff\xfem", "m.lp"); }, "UTF-16");
   check_refusal([] { read_string("", "m.lp"); }, "m.lp: the file is empty");
@@ -234,4 +348,23 @@ TEST(mutated_file_gives_a_model_or_a_file_error) {
     }
   }
   CHECK(models > cases / 20 && models < cases / 2, models);
+}
+
+TEST(mutated_nl_file_gives_a_model_or_a_file_error) {
+  const int cases = trials(6000);
+  const std::array samples{kNl, without_notes(kNl), binary_nl()};
+  int models = 0;
+  for (int seed = 0; seed < cases; ++seed) {
+    Random random(seed);
+    try {
+      const Model model = read_string(mutated(samples[seed % samples.size()], random), "m.nl");
+      model.evaluate(std::vector<double>(model.variables().size(), 0.5));
+      ++models;
+    } catch (const FileError& error) {
+      const std::string message = error.what();
+      CHECK(message.starts_with("m.nl, ") || message.starts_with("m.nl: the file is"), seed, message);
+      CHECK(message.size() < 600 && message.find('\n') == std::string::npos, seed, message);
+    }
+  }
+  CHECK(models > cases / 50 && models < cases / 2, models);
 }

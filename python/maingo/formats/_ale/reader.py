@@ -52,7 +52,7 @@ class _Reader:
         self._set_objective(by_section["objective"], by_section["objectivePerData"])
         self._add_constraints(constraints)
         self._add_outputs(by_section["outputs"])
-        restore_arrays(self._model, self._note)
+        restore_arrays(self._model, self._note.get("arrays", {}))
         return self._model
 
     def _statements(self) -> Iterator[_Statement]:

@@ -53,10 +53,10 @@ def message_lines(result: Result, solver_name: str) -> Iterator[str]:
 
 def _counts(file: NlFile, values: int) -> list[object]:
     """Repeat the options on the first line of the .nl file, around the sizes of what follows."""
-    count, *words = file.header.options or [""]
+    count, *words = file.options or [""]
     options = words[: int(count)] if count in map(str, range(2, len(words) + 1)) else _USUAL_OPTIONS
     tolerance = [*words[len(options) :], "0"][:1] if options[1] == _HAS_TOLERANCE else []
-    sizes = [file.header.constraints, 0, file.header.variables, values]  # there are no multipliers
+    sizes = [file.constraint_count, 0, len(file.columns), values]  # there are no multipliers
     return [len(options) + 2 * len(tolerance), *options, *sizes, *tolerance]
 
 

@@ -9,14 +9,17 @@ from collections.abc import Container, Iterator, Sequence
 
 from maingo.formats._contents import Contents, Graph, unfold
 from maingo.formats._formulas import formula
-from maingo.formats._nl.expressions import FUNCTION_CODES
 from maingo.formats._nl.guarded import guarded_nodes
 from maingo.formats._nl.structure import Row, Structure
 from maingo.formats._notes import VERSION, note_text
 from maingo.formats._text import number_text
 
+_FUNCTION_CODES = {
+    15: "abs", 37: "tanh", 38: "tan", 39: "sqrt", 40: "sinh", 41: "sin", 42: "log10", 43: "log", 44: "exp",
+    45: "cosh", 46: "cos", 47: "atanh", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos",
+}  # fmt: skip
 _OPERATORS = {
-    **{name: f"o{code}\n" for code, name in FUNCTION_CODES.items()},
+    **{name: f"o{code}\n" for code, name in _FUNCTION_CODES.items()},
     "+": "o0\n", "-": "o1\n", "*": "o2\n", "/": "o3\n", "^": "o5\n",
     "minimum": "o11\n2\n", "maximum": "o12\n2\n",
 }  # fmt: skip

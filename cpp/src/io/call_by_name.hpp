@@ -1,0 +1,16 @@
+// Calls the functions that a file names.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "maingo/expr.hpp"
+
+namespace maingo::detail {
+
+// Calls a function of the library by its public name, with each kind of operand in a flat list. The condition
+// of if_then_else is a value, and holds where that is >= 0. Throws ModelError if the operands do not fit.
+Expr call_by_name(const std::string& name, std::span<const Expr> arguments,
+                  std::span<const double> constants);
+
+}  // namespace maingo::detail
