@@ -1,4 +1,4 @@
-"""Where HiGHS overtakes the built-in simplex on node LPs: `python benchmarks/node_lp.py`."""
+"""The built-in simplex against HiGHS on node LPs: `python benchmarks/node_lp.py`."""
 
 import numpy as np
 
@@ -23,9 +23,10 @@ def bilinear_program(variables: int) -> mg.Model:
 def main() -> None:
     bilinear_program(10).solve(lp_solver="highs", node_limit=1)  # imports highspy
     print("| LP columns | Built-in, ms per node | HiGHS, ms per node |\n|---|---|---|")
-    for variables in (50, 150, 300, 500):
+    for variables in (50, 150, 300, 500, 1000):
         model = bilinear_program(variables)
         plain = {"lifting": "on", "nlp_solver": "none", "obbt": "off", "obbt_root_rounds": 0}
+        plain |= {"convex_relaxation": False, "neighborhood_search": False}
         results = [
             model.solve(lp_solver=name, node_limit=NODES, time_limit=LIMIT, **plain)
             for name in ("builtin", "highs")

@@ -49,7 +49,7 @@ def test_relaxation_stays_sparse_if_every_link_is_constrained(shape):
             return LpSolution("stopped")
 
     chain(shape, length, length, uses_every_link=True).solve(
-        lp_solver=Measuring, node_limit=1, obbt_root_rounds=0
+        lp_solver=Measuring, node_limit=1, obbt_root_rounds=0, convex_relaxation=False
     )
     assert max(sizes) < 40 * length
 

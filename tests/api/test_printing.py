@@ -193,5 +193,5 @@ def test_log_overwrites_its_routine_lines_on_a_terminal():
     rows = [row.lstrip("\r").split("\r") for row in written.decode().split("\r\n")[2:-1]]
     assert any(len(row) > 1 for row in rows)
     assert all(len(row[-1]) == max(map(len, row)) for row in rows)
-    assert all(row[-1].endswith("better point") for row in rows[:-1])
+    assert all(" * " in row[-1] for row in rows[:-1])
     assert rows[-1][-1].endswith("interrupted")

@@ -85,7 +85,7 @@ def test_solve_prints_only_when_asked(capfd):
     m.solve(log=True)
     lines = capfd.readouterr().out.splitlines()
     assert lines[1].split() == ["nodes", "open", "best", "bound", "gap", "seconds"]
-    assert lines[2].endswith("better point")
+    assert lines[2].split("* ")[1] in ("relaxed point", "multistart")
     assert lines[-1].endswith("optimal")
 
 

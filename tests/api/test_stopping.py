@@ -188,6 +188,6 @@ def test_large_node_lp_is_left_behind(deaf_highs):
     model = mg.Model()
     x = model.continuous("x", -1, 1, shape=12_000)
     model.minimize((x[1:] * x[:-1]).sum())
-    result = model.solve(should_stop=deaf_highs.is_set)
+    result = model.solve(should_stop=deaf_highs.is_set, lp_solver="highs", root_starts=0)
     assert result.status == "interrupted"
     assert result.bound <= -11_999

@@ -33,6 +33,31 @@ def assert_optimum(result, expected):
     assert (expected - result.bound) * math.copysign(1, result.objective - result.bound) > -1e-6
 
 
+@pytest.mark.parametrize("form", ["equal", "above", "below"])
+def test_parts_are_found_behind_an_objective_variable(form):
+    m = mg.Model()
+    total, level = sum(add_camel(m, k) for k in range(12)), m.continuous("level")
+    m.constrain(
+        {"equal": total - level == 2, "above": -1 * level + total <= 2, "below": level + total <= 2}[form]
+    )
+    (m.maximize if form == "below" else m.minimize)(level)
+    best = sum(map(best_camel, range(12))) - 2
+    assert_optimum(m.solve(node_limit=5000), -best if form == "below" else best)
+
+
+@pytest.mark.parametrize("use", ["bound", "constraint", "product"])
+def test_objective_variable_with_another_use_ties_the_parts_together(use):
+    m = mg.Model()
+    total = sum(add_camel(m, k) for k in range(2))
+    level = m.continuous("level", -1 if use == "bound" else -math.inf, math.inf)
+    m.constrain(total <= (level + 100 * mg.minimum(level + 1, 0) if use == "product" else level))
+    if use == "constraint":
+        m.constrain(level >= -1)
+    m.minimize(level)
+    r = m.solve()
+    assert (r.status, r.objective) == ("optimal", pytest.approx(-1, abs=0.03))
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_nodes_add_up_instead_of_multiplying(threads):
     limits = {"node_limit": 5000, "threads": threads}

@@ -57,7 +57,7 @@ def test_steps_retreat_from_outside_the_domain():
     assert m.solve_local().x == pytest.approx(0.25, abs=1e-3)
 
 
-def test_sqp_finishes_a_valley_that_lps_only_creep_along():
+def test_curved_valleys_are_followed_to_their_ends():
     m = mg.Model()
     x, y = m.continuous("x", -2, 2, shape=160), m.continuous("y", -2, 2, shape=160)
     m.minimize((100 * (y - x**2) ** 2 + (1 - x) ** 2).sum())
@@ -67,7 +67,10 @@ def test_sqp_finishes_a_valley_that_lps_only_creep_along():
 
 
 def test_few_iterations_do_not_pass_for_convergence():
-    r = projection(LARGE)[0].solve_local(root_nlp_iterations=16)
+    m = mg.Model()
+    x = m.continuous("x", -2, 2, shape=LARGE, start=-1)
+    m.minimize((100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum())
+    r = m.solve_local(root_nlp_iterations=2)
     assert (r.status, r.converged) == ("feasible", False)
 
 
@@ -77,25 +80,21 @@ def test_rows_that_cannot_be_met_give_no_point():
     assert m.solve_local().x is None
 
 
-def test_failing_lp_solver_warns_and_the_built_in_one_stands_in():
-    class Failing:
-        def solve(self, lp, limits):
-            raise ArithmeticError("singular")
-
-    with pytest.warns(RuntimeWarning, match="singular"):
-        assert projection(400)[0].solve_local(lp_solver=Failing).converged
-
-
 def test_global_solve_has_a_point_before_its_first_relaxation():
-    relaxations = []
+    relaxations, incumbents = [], []
     m, target = projection(LARGE)
 
     class Watching(Highs):
         def solve(self, lp, limits):
-            if len(lp.cost) > LARGE + 1:  # the local search has one column for its row
-                relaxations.append(lp)
+            relaxations.append(len(incumbents))
             return super().solve(lp, limits)
 
-    r = m.solve(lp_solver=Watching, should_stop=lambda: bool(relaxations))
-    assert r.status == "interrupted"
+    r = m.solve(
+        lp_solver=Watching,
+        convex_relaxation=False,
+        node_limit=1,
+        obbt_root_rounds=0,
+        on_incumbent=incumbents.append,
+    )
+    assert relaxations[0] > 0
     assert r.objective == pytest.approx((np.linalg.norm(target) - np.sqrt(LARGE / 4)) ** 2, rel=1e-5)

@@ -59,11 +59,13 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(std::int64_t, linearization_points, 3, positive, "Points per node under kelley and random.") \
   X(bool, subgradient_tightening, true, any, "Narrow the range of each intermediate with its own relaxations.") \
   X(Switch, lifting, Switch::automatic, any, "Give nonlinear terms LP columns of their own; off is the pure reduced space.") \
-  X(bool, presolve, true, any, "Substitute variables that equalities define, and rewrite quadratics, monomials, quotients and cones for tighter relaxations.") \
+  X(bool, presolve, true, any, "Remove needless rows and variables, and rewrite quadratics, monomials, quotients and cones for tighter relaxations.") \
   X(bool, independent_parts, true, any, "Also solve the parts of a model that share no variable one by one.") \
   X(bool, binary_probing, true, any, "Fix each binary both ways at the root, for tighter ranges, smaller big-M coefficients and perspective cuts.") \
   X(bool, integer_cuts, true, any, "Gomory, rounding, implied-bound and odd-cycle cuts at the root.") \
-  X(bool, neighborhood_search, true, any, "Look for better points by short searches with most integer variables fixed.") \
+  X(bool, convex_relaxation, true, any, "Bound a large root by an interior-point solve of its convex relaxation, before the first LP.") \
+  X(bool, diving, true, any, "Look for points by rounding the integers of relaxed solutions, a few at a time.") \
+  X(bool, neighborhood_search, true, any, "Look for better points by short searches with some variables fixed, and by tabu search.") \
   X(Switch, taylor_models, Switch::automatic, any, "Second-order bounds, for up to 12 variables; auto runs them while they pay.") \
   X(bool, propagation, true, any, "Propagate constraints and the objective cut-off backward to the variables.") \
   X(Switch, obbt, Switch::automatic, any, "Optimisation-based bound tightening in the tree; auto runs it while it pays.") \
@@ -71,7 +73,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(double, obbt_min_improvement, 0.01, fraction, "Skip a bound that cannot move by this share of the range.") \
   X(bool, dbbt, true, any, "Duality-based bound tightening.") \
   X(Switch, probing, Switch::automatic, any, "Tighten from the duals of LPs with a variable fixed at a bound; auto runs it while it pays.") \
-  X(LpSolverChoice, lp_solver, LpSolverChoice::automatic, any, "Who solves LPs; auto gives the large ones to HiGHS.") \
+  X(LpSolverChoice, lp_solver, LpSolverChoice::automatic, any, "Who solves LPs; auto gives a model that is an LP or a MILP to HiGHS.") \
   X(NlpSolverChoice, nlp_solver, NlpSolverChoice::automatic, any, "Who searches locally; auto is the built-in solver.") \
   X(std::optional<std::int64_t>, root_starts, std::nullopt, nonnegative, "Local searches before the tree; by default, as many as pay.") \
   X(std::int64_t, root_nlp_iterations, 200, nonnegative, "Iterations of a local search before the tree.") \

@@ -85,17 +85,18 @@ class LocalCall {
   }
 
   LocalResult run(const std::optional<Tape>& searched, MultistartPlan plan) {
-    plan.on_progress = [this](const Progress& progress) {
-      if (options_.log) write_line_(progress_line(progress));
+    std::optional<ProgressLog> log;
+    if (options_.log) log.emplace(problem_, options_, write_line_);
+    plan.on_progress = [&](const Progress& progress) {
+      if (log) log->progress(progress, "local search");
       notify(options_, progress);
     };
-    if (options_.log) write_line_(progress_heading(problem_));
     const MultistartOutcome found =
         searched ? multistart(problem_, *searched, options_, plan, watch_)
                  : MultistartOutcome{watch_.reason().value_or(Status::interrupted), {}, {}};
     LocalResult best = result(found.status, found.best);
     for (const LocalPoint& optimum : found.optima) best.optima.push_back(result(Status::feasible, optimum));
-    if (options_.log) write_line_(closing_line(best));
+    if (log) log->close(best);
     return best;
   }
 

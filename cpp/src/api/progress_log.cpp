@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <iostream>
+#include <utility>
 
 #if __has_include(<unistd.h>)
 #include <unistd.h>
@@ -15,7 +16,7 @@ namespace maingo::detail {
 namespace {
 
 // With its remark a line fits 80 columns, since a terminal cannot overwrite one that has wrapped.
-constexpr std::array<std::size_t, 6> kWidths{11, 10, 14, 14, 9, 8};
+constexpr std::array<std::size_t, 6> kWidths{9, 8, 13, 13, 9, 8};
 constexpr int kDigits = 7;
 
 constexpr char kTemporary = '\r';
@@ -28,17 +29,23 @@ std::string row(const std::array<std::string, kWidths.size()>& cells) {
   return line;
 }
 
-// State is Progress or Result.
-template <class State>
-std::string row_of(const State& state, const std::string& open_nodes) {
+// As rel_gap means it. Near an objective of zero only abs_gap can close, and then the ratio says nothing.
+std::string gap_text(double objective, double bound, double abs_gap) {
+  const double distance = std::abs(objective - bound);
+  if (!std::isfinite(objective) || (distance <= abs_gap && distance >= std::abs(objective))) return "-";
+  return format_number(distance / std::abs(objective), 3);
+}
+
+std::string seconds_text(double seconds) {
   constexpr double kWholeSeconds = 100;
   constexpr double kTicksPerSecond = 1e4;
-  const double rounded = std::round(state.seconds * kTicksPerSecond) / kTicksPerSecond;
-  return row({std::to_string(state.nodes), open_nodes,
-              std::isfinite(state.objective) ? format_number(state.objective, kDigits) : "-",
-              format_number(state.bound, kDigits),
-              format_number(relative_gap(state.objective, state.bound), 3),
-              rounded < kWholeSeconds ? format_number(rounded, 3) : format_number(std::round(rounded))});
+  const double rounded = std::round(seconds * kTicksPerSecond) / kTicksPerSecond;
+  return rounded < kWholeSeconds ? format_number(rounded, 3) : format_number(std::round(rounded));
+}
+
+std::string size_text(ModelSize size) {
+  return "; variables: " + std::to_string(size.variables) + " (" + std::to_string(size.integers) +
+         " integer); constraints: " + std::to_string(size.constraints);
 }
 
 bool writes_to_terminal() {
@@ -56,21 +63,42 @@ double relative_gap(double objective, double bound) {
   return std::abs(objective - bound) / std::max(1.0, std::abs(objective));
 }
 
-std::string progress_heading(const Problem& problem) {
-  const auto integers = std::ranges::count(problem.variables, true, &VariableInfo::is_integer);
-  return std::string(problem.maximize ? "maximize" : "minimize") +
-         "; variables: " + std::to_string(problem.variables.size()) + " (" + std::to_string(integers) +
-         " integer); constraints: " + std::to_string(problem.constraints.size()) + "\n" +
-         row({"nodes", "open", "best", "bound", "gap", "seconds"});
+ProgressLog::ProgressLog(const Problem& problem, const Options& options, const LineWriter& write_line)
+    : write_line_(write_line),
+      abs_gap_(options.abs_gap),
+      size_{problem.variables.size(),
+            static_cast<std::size_t>(std::ranges::count(problem.variables, true, &VariableInfo::is_integer)),
+            problem.constraints.size()} {
+  write_line_((problem.maximize ? "maximize" : "minimize") + size_text(size_));
 }
 
-std::string progress_line(const Progress& progress) {
-  const std::string line = row_of(progress, std::to_string(progress.open_nodes));
-  return progress.improved ? line + "  better point" : line + kTemporary;
+void ProgressLog::presolved(ModelSize size) {
+  if (size != size_ && !has_rows_) write_line_("presolved" + size_text(size_ = size));
 }
 
-std::string closing_line(const Result& result) {
-  return row_of(result, "").append("  ").append(to_string(result.status));
+void ProgressLog::progress(const Progress& state, std::string_view finder) {
+  const std::string remark = "* " + std::string(finder.empty() ? "better point" : finder);
+  write_row(state, std::to_string(state.open_nodes), state.improved ? remark : "");
+}
+
+void ProgressLog::root_stage(const Progress& state, std::string_view stage) {
+  write_row(state, "", "root: " + std::string(stage));
+}
+
+void ProgressLog::close(const Result& result) {
+  write_row(result, "", std::string(to_string(result.status)));
+}
+
+// State is Progress or Result.
+template <class State>
+void ProgressLog::write_row(const State& state, const std::string& open_nodes, const std::string& remark) {
+  if (!std::exchange(has_rows_, true)) write_line_(row({"nodes", "open", "best", "bound", "gap", "seconds"}));
+  const std::string line =
+      row({std::to_string(state.nodes), open_nodes,
+           std::isfinite(state.objective) ? format_number(state.objective, kDigits) : "-",
+           format_number(state.bound, kDigits), gap_text(state.objective, state.bound, abs_gap_),
+           seconds_text(state.seconds)});
+  write_line_(remark.empty() ? line + kTemporary : line + "  " + remark);
 }
 
 // Every row is at least as wide as a temporary one, and so overwrites it completely.

@@ -3,10 +3,12 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 
 #include "maingo/options.hpp"
 #include "maingo/result.hpp"
 #include "model/problem.hpp"
+#include "util/solve_log.hpp"
 
 namespace maingo::detail {
 
@@ -15,10 +17,26 @@ using LineWriter = std::function<void(const std::string&)>;
 // Returns the gap as Result::gap defines it.
 double relative_gap(double objective, double bound);
 
-std::string progress_heading(const Problem& problem);
-// A line that reports no better point is temporary, and ends in a carriage return to mark that.
-std::string progress_line(const Progress& progress);
-std::string closing_line(const Result& result);
+// A line without a remark is temporary, and ends in a carriage return to mark that.
+class ProgressLog final : public SolveLog {
+ public:
+  // Writes the size of the model.
+  ProgressLog(const Problem& problem, const Options& options, const LineWriter& write_line);
+
+  void presolved(ModelSize size) override;
+  void progress(const Progress& state, std::string_view finder) override;
+  void root_stage(const Progress& state, std::string_view stage) override;
+  void close(const Result& result);
+
+ private:
+  template <class State>
+  void write_row(const State& state, const std::string& open_nodes, const std::string& remark);
+
+  const LineWriter& write_line_;
+  double abs_gap_;
+  ModelSize size_;
+  bool has_rows_ = false;
+};
 
 // Returns the characters to write for a line. On a terminal, the next line overwrites a temporary one.
 std::string log_output(std::string line, bool is_terminal);

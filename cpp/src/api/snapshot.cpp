@@ -59,18 +59,16 @@ Result Snapshot::solve(const Options& options, const LineWriter& write_line, Clu
   if (!options.log && !options.on_incumbent) return search(options, cluster);
 
   Options reporting = options;
-  reporting.on_progress = [&](const Progress& progress) {
-    if (options.log) write_line(progress_line(progress));
-    notify(options, progress);
-  };
-  if (options.log) write_line(progress_heading(problem_));
-  Result finished = search(reporting, cluster);
-  if (options.log) write_line(closing_line(finished));
+  reporting.on_progress = [&](const Progress& progress) { notify(options, progress); };
+  if (!options.log) return search(reporting, cluster);
+  ProgressLog log(problem_, options, write_line);
+  Result finished = search(reporting, cluster, &log);
+  log.close(finished);
   return finished;
 }
 
-Result Snapshot::search(const Options& options, Cluster* cluster) const {
-  Outcome outcome = detail::solve(problem_, options, cluster);
+Result Snapshot::search(const Options& options, Cluster* cluster, SolveLog* log) const {
+  Outcome outcome = detail::solve(problem_, options, cluster, log);
   std::vector<HistoryPoint> history = std::move(outcome.history);
   std::vector<TechniqueStatistics> statistics = std::move(outcome.statistics);
   const ActivitySeconds seconds = outcome.seconds;

@@ -34,7 +34,7 @@ class Snapshot {
   void check_point(std::span<const double> point) const;
 
  private:
-  Result search(const Options& options, Cluster* cluster) const;
+  Result search(const Options& options, Cluster* cluster, SolveLog* log = nullptr) const;
   NamedValues outputs_at(std::span<const double> point) const;
 
   std::chrono::steady_clock::time_point taken_ = std::chrono::steady_clock::now();

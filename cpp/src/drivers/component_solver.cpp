@@ -6,6 +6,7 @@
 
 #include "drivers/nested_solve.hpp"
 #include "model/compile.hpp"
+#include "model/graph_evaluator.hpp"
 #include "search/profile.hpp"
 #include "util/selected.hpp"
 
@@ -16,6 +17,10 @@ constexpr std::size_t kVariablesOfLargeModel = 100;
 
 constexpr std::uint64_t kGrowthPerRound = 4;
 constexpr std::uint64_t kComponentNodesPerModelNode = 32;
+
+// The nodes of a round also limit its work, so that a slow root does not keep the other components waiting.
+constexpr double kMinWorkPerNode = 2e6;
+constexpr double kWorkPerNodeAndEntry = 200;
 
 // The components share this much of the allowed gap, which shrinks if the objective nears zero.
 constexpr double kSharedGap = 0.5;
@@ -41,11 +46,17 @@ void ComponentSolver::between_steps(const Tree& tree) {
   if (monitor_.nodes() >= next_round_) try_round(tree);
 }
 
+void ComponentSolver::split() {
+  inlined_ = inline_objective_variable(inputs_.problem, inputs_.watch.counter());
+  components_ = find_components(inlined_ ? inlined_->problem : inputs_.problem, inputs_.watch.counter());
+  findings_.resize(components_->size());
+  if (components_->empty()) inlined_.reset();
+}
+
 void ComponentSolver::try_round(const Tree& tree) {
   if (monitor_.is_stopped() || monitor_.is_satisfied() || monitor_.is_out_of_nodes()) return;
   try {
-    if (!components_)
-      findings_.resize(components_.emplace(find_components(inputs_.problem, inputs_.watch.counter())).size());
+    if (!components_) split();
     if (!components_->empty()) run_round(tree);
   } catch (const Stopped&) {
     inputs_.watch.should_stop_now();
@@ -98,8 +109,11 @@ void ComponentSolver::solve(std::size_t k, Options options) {
   const Tape tape = compile(component.problem, options.feasibility_tol, inputs_.watch.counter());
   const std::vector<double> start =
       incumbent_.exists() ? selected(incumbent_.model_point(), component.variables) : known.point;
-  const Outcome outcome =
-      solve_nested(inputs_.watch, component.problem, tape, std::move(options), start, inputs_.watch.budget());
+  const double work =
+      static_cast<double>(node_limit_) * std::max(kMinWorkPerNode, kWorkPerNodeAndEntry * tape.size());
+  WorkBudget budget(static_cast<std::int64_t>(std::min<double>(work, kUnlimitedWork)));
+  const Outcome outcome = solve_nested(inputs_.watch, component.problem, tape, std::move(options), start,
+                                       inputs_.watch.budget() != nullptr ? inputs_.watch.budget() : &budget);
   monitor_.count_nodes(outcome.nodes);
   known.is_solved = outcome.status == Status::optimal;
   has_branched_ = has_branched_ || outcome.nodes > 1;
@@ -125,7 +139,14 @@ void ComponentSolver::report() {
     is_complete = is_complete && !known.point.empty();
     bound = add_down(bound, known.bound);
   }
+  if (inlined_) {
+    GraphEvaluator objective(inlined_->problem.graph, {&inlined_->problem.objective, 1});
+    objective.evaluate(point, inputs_.problem.parameters);
+    point[inlined_->variable] = objective[inlined_->problem.objective];
+  }
+  const std::uint64_t improvements = incumbent_.improvements();
   if (is_complete || incumbent_.exists()) incumbent_.offer_model_point(point);
+  if (incumbent_.improvements() > improvements) inputs_.watch.statistics().credit("components");
   monitor_.raise_bound(bound);
 }
 

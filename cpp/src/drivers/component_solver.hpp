@@ -9,6 +9,7 @@
 
 #include "drivers/solve_run.hpp"
 #include "model/components.hpp"
+#include "model/objective_variable.hpp"
 
 namespace maingo::detail {
 
@@ -32,6 +33,7 @@ class ComponentSolver {
     bool is_solved = false;  // within the gap of its last round
   };
 
+  void split();
   void try_round(const Tree& tree);
   void run_round(const Tree& tree);
   Options options_of_round(const Tree& tree) const;
@@ -43,6 +45,7 @@ class ComponentSolver {
   const SolveInputs& inputs_;
   SolutionPool& incumbent_;
   Monitor& monitor_;
+  std::optional<InlinedObjective> inlined_;
   std::optional<std::vector<Component>> components_;  // empty if they are no help
   std::vector<Findings> findings_;
   std::uint64_t node_limit_ = kFirstNodeLimit;  // of each component

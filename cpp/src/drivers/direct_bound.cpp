@@ -5,13 +5,18 @@
 #include <utility>
 
 #include "linalg/semidefinite.hpp"
+#include "linalg/sparse_squares.hpp"
 #include "lp/safe_bound.hpp"
+#include "lp/twin_columns.hpp"
 
 namespace maingo::detail {
 namespace {
 
-// The proof for a block is dense, and takes a few tenths of a second at this order.
+// The dense proof takes a few tenths of a second at this order. It is for a block of which at least this
+// share is filled, or which is small enough for exact elimination.
 constexpr std::size_t kLargestBlock = 1500;
+constexpr double kDenseShare = 0.1;
+constexpr std::size_t kSmallBlock = 300;
 
 // The share of Q's diagonal to claim as curvature. A residual r in the optimality conditions then costs the
 // bound r^2 / (2 c), which is nothing at a solver's accuracy, and Q may have a condition number of a million.
@@ -31,11 +36,34 @@ std::vector<Index> block_of(const MatrixForm& form, Index first, std::vector<int
   return block;
 }
 
+bool is_dense(const MatrixForm& form, std::span<const Index> block) {
+  const std::size_t order = block.size();
+  double elements = 0;
+  for (const Index j : block) elements += static_cast<double>(form.hessian[j].size());
+  return order <= kSmallBlock ||
+         (order <= kLargestBlock && elements >= kDenseShare * static_cast<double>(order * order));
+}
+
+bool prove_sparse_block(const MatrixForm& form, std::span<const Index> block, std::span<const int> position,
+                        std::span<double> curvature, WorkCounter& counter) {
+  UncertainMatrix matrix{std::vector<Interval>(block.size()), {}};
+  for (const Index i : block) {
+    for (const auto& [j, weight] : form.hessian[i]) {
+      if (j <= i) matrix.add(position[i], position[j], weight);
+    }
+  }
+  matrix.merge();
+  const auto proven = prove_curvatures(matrix, kCurvatureShare, counter);
+  if (!proven) return form.is_sum_of_squares;
+  for (const Index j : block) curvature[j] = (*proven)[position[j]];
+  return true;
+}
+
 // Sets the block's curvatures if it proves more than semidefiniteness.
 bool prove_block(const MatrixForm& form, std::span<const Index> block, std::span<const int> position,
                  std::span<double> curvature, WorkCounter& counter) {
   const std::size_t order = block.size();
-  if (order > kLargestBlock) return form.is_sum_of_squares;
+  if (!is_dense(form, block)) return prove_sparse_block(form, block, position, curvature, counter);
   std::vector<Interval> matrix(order * order);
   for (std::size_t i = 0; i < order; ++i) {
     for (const auto& [j, weight] : form.hessian[block[i]]) matrix[i * order + position[j]] = weight;
@@ -71,14 +99,21 @@ LinearProgram widened(const MatrixForm& form, double share) {
 bool shift_costs(LinearProgram& lp, std::span<const double> curvature, double share) {
   double typical = 0;
   for (const double cost : lp.cost) typical += std::abs(cost) / static_cast<double>(lp.columns());
-  bool shifted = false;
-  for (std::size_t j = 0; j < lp.columns(); ++j) {
+  std::vector<int> one_sided;
+  std::vector<double> shares(lp.columns());
+  for (int j = 0; j < std::ssize(shares); ++j) {
     const bool has_lower = std::isfinite(lp.column_lower[j]);
     if (curvature[j] > 0 || has_lower == std::isfinite(lp.column_upper[j])) continue;
-    lp.cost[j] += (has_lower ? -share : share) * (typical + std::abs(lp.cost[j]));
-    shifted = true;
+    one_sided.push_back(j);
+    shares[j] = has_lower ? -share : share;
   }
-  return shifted;
+  // Two twins that can grow together for free would make the shifted LP unbounded.
+  for (const auto [first, other, ratio] : find_twin_columns(lp, one_sided, true)) {
+    if (std::isfinite(lp.column_lower[first]) == (std::isfinite(lp.column_lower[other]) == (ratio < 0)))
+      shares[first] = shares[other] = 0;
+  }
+  for (const int j : one_sided) lp.cost[j] += shares[j] * (typical + std::abs(lp.cost[j]));
+  return std::ranges::any_of(shares, [](double shift) { return shift != 0; });
 }
 
 LinearProgram elastic(const LinearProgram& lp) {

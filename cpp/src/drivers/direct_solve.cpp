@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <string_view>
 #include <utility>
 
 #include "drivers/direct_bound.hpp"
+#include "drivers/interior_qp.hpp"
 #include "drivers/matrix_form.hpp"
 #include "lp/guarded_solver.hpp"
 #include "lp/safe_bound.hpp"
@@ -16,6 +19,9 @@ namespace {
 
 // Up to this many variables, the search is usually done before highspy has been imported.
 constexpr std::size_t kMaxVariablesForSearch = 30;
+
+// Beyond this, the interior-point method solves a QP sooner than HiGHS's active sets do.
+constexpr std::size_t kMaxVariablesForActiveSets = 200;
 
 // The share of its tolerance by which a row is widened. It leaves room for
 // HiGHS's own tolerance, in looking for a point of a model that is not exactly feasible.
@@ -39,10 +45,19 @@ constexpr double kLargestBoundExcess = 1e-4;
 constexpr std::int64_t kHighsIterationWork = 30'000;
 constexpr std::int64_t kHighsNodeWork = 100'000;
 
+bool may_go_direct(const Options& options) {
+  return !options.make_lp_solver && options.debug_point.empty() &&
+         options.lp_solver != LpSolverChoice::builtin && options.node_limit != 0;
+}
+
+bool is_for_interior_point(const Tape& tape, Structure structure, const Options& options) {
+  return structure == Structure::qp && may_go_direct(options) && options.lp_solver != LpSolverChoice::highs &&
+         tape.variable_count > kMaxVariablesForActiveSets;
+}
+
 bool is_for_highs(const Tape& tape, Structure structure, const Options& options) {
   if (structure != Structure::lp && structure != Structure::milp && structure != Structure::qp) return false;
-  if (!options.make_highs || options.make_lp_solver || !options.debug_point.empty()) return false;
-  if (options.lp_solver == LpSolverChoice::builtin || options.node_limit == 0) return false;
+  if (!options.make_highs || !may_go_direct(options)) return false;
   const bool stops_early = options.first_feasible || options.target_objective || options.target_bound;
   if (structure == Structure::milp && stops_early) return false;
   return tape.variable_count > (options.lp_solver == LpSolverChoice::highs ? 0 : kMaxVariablesForSearch);
@@ -101,13 +116,21 @@ class DirectSolve {
         sign_(problem.maximize ? -1 : 1),
         watch_(watch) {}
 
+  std::optional<Status> solve_interior(std::span<const double> curvature) {
+    return solve_widened(curvature, 0, [this](const LinearProgram& lp) {
+      answer_ = solve_by_interior_point(form_, lp, extension_.feasibility_tolerance, watch_);
+      take_answer(lp, "interior point");
+    });
+  }
+
   std::optional<Status> solve_continuous(std::span<const double> curvature) {
-    const std::optional<Status> status = solve_widened(curvature, 0);
+    const auto by_highs = [this](const LinearProgram& lp) { run(lp); };
+    const std::optional<Status> status = solve_widened(curvature, 0, by_highs);
     // HiGHS also fails where it suspects infeasibility but cannot show it.
     if (status || (answer_.status != LpStatus::infeasible && answer_.status != LpStatus::failed))
       return status;
     if (proves_infeasible_elastically()) return Status::infeasible;
-    return solve_widened(curvature, kPointWidening);
+    return solve_widened(curvature, kPointWidening, by_highs);
   }
 
   std::optional<Status> solve_integer() {
@@ -144,11 +167,12 @@ class DirectSolve {
   std::int64_t work() const { return kHighsIterationWork * iterations_ + kHighsNodeWork * nodes_; }
 
  private:
-  std::optional<Status> solve_widened(std::span<const double> curvature, double widening) {
+  std::optional<Status> solve_widened(std::span<const double> curvature, double widening,
+                                      const std::function<void(const LinearProgram&)>& solve) {
     for (const double share : kCostShifts) {
       LinearProgram lp = widened(form_, widening);
       if (share > 0 && !shift_costs(lp, curvature, share)) continue;
-      run(lp);
+      solve(lp);
       if (answer_.status == LpStatus::infeasible) {
         if (SafeBound(watch_.counter()).proves_infeasible(widened(form_, 1), answer_.multipliers))
           return Status::infeasible;
@@ -193,9 +217,13 @@ class DirectSolve {
     if (answer_.status == LpStatus::stopped) watch_.should_stop_now();
   }
 
-  // Leaves in answer_.x a point within the bounds or none, and keeps it if it is the best feasible one.
   void run(const LinearProgram& lp) {
     call_highs(lp, extension_);
+    take_answer(lp, "HiGHS");
+  }
+
+  // Leaves in answer_.x a point within the bounds or none, and keeps it if it is the best feasible one.
+  void take_answer(const LinearProgram& lp, std::string_view solver) {
     nodes_ += std::max<std::int64_t>(answer_.nodes, nodes_ == 0 ? 1 : 0);
     iterations_ += std::max<std::int64_t>(answer_.iterations, 0);
     extension_.node_limit = std::max<std::int64_t>(extension_.node_limit - answer_.nodes, 0);
@@ -212,6 +240,7 @@ class DirectSolve {
     const double objective = sign_ * checker_.objective_if_feasible(variables);
     if (objective < objective_) {
       objective_ = objective;
+      watch_.statistics().credit(solver);
       point_.assign(variables.begin(), variables.end());
     }
   }
@@ -253,7 +282,9 @@ class DirectSolve {
 
 DirectAnswer solve_directly(const Problem& problem, const Tape& tape, Structure structure,
                             const Options& options, StopWatch& watch) {
-  if (!is_for_highs(tape, structure, options)) return {};
+  const bool tries_interior = is_for_interior_point(tape, structure, options);
+  const bool tries_highs = is_for_highs(tape, structure, options);
+  if (!tries_interior && !tries_highs) return {};
   std::optional<MatrixForm> form = matrix_form(tape, false, watch.counter());
   std::optional<std::vector<double>> curvature = form ? prove_convex(*form, watch.counter()) : std::nullopt;
   if (curvature && form->is_sum_of_squares && is_singular(*form, *curvature)) {
@@ -264,8 +295,9 @@ DirectAnswer solve_directly(const Problem& problem, const Tape& tape, Structure 
   }
   if (!curvature) return {};
   DirectSolve solve(problem, *form, options, watch);
-  const std::optional<Status> status =
-      structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous(*curvature);
+  std::optional<Status> status = tries_interior ? solve.solve_interior(*curvature) : std::nullopt;
+  if (!status && tries_highs)
+    status = structure == Structure::milp ? solve.solve_integer() : solve.solve_continuous(*curvature);
   if (!status) return {std::nullopt, solve.point()};
   return {solve.outcome(*status, structure), {}, solve.work()};
 }

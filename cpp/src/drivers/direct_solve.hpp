@@ -1,4 +1,5 @@
-// Hands a whole LP, MILP or convex QP to HiGHS, and believes no more of the answer than it must.
+// Hands a whole LP, MILP or convex QP to HiGHS, or a large QP to the interior-point method, and believes no
+// more of the answer than it must.
 #pragma once
 
 #include <cstdint>

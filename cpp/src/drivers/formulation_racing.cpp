@@ -17,6 +17,11 @@ constexpr Index kMaxVariablesOfSmallModel = 12;
 constexpr double kTermsPerVariable = 3;
 constexpr double kComposedCallsPerVariable = 1.5;
 
+// A large model is lifted all the same if its calls are local ones, as on a grid, and not those of wide
+// layers.
+constexpr Index kLongestSparseSum = 8;
+constexpr double kCallsPerLongSum = 20;
+
 constexpr Index kMaxRivalVariables = 100;
 
 constexpr std::int64_t kRivalColumnsPerVariable = 20;
@@ -45,7 +50,11 @@ bool prefers_lifting(const Tape& tape) {
   if (tape.variable_count <= kMaxVariablesOfSmallModel)
     return calls + count([](const Entry& entry) { return entry.is_nonlinear(); }) <=
            kTermsPerVariable * tape.variable_count;
-  return composed <= kComposedCallsPerVariable * tape.variable_count;
+  const bool is_sparse =
+      count([](const Entry& entry) { return entry.argument_count > kLongestSparseSum; }) * kCallsPerLongSum <=
+      composed;
+  return composed <= kComposedCallsPerVariable * tape.variable_count ||
+         (tape.variable_count > kMaxRivalVariables && is_sparse);
 }
 
 // The other space must be cheap enough to try: an LP with few columns, or few rows to back-substitute.

@@ -60,7 +60,7 @@ class Multistart {
   void search_with_integers_fixed(std::vector<double> start) {
     std::vector<Interval> box = box_;
     for (const std::size_t j : integers_) box[j] = start[j] = std::round(start[j]);
-    const NlpSolution& solution = solver_.solve(box, start, options_.root_nlp_iterations);
+    const NlpSolution& solution = solver_.solve(box, start, {options_.root_nlp_iterations});
     // The start counts too, in case the solver loses a feasible one.
     if (!offer({solution.x, 0, solution.converged, solution.multipliers})) offer({start, 0, false, {}});
   }
@@ -70,7 +70,7 @@ class Multistart {
   void dive(std::vector<double> point) {
     std::vector<Interval> box = box_;
     const auto relax = [&] {
-      const NlpSolution& solution = solver_.solve(box, point, options_.root_nlp_iterations);
+      const NlpSolution& solution = solver_.solve(box, point, {options_.root_nlp_iterations});
       if (solution.converged) point = solution.x;
       return solution.converged;
     };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <string_view>
 
 #include "drivers/solve_run.hpp"
 
@@ -16,6 +17,8 @@ inline Outcome solve_nested(StopWatch& parent, const Problem& problem, const Tap
   std::optional<SavedSearch> no_checkpoint;
   Outcome outcome = search_to_verdict({problem, tape, options, watch}, start, no_checkpoint);
   parent.ledger().add(watch.ledger());
+  if (const std::string_view finder = watch.statistics().last_finder(); !finder.empty())
+    parent.statistics().credit(finder);
   parent.statistics().absorb(watch.statistics());
   return outcome;
 }

@@ -72,8 +72,8 @@ DirectAnswer ask_highs(const SolveInputs& inputs, Structure structure) {
   if (!outcome && answer.start.empty())
     inputs.watch.ledger().forget(Activity::direct_solve);  // it was not for HiGHS
   if (outcome && outcome->point && inputs.options.on_progress) {
-    inputs.options.on_progress({outcome->nodes, 0, outcome->objective, outcome->bound, inputs.watch.seconds(),
-                                true, *outcome->point});
+    inputs.watch.report({outcome->nodes, 0, outcome->objective, outcome->bound, inputs.watch.seconds(), true,
+                         *outcome->point});
   }
   return answer;
 }
@@ -93,8 +93,9 @@ Outcome before_any_search(const Problem& problem, const Options& options, const 
 
 }  // namespace
 
-Outcome solve(const Problem& problem, const Options& options, Cluster* cluster) {
+Outcome solve(const Problem& problem, const Options& options, Cluster* cluster, SolveLog* log) {
   StopWatch watch(options);
+  watch.set_log(log);
   resolve(options.instruction_set);
   if (!options.debug_point.empty() && options.debug_point.size() != problem.variables.size()) {
     throw OptionError("debug_point needs one value per variable");

@@ -21,8 +21,14 @@ constexpr Index kMinVariablesForComponents = 4;
 
 std::unique_ptr<const Formulation> formulate(const SolveInputs& inputs, Widening widening) {
   const auto timed = inputs.watch.ledger().time(Activity::presolve);
-  return std::make_unique<const Formulation>(inputs.problem, inputs.tape, inputs.options, inputs.watch,
-                                             widening);
+  auto formulation = std::make_unique<const Formulation>(inputs.problem, inputs.tape, inputs.options,
+                                                         inputs.watch, widening);
+  if (SolveLog* log = inputs.watch.log()) {
+    const Tape& tape = formulation->presolved().tape;
+    const auto integers = std::ranges::count(formulation->variables(), true, &VariableInfo::is_integer);
+    log->presolved({tape.variable_count, static_cast<std::size_t>(integers), tape.constraints.size()});
+  }
+  return formulation;
 }
 
 }  // namespace

@@ -40,7 +40,8 @@ enum class Primitive : unsigned char {
   matern52,
   squared_exponential,
   maximum,
-  minimum
+  minimum,
+  hypot
 };
 
 // Two lines that meet at `knot`. One with slope -1 or 1 passes through the origin, and one with slope 0 has

@@ -100,6 +100,7 @@ class Hypot final : public Sublinear {
   Shape shape(std::span<const Interval> box, std::size_t argument) const override {
     return {.increasing = box[argument].lower >= 0, .decreasing = box[argument].upper <= 0, .convex = true};
   }
+  Primitive primitive() const override { return Primitive::hypot; }
 
  private:
   Interval at(double x, double y) const override { return x == 0 && y == 0 ? 0 : loosen(std::hypot(x, y)); }

@@ -14,10 +14,12 @@ class DeclaredStart final : public PrimalHeuristic {
   static constexpr bool kSharesLocalSearchQuota = true;
 
   static Timings timings(const PluginContext& context) {
-    const bool is_large = context.variables.size() > kMaxVariablesForLpFirst;
+    const bool is_large = context.variables.size() >= kMinVariablesOfLargeModel;
     const bool has_start =
         std::ranges::any_of(context.variables, [](const VariableInfo& x) { return x.start.has_value(); });
-    return Timings{Timing::before_first_root}.when(is_large && context.options.root_starts != 0) |
+    return Timings{Timing::before_first_root}.when(is_large &&
+                                                   (has_start || context.local_search.has_integers()) &&
+                                                   context.options.root_starts != 0) |
            Timings{Timing::first_root}.when(has_start);
   }
 
@@ -33,15 +35,12 @@ class DeclaredStart final : public PrimalHeuristic {
     if (is_content()) return Verdict::skipped;
     solutions.offer(start_);
     if (options_.root_starts != 0 && !is_content())
-      local_search_.search_from(local_search_.last_offer(), options_.root_nlp_iterations);
+      local_search_.search_from(local_search_.last_offer(), options_.root_nlp_iterations,
+                                StartQuality::guess);
     return Verdict::done;
   }
 
  private:
-  // The root's LPs of a larger model can outlast the time limit, so the search for a first point goes before
-  // them.
-  static constexpr std::size_t kMaxVariablesForLpFirst = 1000;
-
   const Options& options_;
   const Incumbent& incumbent_;
   LocalSearch& local_search_;

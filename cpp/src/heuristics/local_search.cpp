@@ -17,6 +17,15 @@ constexpr std::int64_t kSearchesPerLoosening = 4;  // while there is no point
 constexpr std::int64_t kMaxStepWork = 5'000'000;
 constexpr std::int64_t kMaxStepsPerVariable = 20;
 
+// Propagation leaves a variable that the constraints fix this much room, relative to 1 plus its size.
+constexpr double kImpliedFixing = 1e-8;
+
+// One search may take this much. Each limit grows with the tape.
+constexpr std::int64_t kWorkOfSearch = 400'000'000;
+constexpr std::int64_t kWorkPerEntry = 10'000;
+
+constexpr double kFirstSpread = 0.05;  // of the guess near 1; just enough to break a symmetry
+
 }  // namespace
 
 LocalSearch::LocalSearch(const Tape& tape, const Tape& widened, const Domain& root, const Options& options,
@@ -104,7 +113,7 @@ bool LocalSearch::is_new_assignment(std::span<const Interval> box) {
   return std::exchange(seen_assignments_[hash % kRememberedAssignments], hash) != hash;
 }
 
-void LocalSearch::search_from(std::span<const double> start, std::int64_t iterations) {
+void LocalSearch::search_from(std::span<const double> start, std::int64_t iterations, StartQuality quality) {
   const auto timed = watch_.ledger().time(Activity::local_searches);
   std::copy_n(start.begin(), start_.size(), start_.begin());
   std::span<const Interval> box = root_box_;
@@ -119,13 +128,64 @@ void LocalSearch::search_from(std::span<const double> start, std::int64_t iterat
   const bool is_fixed = std::ranges::all_of(box, &Interval::is_point);
   if (iterations > 0 && is_fixed && has_integers() && options_.nlp_solver != NlpSolverChoice::none)
     descend_by_steps();
-  if (iterations > 0 &&
-      (has_cheap_gradients_ || options_.nlp_solver != NlpSolverChoice::automatic ||
-       options_.make_nlp_solver) &&
-      !watch_.should_stop() && !is_fixed) {
-    const NlpSolution& solution = local_.solve(box, start_, iterations);
+  if (iterations > 0 && has_solver() && !watch_.should_stop() && !is_fixed) {
+    const NlpSolution& solution = solve_within(box, start_, {iterations, quality, kWorkOfSearch});
     if (!solution.x.empty()) offer(solution.x);
   }
+}
+
+bool LocalSearch::has_solver() const {
+  if (options_.make_nlp_solver) return true;
+  return options_.nlp_solver == NlpSolverChoice::automatic ? has_cheap_gradients_
+                                                           : options_.nlp_solver != NlpSolverChoice::none;
+}
+
+// Bounds that only follow from the constraints hem in an interior-point method, and make its solution
+// degenerate. So a large model gets them only where they fix a variable.
+const NlpSolution& LocalSearch::solve_within(std::span<const Interval> box, std::span<const double> start,
+                                             LocalTask task) {
+  if (task.work) *task.work += kWorkPerEntry * tape_.size();
+  if (box.size() <= kMaxVariablesForSqp) return local_.solve(box, start, task);
+  solver_box_.assign(box.begin(), box.end());
+  for (Index j = 0; j < tape_.variable_count; ++j) {
+    if (tape_.entries[j].is_integer) continue;
+    if (box[j].is_bounded() && box[j].width() <= kImpliedFixing * (1 + box[j].magnitude())) {
+      const Interval declared = tape_.known_ranges[j];
+      solver_box_[j] = box[j].contains(declared.lower)   ? declared.lower
+                       : box[j].contains(declared.upper) ? declared.upper
+                                                         : box[j].midpoint();
+    } else {
+      solver_box_[j] = tape_.known_ranges[j];
+    }
+  }
+  return local_.solve(solver_box_, start, task);
+}
+
+double LocalSearch::relax(std::span<const Interval> box, const LocalTask& task, std::vector<double>& x) {
+  for (std::size_t j = 0; j < box.size(); ++j) x[j] = box[j].clamp(x[j]);
+  const NlpSolution& solution = solve_within(box, x, task);
+  if (solution.x.empty()) return kInfinity;
+  x = solution.x;
+  offer_work_ += values_.cost();
+  return tape_objective(x);
+}
+
+std::vector<double> LocalSearch::next_guess() {
+  std::vector<double> guess(root_box_.size());
+  const int kind = guesses_++;
+  if (kind == 2) {
+    std::ranges::transform(root_box_, guess.begin(), &Interval::midpoint);
+  } else if (kind > 2 && kind % 2 == 1) {
+    random_.draw(root_box_, guess);
+  } else if (kind > 0) {
+    const double spread = kind == 1 ? kFirstSpread : 1;
+    for (std::size_t j = 0; j < guess.size(); ++j) {
+      const Interval near = intersect(root_box_[j], Interval::around(root_box_[j].clamp(0), 1));
+      guess[j] =
+          near.upper - (root_box_[j].upper == near.upper ? 1 : spread) * random_.uniform() * near.width();
+    }
+  }
+  return guess;
 }
 
 void LocalSearch::search_from_random_point(std::int64_t iterations) {

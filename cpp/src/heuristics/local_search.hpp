@@ -29,9 +29,19 @@ class LocalSearch final : public SolutionSink {
   std::span<const double> last_offer() const { return candidate_; }  // so rounded
 
   // Fixes the integers near their values at the start, and runs the local solver on the rest.
-  void search_from(std::span<const double> start, std::int64_t iterations);
+  void search_from(std::span<const double> start, std::int64_t iterations,
+                   StartQuality quality = StartQuality::relaxed);
   void search_from_random_point(std::int64_t iterations);
 
+  // Runs the local solver from x, with the integers continuous within the box, and leaves its point in x.
+  // Returns the objective there, or +inf if the point is infeasible.
+  double relax(std::span<const Interval> box, const LocalTask& task, std::vector<double>& x);
+
+  // Starts that need no relaxation: the origin, a point near it, the middle of the box, and then random ones.
+  std::vector<double> next_guess();
+  void skip_plain_guesses() { guesses_ = kPlainGuesses; }  // which another thread tries
+
+  bool has_solver() const;
   bool has_integers() const { return rounder_.has_value(); }
   bool is_integral(std::span<const double> x) const;
   std::span<const Interval> root_box() const { return root_box_; }
@@ -41,8 +51,12 @@ class LocalSearch final : public SolutionSink {
   std::int64_t search_work() const { return local_.work() + (rounder_ ? rounder_->work() : 0) + step_work_; }
 
  private:
+  static constexpr int kPlainGuesses = 3;
+
   double tape_objective(std::span<const double> x);
   void descend_by_steps();
+  const NlpSolution& solve_within(std::span<const Interval> box, std::span<const double> start,
+                                  LocalTask task);
   bool is_new_assignment(std::span<const Interval> box);
 
   const Tape& tape_;
@@ -58,10 +72,12 @@ class LocalSearch final : public SolutionSink {
   StartPoints random_;
   std::vector<double> candidate_;
   std::vector<double> start_;
+  std::vector<Interval> solver_box_;
   std::vector<std::uint64_t> seen_assignments_;
   std::int64_t offer_work_ = 0;
   std::int64_t step_work_ = 0;
   std::int64_t searches_ = 0;
+  int guesses_ = 0;
 };
 
 }  // namespace maingo::detail

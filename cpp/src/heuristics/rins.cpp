@@ -42,8 +42,9 @@ class Rins final : public PrimalHeuristic {
     const double cutoff = incumbent_.cutoff();
     const bool dives = !incumbent_.exists();
     const std::int64_t nodes = kNodesPerSearch * (dives ? 1 + dives_++ / kDivesToLengthen : 1);
-    const Subsolver::Result result = subsolver_.solve(
-        choose_fixings(node.point), dives ? Profile::dive : Profile::neighborhood, nodes * turn.node_work);
+    const Subsolver::Result result =
+        subsolver_.solve(choose_fixings(node.point), dives ? Profile::dive : Profile::neighborhood,
+                         nodes * std::min(turn.node_work, kMaxNodeWork));
     add_work(result.work + kNodesToSetUp * turn.node_work);
     if (incumbent_.objective() >= cutoff)
       fixed_share_ = kFixedShares.clamp(fixed_share_ + (result.is_exhausted ? -kShareStep : kShareStep));
@@ -60,6 +61,7 @@ class Rins final : public PrimalHeuristic {
   // Work, in nodes of the main search.
   static constexpr std::int64_t kNodesPerSearch = 60;
   static constexpr std::int64_t kNodesToSetUp = 5;
+  static constexpr std::int64_t kMaxNodeWork = 10'000'000;  // a long root overstates it
   static constexpr int kDivesToLengthen = 3;
 
   // The share of the integers that is fixed adapts, so that about half of the searches finish.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -49,6 +50,22 @@ struct SparseRows {
   }
 
   void end_row() { start.push_back(columns.size()); }
+
+  // The columns of each row then ascend.
+  void assign_transpose(const SparseRows& other, std::size_t other_columns) {
+    start.assign(other_columns + 1, 0);
+    for (const std::int32_t column : other.columns) ++start[column];
+    std::partial_sum(start.begin(), start.end(), start.begin());
+    columns.resize(other.columns.size());
+    values.resize(other.columns.size());
+    for (std::size_t row = other.size(); row-- > 0;) {
+      for (std::size_t k = other.start[row]; k < other.start[row + 1]; ++k) {
+        const std::size_t place = --start[other.columns[k]];
+        columns[place] = static_cast<std::int32_t>(row);
+        values[place] = other.values[k];
+      }
+    }
+  }
 };
 
 }  // namespace maingo::detail

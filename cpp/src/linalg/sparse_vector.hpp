@@ -55,6 +55,12 @@ class SparseVector {
     count_ = count;
   }
 
+  // Replaces each listed element by change(index, value).
+  template <class Change>
+  void transform(Change change) {
+    for (const int i : places()) values_[i] = change(i, values_[i]);
+  }
+
   // Zeroes the elements for which drop(index, value) is true.
   template <class Drop>
   void erase_if(Drop drop) {

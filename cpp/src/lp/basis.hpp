@@ -1,8 +1,7 @@
-// A vertex of an LP as n active constraints, each a column's bound or a row, with their dense inverse.
+// A vertex of an LP as n active constraints, each a column's bound or a row, with some form of their inverse.
 //
 // Inactive rows take no part, so cuts come and go for free, and a row whose coefficients moved costs one
 // pivot. Column j and row i are the constraints j and n + i; an active one holds a position below n.
-// The inverse is stored in full but is mostly zero, so a bit pattern tells where each position may act.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +9,6 @@
 #include <span>
 #include <vector>
 
-#include "interval/kernels.hpp"
 #include "linalg/sparse_vector.hpp"
 #include "maingo/lp_solver.hpp"
 
@@ -20,7 +18,10 @@ class Basis {
  public:
   static constexpr int kInactive = -1;
 
-  explicit Basis(const Kernels& kernels) : kernels_(kernels) {}
+  Basis() = default;
+  Basis(const Basis&) = delete;
+  Basis& operator=(const Basis&) = delete;
+  virtual ~Basis() = default;
 
   // Carries as much of the last basis as it can over to this LP. `scales` are the constraints' typical sizes.
   void adopt(const LinearProgram& lp, std::span<const double> scales,
@@ -28,11 +29,17 @@ class Basis {
 
   // Rebuilds the inverse, dropping rows that have become dependent.
   // A stop leaves the remaining rows out of the basis.
-  void refactor(const LinearProgram& lp, std::span<const double> scales,
-                const std::function<bool()>& should_stop);
+  virtual void refactor(const LinearProgram& lp, std::span<const double> scales,
+                        const std::function<bool()>& should_stop) = 0;
+
+  // Starts from the active constraints of another basis, of an LP with the same columns.
+  void copy_active(const Basis& other);
+
+  // Starts from these constraints, of which there are at most as many as columns. They may be dependent.
+  void assume_active(const LinearProgram& lp, std::span<const int> constraints);
 
   // Forgets every active row.
-  void clear(std::size_t columns);
+  virtual void clear(std::size_t columns);
 
   int constraint_at(int position) const { return active_[position]; }
   int position_of(int constraint) const { return position_[constraint]; }
@@ -40,26 +47,69 @@ class Basis {
   int pivots_since_refactor() const { return pivots_; }
 
   // How the constraint's value responds to that of each position.
-  void express(const LinearProgram& lp, int constraint, SparseVector& result);
+  virtual void express(const LinearProgram& lp, int constraint, SparseVector& result) = 0;
 
   // result += the same for the linear function with these coefficients on the columns.
-  void add_expression(std::span<const double> coefficients, std::span<double> result);
+  virtual void add_expression(std::span<const double> coefficients, std::span<double> result) = 0;
 
   // How each column responds to one position.
-  void direction(int position, SparseVector& result);
+  virtual void direction(int position, SparseVector& result) = 0;
 
-  // result += step times the same.
-  void add_direction(int position, double step, SparseVector& result);
+  // The same for these steps of several positions.
+  virtual void combine_directions(const SparseVector& steps, SparseVector& result) = 0;
 
   // x += the response to the given changes of the positions.
-  void move(std::span<const double> changes, std::span<double> x);
+  virtual void move(std::span<const double> changes, std::span<double> x) = 0;
 
-  // Makes the constraint active at the position, given its expression and the position's direction.
-  // The direction may go on with rows, after the columns.
-  void pivot(const LinearProgram& lp, int constraint, int position, const SparseVector& expression,
-             const SparseVector& response, std::span<const double> scales);
+  // Makes the constraint active at the position, given the last results of express() and direction(). The
+  // direction may go on with rows, after the columns. False if other positions had to change as well.
+  virtual bool pivot(const LinearProgram& lp, int constraint, int position, const SparseVector& expression,
+                     const SparseVector& response, std::span<const double> scales) = 0;
 
-  std::int64_t work() const { return work_; }
+  virtual std::int64_t work() const { return work_; }
+
+ protected:
+  // Polls for a stop each time the work has grown by kWorkBetweenPolls.
+  class StopPoll {
+   public:
+    StopPoll(const Basis& basis, const std::function<bool()>& should_stop)
+        : basis_(basis), should_stop_(should_stop), polled_at_(basis.work()) {}
+
+    bool is_asked();
+
+   private:
+    const Basis& basis_;
+    const std::function<bool()>& should_stop_;
+    std::int64_t polled_at_;
+  };
+
+  // The first basis of an LP.
+  virtual void start(const LinearProgram& lp, std::span<const double> scales,
+                     const std::function<bool()>& should_stop);
+
+  // To a pivot for each of the active rows that have changed.
+  virtual bool prefers_refactoring(int changed_rows, int active_rows) const = 0;
+
+  // Keeps the books of a pivot.
+  void activate(const LinearProgram& lp, int constraint, int position) {
+    if (active_[position] != kInactive) position_[active_[position]] = kInactive;
+    active_[position] = constraint;
+    position_[constraint] = position;
+    if (constraint >= columns_)
+      keys_[position] = {lp.row_id[constraint - columns_], lp.row_version[constraint - columns_]};
+  }
+
+  // A pivot on the constraint that expression_ holds.
+  bool exchange(const LinearProgram& lp, int constraint, int position, std::span<const double> scales);
+
+  int columns_ = 0;
+  std::vector<int> active_;  // kInactive where a row has left the LP
+  std::vector<int> position_;
+  int pivots_ = 0;
+  std::int64_t work_ = 0;
+  SparseVector expression_;
+  SparseVector response_;
+  std::vector<int> pending_;
 
  private:
   struct RowKey {
@@ -67,34 +117,11 @@ class Basis {
     std::uint64_t version = 0;
   };
 
-  double* inverse_row(int column) { return &inverse_[column * stride_]; }
-  std::span<std::uint64_t> pattern(int position) { return {&patterns_[position * words_], words_}; }
-  template <class Visit>
-  void each_response(int position, Visit visit);
-  void add_column_expression(int column, double weight, std::span<double> result);
-  void exchange(const LinearProgram& lp, int constraint, int position, std::span<const double> scales);
   bool replace_row(const LinearProgram& lp, int position, std::span<const double> scales);
   bool release(const LinearProgram& lp, int position, std::span<const double> scales);
 
-  const Kernels& kernels_;
-  int columns_ = 0;
-  std::size_t stride_ = 0;
-  std::vector<double>
-      inverse_;  // by columns of the LP; that of an active column is a unit vector, not stored
-  std::size_t words_ = 0;
-  std::vector<std::uint64_t> patterns_;  // per position, a bit for each column whose response may be nonzero
-  std::vector<int> active_;
+  bool is_copied_ = false;    // so that there is no inverse yet
   std::vector<RowKey> keys_;  // of the rows in active_
-  std::vector<int> position_;
-  int pivots_ = 0;
-  std::int64_t work_ = 0;
-
-  SparseVector expression_;
-  SparseVector response_;
-  std::vector<std::uint64_t> updated_;  // the columns that a pivot has touched
-  std::vector<int> nonzeros_;
-  std::vector<int> pending_;
-  std::vector<char> was_basic_;
 };
 
 }  // namespace maingo::detail

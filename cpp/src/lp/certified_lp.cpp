@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "lp/dense_simplex.hpp"
 #include "lp/guarded_solver.hpp"
+#include "lp/simplex.hpp"
 #include "maingo/errors.hpp"
 
 namespace maingo::detail {
@@ -16,22 +17,13 @@ constexpr double kCostShift = 1e-8;
 // What a call into an outside solver costs before its first pivot.
 constexpr std::int64_t kOutsideCallWork = 300'000;
 
-// On sparse node LPs, HiGHS makes up for its start and the trip through Python at about this width
-// (benchmarks/node_lp.py).
-constexpr std::size_t kMaxBuiltinColumns = 1000;
-
-std::unique_ptr<LpSolver> make_solver(const Options& options, std::size_t columns) {
-  auto builtin = std::make_unique<DenseSimplex>(kernels(options.instruction_set));
-  if (options.make_lp_solver) return guarded(options.make_lp_solver(), std::move(builtin), options);
-  if (options.lp_solver == LpSolverChoice::highs && !options.make_highs) {
+// Null unless the options name a solver from outside.
+std::unique_ptr<LpSolver> outside_solver(const Options& options) {
+  if (!options.make_lp_solver && options.lp_solver != LpSolverChoice::highs) return nullptr;
+  if (!options.make_lp_solver && !options.make_highs)
     throw OptionError("this build has no HiGHS; build with -DMAINGO_HIGHS=ON, or leave lp_solver unset");
-  }
-  const bool is_large = columns > kMaxBuiltinColumns;
-  const bool wants_highs =
-      options.lp_solver == LpSolverChoice::automatic ? is_large : options.lp_solver == LpSolverChoice::highs;
-  if (!options.make_highs || !wants_highs) return builtin;
-  // From a cold start, the built-in solver would take longer over a large LP than its bound is worth.
-  return guarded(options.make_highs(), is_large ? nullptr : std::move(builtin), options);
+  return guarded(options.make_lp_solver ? options.make_lp_solver() : options.make_highs(),
+                 std::make_unique<Simplex>(kernels(options.instruction_set)), options);
 }
 
 void discard_unless_sound(std::vector<double>& values, std::size_t size) {
@@ -41,9 +33,38 @@ void discard_unless_sound(std::vector<double>& values, std::size_t size) {
 
 }  // namespace
 
-CertifiedLp::CertifiedLp(const Options& options, std::size_t columns, StopWatch& watch)
-    : watch_(watch), solver_(make_solver(options, columns)), safe_bound_(watch.counter()) {
+CertifiedLp::CertifiedLp(const Options& options, StopWatch& watch)
+    : watch_(watch), solver_(outside_solver(options)), safe_bound_(watch.counter()) {
   limits_.should_stop = watch.poller();
+  if (solver_) return;
+  auto simplex = std::make_unique<Simplex>(kernels(options.instruction_set));
+  simplex_ = simplex.get();
+  solver_ = std::move(simplex);
+}
+
+void CertifiedLp::copy_basis(const CertifiedLp& other) {
+  if (simplex_ != nullptr && other.simplex_ != nullptr) simplex_->copy_basis(*other.simplex_);
+}
+
+void CertifiedLp::suggest_solution(const LinearProgram& lp, std::span<const double> x,
+                                   std::span<const double> multipliers) {
+  if (simplex_ != nullptr) simplex_->suggest_solution(lp, x, multipliers);
+}
+
+void CertifiedLp::limit_work(std::int64_t work) {
+  if (simplex_ == nullptr) return;
+  limits_.should_stop = [simplex = simplex_, &watch = watch_, first = simplex_->work(), work] {
+    return simplex->work() - first > work || watch.should_stop();
+  };
+}
+
+bool CertifiedLp::finds_point(const LinearProgram& lp, double cutoff) {
+  limits_.cutoff = cutoff;
+  limits_.seconds = std::max(watch_.seconds_left(), 0.0);
+  limits_.iterations = LpLimits().iterations;
+  run(lp, solution_);
+  return is_point_feasible() &&
+         std::inner_product(lp.cost.begin(), lp.cost.end(), solution_.x.begin(), 0.0) <= cutoff;
 }
 
 bool CertifiedLp::tableau_row(int column, std::vector<double>& multipliers) {

@@ -11,13 +11,28 @@
 
 namespace maingo::detail {
 
+class Simplex;
+
 class CertifiedLp {
  public:
-  CertifiedLp(const Options& options, std::size_t columns, StopWatch& watch);
+  CertifiedLp(const Options& options, StopWatch& watch);
 
   // A proven lower bound on the LP: +inf if it is infeasible, -inf if nothing could be proven. The solver
   // may stop at the cut-off or the iteration limit. The LP is left as it was.
   double solve(LinearProgram& lp, double cutoff, std::int64_t iterations = LpLimits().iterations);
+
+  // For heuristics, which need no proof: true if the solver claims an optimal point within the cut-off.
+  bool finds_point(const LinearProgram& lp, double cutoff);
+
+  // The next solve starts where the last of the other has ended, if both use the built-in simplex.
+  void copy_basis(const CertifiedLp& other);
+
+  // As in Simplex, if that is the solver.
+  void suggest_solution(const LinearProgram& lp, std::span<const double> x,
+                        std::span<const double> multipliers);
+
+  // The built-in simplex stops, also within a solve, once it has done about this much more work.
+  void limit_work(std::int64_t work);
 
   // These two are only the solver's claims. Each is empty or has finite values for the whole LP.
   std::span<const double> point() const { return solution_.x; }
@@ -42,6 +57,7 @@ class CertifiedLp {
 
   StopWatch& watch_;
   std::unique_ptr<LpSolver> solver_;
+  Simplex* simplex_ = nullptr;  // that solver, if it is the built-in one
   LpLimits limits_;
   LpSolution solution_;
   LpSolution shifted_solution_;

@@ -6,11 +6,15 @@
 #include <utility>
 
 #include "interval/kernels.hpp"
+#include "lp/least_correction.hpp"
 
 namespace maingo::detail {
 namespace {
 
-constexpr std::size_t kMaxOrder = 2500;  // the inverse is dense
+// The inverse is dense. From the first of these orders it is only the second try, which copes with a worse
+// condition.
+constexpr std::size_t kMinSparseOrder = 200;
+constexpr std::size_t kMaxOrder = 2500;
 
 // A multiplier this small, relative to the largest, might change sign under the correction.
 constexpr double kSafeMultiplier = 1e-9;
@@ -105,9 +109,12 @@ bool MultiplierEnclosure::enclose(const LinearProgram& lp, std::span<const int> 
                                   std::span<const int> position, std::span<const Interval> reduced_costs,
                                   std::span<Interval> multipliers) {
   order_ = pinned.size();
-  if (order_ > kMaxOrder) return false;
   choose_candidates(lp, position, multipliers);
-  if (!invert(lp, position)) return false;
+  if (candidates_.size() < order_) return false;
+  if (order_ >= kMinSparseOrder &&
+      enclose_least_correction(lp, candidates_, pinned, position, reduced_costs, multipliers, counter_))
+    return true;
+  if (order_ > kMaxOrder || !invert(lp, position)) return false;
   double largest_step = 0;
   double largest_defect = 0;
   for (std::size_t equation = 0; equation < order_; ++equation) {

@@ -18,7 +18,8 @@ class MultiplierEnclosure {
   explicit MultiplierEnclosure(WorkCounter counter) : counter_(std::move(counter)) {}
 
   // Widens the multipliers, which are points, to hold a vector that zeroes the reduced costs of the pinned
-  // columns. `position` is each column's index among those, or -1. False if it finds none, or is stopped.
+  // columns. `position` is each column's index among those, or negative. False if it finds none, or is
+  // stopped.
   bool enclose(const LinearProgram& lp, std::span<const int> pinned, std::span<const int> position,
                std::span<const Interval> reduced_costs, std::span<Interval> multipliers);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lp/twin_columns.hpp"
+
 namespace maingo::detail {
 namespace {
 
@@ -31,7 +33,7 @@ double SafeBound::evaluate(const LinearProgram& lp, std::span<const double> mult
     if (std::isfinite(y) && std::isfinite(y > 0 ? lp.row_lower[i] : lp.row_upper[i])) claimed_[i] = y;
   }
   reduced_costs_.resize(lp.columns());
-  position_.assign(lp.columns(), -1);
+  position_.assign(lp.columns(), kUnpinned);
   double result = evaluate_quickly(lp, with_costs);
   if (result > -kInfinity) return result;
 
@@ -44,6 +46,7 @@ double SafeBound::evaluate(const LinearProgram& lp, std::span<const double> mult
   pinned_.clear();
   for (int round = 0; round < kMaxPinningRounds && result == -kInfinity && pin_unbounded_columns(lp);
        ++round) {
+    unpin_twins(lp, with_costs);
     multipliers_.assign(claimed_.begin(), claimed_.end());
     if (!enclosure_.enclose(lp, pinned_, position_, claimed_costs_, multipliers_)) break;
     result = evaluate_carefully(lp, with_costs);
@@ -91,7 +94,7 @@ double SafeBound::evaluate_carefully(const LinearProgram& lp, bool with_costs) {
     }
   }
   for (std::size_t j = 0; j < lp.columns(); ++j) {
-    if (position_[j] >= 0) reduced_costs_[j] = 0;
+    if (position_[j] != kUnpinned) reduced_costs_[j] = 0;
   }
   return add_down(row_terms, column_terms(lp));
 }
@@ -104,6 +107,15 @@ double SafeBound::column_terms(const LinearProgram& lp) const {
       sum = add_down(sum, (cost * Interval(lp.column_lower[j], lp.column_upper[j])).lower);
   }
   return sum;
+}
+
+// Twins would make the equations singular.
+void SafeBound::unpin_twins(const LinearProgram& lp, bool with_costs) {
+  if (pinned_.size() < 2) return;
+  for (const TwinColumns& twins : find_twin_columns(lp, pinned_, with_costs))
+    position_[twins.other] = kTwinOfPinned;
+  std::erase_if(pinned_, [&](int j) { return position_[j] == kTwinOfPinned; });
+  for (int p = 0; p < std::ssize(pinned_); ++p) position_[pinned_[p]] = p;
 }
 
 bool SafeBound::pin_unbounded_columns(const LinearProgram& lp) {

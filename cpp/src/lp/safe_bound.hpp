@@ -27,10 +27,14 @@ class SafeBound {
   std::span<const Interval> reduced_costs() const { return reduced_costs_; }
 
  private:
+  static constexpr int kUnpinned = -1;
+  static constexpr int kTwinOfPinned = -2;  // so that its reduced cost is zero too
+
   double evaluate(const LinearProgram& lp, std::span<const double> multipliers, bool with_costs);
   double evaluate_quickly(const LinearProgram& lp, bool with_costs);
   double evaluate_carefully(const LinearProgram& lp, bool with_costs);
   bool pin_unbounded_columns(const LinearProgram& lp);
+  void unpin_twins(const LinearProgram& lp, bool with_costs);
   double column_terms(const LinearProgram& lp) const;
 
   std::vector<double> claimed_;
@@ -40,7 +44,7 @@ class SafeBound {
   std::vector<double> sums_;
   std::vector<double> errors_;
   std::vector<int> pinned_;    // the columns whose reduced cost is made exactly zero
-  std::vector<int> position_;  // of each column among those, or -1
+  std::vector<int> position_;  // of each column among those, or one of the two values above
   MultiplierEnclosure enclosure_;
 };
 

@@ -48,6 +48,7 @@ class Compiler {
     exponents_.evaluate({}, problem_.parameters);
     make_room();
     count_uses();
+    builder_.reserve(nodes_.size(), 2 * nodes_.size());
     for (const VariableInfo& variable : problem_.variables) {
       builder_.variable(variable.bounds, variable.is_integer);
     }

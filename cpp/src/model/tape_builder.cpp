@@ -56,7 +56,7 @@ std::vector<Index> order_by_depth(const Tape& tape, std::span<const Need> need) 
     for (const Index argument : tape.arguments(entry)) depth[i] = std::max(depth[i], depth[argument] + 1);
     keys.emplace_back(depth[i], entry.kind, entry.function_index, i);
   }
-  if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
+  if (!std::ranges::is_sorted(keys)) std::ranges::stable_sort(keys);  // which is quick on long runs
   std::vector<Index> order(keys.size());
   std::ranges::transform(keys, order.begin(), [](const auto& key) { return std::get<3>(key); });
   return order;
@@ -93,6 +93,11 @@ TapeBuilder::TapeBuilder(WorkCounter counter) : counter_(std::move(counter)) {
   tape_.reserve(kSmallTape, 2 * kSmallTape);
   arguments_.reserve(kSmallTape);
   weights_.reserve(kSmallTape);
+}
+
+void TapeBuilder::reserve(std::size_t entries, std::size_t arguments) {
+  tape_.reserve(entries, arguments);
+  first_users_.resize(entries, kVacant);
 }
 
 Index TapeBuilder::variable(Interval bounds, bool is_integer) {
@@ -176,51 +181,64 @@ Index TapeBuilder::call(const FunctionPtr& function, std::span<const Index> argu
 
 void TapeBuilder::assume(Index entry, Interval range) { tape_.narrow_known_range(entry, range); }
 
-std::size_t TapeBuilder::slot_of(const Entry& entry) const {
+bool TapeBuilder::are_equal(const Entry& a, const Entry& b) const {
+  return a.kind == b.kind && a.function == b.function && a.offset == b.offset &&
+         std::ranges::equal(tape_.arguments(a), tape_.arguments(b)) &&
+         std::ranges::equal(tape_.weights(a), tape_.weights(b));
+}
+
+Index& TapeBuilder::slot_of(const Entry& entry) {
   std::uint64_t hash = mix_number(mix(static_cast<std::uint64_t>(entry.kind) << 32U, entry.function_index),
                                   entry.offset.lower);
   for (const Index argument : tape_.arguments(entry)) hash = mix(hash, argument);
   for (const double weight : tape_.weights(entry)) hash = mix_number(hash, weight);
-  // Rounded constants that look alike may still differ, so only exact entries are shared.
-  const bool is_exact = entry.weight_error == 0 && entry.offset.is_point();
-  if (!is_exact) hash = mix(hash, static_cast<std::uint64_t>(&entry - tape_.entries.data()));
   const std::size_t mask = table_.size() - 1;
-  for (std::size_t slot = mix(hash, 0) & mask;; slot = (slot + 1) & mask) {
-    if (table_[slot] == kVacant) return slot;
-    const Entry& other = tape_.entries[table_[slot]];
-    if (is_exact && other.kind == entry.kind && other.function == entry.function &&
-        other.offset == entry.offset && other.weight_error == 0 &&
-        std::ranges::equal(tape_.arguments(other), tape_.arguments(entry)) &&
-        std::ranges::equal(tape_.weights(other), tape_.weights(entry))) {
-      return slot;
+  std::size_t slot = mix(hash, 0) & mask;
+  while (table_[slot] != kVacant && !are_equal(tape_.entries[table_[slot]], entry)) slot = (slot + 1) & mask;
+  return table_[slot];
+}
+
+// Returns the first entry that equals the last, which is exact.
+Index TapeBuilder::find_or_list_last() {
+  const Index last = tape_.size() - 1;
+  const Entry& entry = tape_.entries.back();
+  if (entry.argument_count > 0) {
+    if (first_users_.size() < last) first_users_.resize(std::max<std::size_t>(2 * last, kSmallTape), kVacant);
+    Index& first_user = first_users_[std::ranges::max(tape_.arguments(entry))];
+    if (first_user == kVacant) first_user = last;
+    if (first_user == last || are_equal(tape_.entries[first_user], entry)) return first_user;
+  }
+  if (2 * listed_ >= table_.size()) {
+    const std::size_t size = std::max(kSmallestEntryTable, 4 * table_.size());
+    for (const Index i : std::exchange(table_, std::vector(size, kVacant))) {
+      counter_.spend(WorkCounter::kEntryWork);
+      if (i != kVacant) slot_of(tape_.entries[i]) = i;
     }
   }
+  Index& slot = slot_of(entry);
+  if (slot != kVacant) return slot;
+  ++listed_;
+  return slot = last;
 }
 
 Index TapeBuilder::intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights) {
-  if (2 * tape_.entries.size() >= table_.size()) {
-    table_.assign(std::max(kSmallestEntryTable, std::bit_ceil(4 * tape_.entries.size())), kVacant);
-    for (Index i = tape_.variable_count; i < tape_.size(); ++i) {
-      counter_.spend(WorkCounter::kEntryWork);
-      table_[slot_of(tape_.entries[i])] = i;
-    }
-  }
   counter_.spend(WorkCounter::kEntryWork + WorkCounter::kTermWork * arguments.size());
   check_item_count(tape_.entries.size() + 1, "variables and operations");
   check_item_count(tape_.argument_pool.size() + arguments.size(), "operands");
   tape_.append(entry, arguments, weights, Interval::entire());
-  Index& slot = table_[slot_of(tape_.entries.back())];
-  if (slot == kVacant) {
-    slot = tape_.size() - 1;
+  const Index last = tape_.size() - 1;
+  // Rounded constants that look alike may still differ, so only exact entries are shared.
+  const Index first = entry.weight_error == 0 && entry.offset.is_point() ? find_or_list_last() : last;
+  if (first == last) {
     if (!keeps_domain_.empty() && std::ranges::any_of(arguments, [&](Index a) { return keeps_domain(a); }))
-      mark_domain(slot);
-    return slot;
+      mark_domain(last);
+    return last;
   }
   tape_.argument_pool.resize(tape_.entries.back().first_argument);
   tape_.weight_pool.resize(tape_.argument_pool.size());
   tape_.entries.pop_back();
   tape_.known_ranges.pop_back();
-  return slot;
+  return first;
 }
 
 Tape TapeBuilder::finish(Index objective, std::vector<TapeConstraint> constraints, std::span<Index> outputs) {

@@ -36,6 +36,9 @@ class TapeBuilder {
 
   WorkCounter& counter() { return counter_; }  // for the work that leads to an entry
 
+  // Before any entry: makes room for about so many, which spares a large tape its copying.
+  void reserve(std::size_t entries, std::size_t arguments);
+
   Index variable(Interval bounds, bool is_integer);  // before any other entry
   Index linear(AffineForm form);
   Index product(Index a, Index b);
@@ -62,14 +65,22 @@ class TapeBuilder {
   Index intern(Entry entry, std::span<const Index> arguments, std::span<const double> weights);
   bool keeps_domain(Index entry) const { return entry < keeps_domain_.size() && keeps_domain_[entry]; }
   void mark_domain(Index entry);
-  std::size_t slot_of(const Entry& entry) const;
+  bool are_equal(const Entry& a, const Entry& b) const;
+  Index& slot_of(const Entry& entry);
+  Index find_or_list_last();
 
   Tape tape_;
   FunctionSet functions_;
   WorkCounter counter_;
   std::vector<Index> required_;
   std::vector<bool> keeps_domain_;  // per entry, up to the last one that does
-  std::vector<Index> table_;        // open addressing, at most half full
+
+  // As in Graph, the first exact entry whose latest argument is k is first_users_[k], and the others are in
+  // the table. That has open addressing, and is at most half full.
+  std::vector<Index> first_users_;
+  std::vector<Index> table_;
+  std::size_t listed_ = 0;
+
   std::vector<Index> arguments_;
   std::vector<double> weights_;
 };

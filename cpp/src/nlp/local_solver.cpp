@@ -5,12 +5,14 @@
 #include <utility>
 
 #include "maingo/errors.hpp"
+#include "nlp/interior_point.hpp"
 #include "nlp/projector.hpp"
 #include "nlp/slp.hpp"
 #include "nlp/sqp.hpp"
 #include "nlp/step_model.hpp"
 #include "nlp/tape_program.hpp"
 #include "nlp/work_units.hpp"
+#include "util/start_points.hpp"
 #include "util/work_counter.hpp"
 
 namespace maingo::detail {
@@ -25,6 +27,21 @@ constexpr double kIterationCost = 1000;
 // This limit on the work of one Hessian also limits its memory.
 constexpr double kMaxHessianCost = 5e7;
 
+// A Hessian may also take as long as this many evaluations of all gradients.
+constexpr double kMaxHessianSweeps = 100;
+
+// An interior-point method's steps are cheaper, and it needs more of them.
+constexpr std::int64_t kBarrierStepsPerIteration = 3;
+constexpr std::int64_t kMaxIterations = 1'000'000'000;
+constexpr std::int64_t kBarrierWorkFactor = 2;  // on a task's limit, since it has no closing steps
+constexpr double kRoughAccuracy = 1e-4;
+constexpr double kBarrierAfterRelaxation = 1e-2;
+constexpr double kBarrierAfterSolution = 1e-3;
+
+// A barrier method that fails this near to a feasible point has likely met a set without an interior, on
+// which an active-set method does better.
+constexpr double kNearlyFeasible = 0.1;
+
 // Beyond this, a few dense factorisations cost more than a whole search by sparse LPs.
 constexpr std::size_t kMaxVariablesWithoutSlp = 300;
 
@@ -37,6 +54,22 @@ void clear(NlpSolution& solution) {
   solution.x.clear();
   solution.multipliers.clear();
   solution.iterations = 0;
+}
+
+// At the origin products have no slope, and many quotients no value. This moves each variable that is at zero
+// or at a bound by up to 1, and unevenly, which also breaks a symmetry.
+void leave_origin(const NonlinearProgram& nlp, std::span<double> x) {
+  constexpr Interval kMove{0.9, 1};
+  StartPoints random(0);
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double lower = nlp.lower()[j];
+    const double upper = nlp.upper()[j];
+    if (x[j] != 0 && x[j] != lower && x[j] != upper) continue;
+    double move = 0;
+    random.draw({&kMove, 1}, {&move, 1});
+    x[j] += move * (x[j] < upper ? std::min(1.0, (upper - x[j]) * (x[j] == lower ? 0.5 : 0.9))
+                                 : -std::min(1.0, (upper - lower) / 2));
+  }
 }
 
 }  // namespace
@@ -54,17 +87,57 @@ class LocalSolver::Workspace {
         slp_(options, watch, counter),
         external_(options.make_nlp_solver ? options.make_nlp_solver() : nullptr) {}
 
-  void solve(std::span<const Interval> box, std::span<const double> start, std::int64_t iterations,
+  void solve(std::span<const Interval> box, std::span<const double> start, const LocalTask& task,
              NlpSolution& solution) {
     if (!program_.restrict_to(box)) return;
     program_.reduce_point(start, start_.x);
     clear(reduced_);
-    search({iterations, program_.tolerance()});
+    work_limit_ = task.work;
+    const NlpLimits limits{task.iterations, program_.tolerance()};
+    if (!suits_interior_point(task) || !search_interior(task)) search(limits);
     program_.rethrow_held_exception();
     if (has_point_) program_.expand_solution(reduced_, solution);
+    if (!solution.multipliers.empty() && start_.x.size() > kMaxVariablesForSqp)
+      last_multipliers_ = solution.multipliers;
   }
 
  private:
+  bool suits_interior_point(const LocalTask& task) {
+    return !external_ && task.iterations > 0 && start_.x.size() > kMaxVariablesForSqp &&
+           program_.hessian_cost() <= kMaxHessianCost + kMaxHessianSweeps * program_.first_order_cost();
+  }
+
+  // False if another method should go on, from start_.
+  bool search_interior(const LocalTask& task) {
+    if (!interior_point_) interior_point_ = std::make_unique<InteriorPoint>(counter_);
+    const NlpLimits limits{std::min(task.iterations, kMaxIterations) * kBarrierStepsPerIteration,
+                           program_.tolerance()};
+    BarrierSettings settings;
+    if (task.work) settings.max_work = kBarrierWorkFactor * *task.work / kNanosecondsPerOperation;
+    if (task.is_rough) settings.accuracy = kRoughAccuracy;
+    if (task.quality == StartQuality::relaxed) settings.first_barrier = kBarrierAfterRelaxation;
+    if (task.quality == StartQuality::warm) {
+      settings.first_barrier = kBarrierAfterSolution;
+      program_.reduce_multipliers(last_multipliers_, start_multipliers_);
+      settings.multipliers = start_multipliers_;
+    }
+    BarrierEnd end = interior_point_->solve(program_, start_.x, limits, settings, reduced_);
+    const bool has_failed =
+        end == BarrierEnd::undefined || (end == BarrierEnd::failed && !interior_point_->has_feasible_point());
+    if (has_failed && task.quality == StartQuality::guess && !program_.should_stop()) {
+      leave_origin(program_, start_.x);
+      end = interior_point_->solve(program_, start_.x, limits, settings, reduced_);
+    }
+    has_point_ = true;
+    const bool is_near = end == BarrierEnd::failed && !interior_point_->has_feasible_point() &&
+                         interior_point_->last_violation() <= kNearlyFeasible && !program_.should_stop();
+    if (end == BarrierEnd::converged || (end == BarrierEnd::failed && !is_near)) return true;
+    if (end == BarrierEnd::degenerate && task.is_rough && interior_point_->has_feasible_point()) return true;
+    if (end == BarrierEnd::degenerate || is_near) start_.x = reduced_.x;
+    clear(reduced_);
+    return false;
+  }
+
   void search(const NlpLimits& limits) {
     model_.attach(program_, limits.feasibility_tolerance);
     has_point_ = projector_.repair_start(program_, limits.feasibility_tolerance, start_);
@@ -81,8 +154,9 @@ class LocalSolver::Workspace {
   // continues.
   void search_builtin(const NlpLimits& limits) {
     if (start_.x.size() > kMaxVariablesWithoutSlp) {
-      slp_.solve(program_, start_, limits, reduced_);
-      if (reduced_.converged || start_.x.size() > kMaxDenseVariables || program_.should_stop()) return;
+      slp_.solve(program_, start_, limits, work_limit_, reduced_);
+      if (reduced_.converged || start_.x.size() > kMaxDenseVariables || work_limit_ || program_.should_stop())
+        return;
       slp_point_.x = reduced_.x;
       if (slp_point_.evaluate(program_) && slp_point_.worst_violation <= limits.feasibility_tolerance) {
         projector_.polish(program_, limits.feasibility_tolerance,
@@ -127,10 +201,14 @@ class LocalSolver::Workspace {
   Projector projector_;
   Sqp sqp_;
   Slp slp_;
+  std::unique_ptr<InteriorPoint> interior_point_;  // made for the first large program
+  std::vector<double> last_multipliers_;
+  std::vector<double> start_multipliers_;
   std::unique_ptr<NlpSolver> external_;
   NlpPoint start_;
   NlpPoint slp_point_;
   NlpSolution reduced_;
+  std::optional<std::int64_t> work_limit_;
   bool has_point_ = false;
   bool has_warned_ = false;
 };
@@ -150,7 +228,7 @@ LocalSolver::~LocalSolver() = default;
 std::int64_t LocalSolver::work() const { return kNanosecondsPerOperation * counter_.work(); }
 
 const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<const double> start,
-                                      std::int64_t iterations) {
+                                      const LocalTask& task) {
   clear(solution_);
   if (options_.nlp_solver == NlpSolverChoice::none && !options_.make_nlp_solver) return solution_;
   counter_.resume();
@@ -159,7 +237,7 @@ const NlpSolution& LocalSolver::solve(std::span<const Interval> box, std::span<c
   } catch (const Stopped&) {
     return solution_;
   }
-  workspace_->solve(box, start, iterations, solution_);
+  workspace_->solve(box, start, task, solution_);
   return solution_;
 }
 

@@ -34,6 +34,7 @@ constexpr double kMaxPenaltyOverMinimum = 1e11;
 
 // A step violates curved rows by the square of its length, so the last iterations shorten it.
 constexpr std::int64_t kClosingIterations = 12;
+constexpr std::int64_t kClosingWorkFactor = 2;  // on the limit at which they begin
 
 // The search gives up after this many steps that leave the linearised rows violated, unless the total
 // violation falls to kRestorationProgress of its lowest value.
@@ -45,16 +46,19 @@ double sum_of(std::span<const double> values) { return std::accumulate(values.be
 }  // namespace
 
 void Slp::solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& limits,
-                NlpSolution& solution) {
+                std::optional<std::int64_t> work, NlpSolution& solution) {
   nlp_ = &nlp;
   tolerance_ = limits.feasibility_tolerance;
   point_ = start;
   prepare();
+  if (work) solver_->limit_work(kClosingWorkFactor * *work);
   State state = State::running;
+  std::int64_t last = limits.iterations;
   while (true) {
     if (point_.worst_violation <= tolerance_ && point_.objective < best_.objective) best_ = point_;
-    if (state != State::running || solution.iterations >= limits.iterations || nlp.should_stop()) break;
-    state = iterate(limits.iterations - solution.iterations++ <= kClosingIterations);
+    if (state != State::running || solution.iterations >= last || nlp.should_stop()) break;
+    if (work && solver_->work() > *work) last = std::min(last, solution.iterations + kClosingIterations);
+    state = iterate(last - solution.iterations++ <= kClosingIterations);
   }
   solution.converged = state == State::converged;
   solution.x = solution.converged || best_.objective == kInfinity ? point_.x : best_.x;
@@ -64,9 +68,8 @@ void Slp::solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& l
 void Slp::prepare() {
   const std::size_t variables = point_.x.size();
   const std::size_t rows = point_.constraints.size();
-  // A new solver, since the last program had other rows. A row's elastic column is usually fixed, so it
-  // counts for less in the size.
-  solver_.emplace(options_, std::max(variables, (variables + rows) / 2), watch_);
+  // A new solver, since the last program had other rows.
+  solver_.emplace(options_, watch_);
   gradient_.resize(variables);
   jacobian_.resize(nlp_->jacobian_pattern().rows.size());
   radii_.resize(variables);

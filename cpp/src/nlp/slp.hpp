@@ -21,7 +21,8 @@ class Slp {
       : options_(options), watch_(watch), counter_(counter) {}
 
   // The start lies in the program's domain.
-  void solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& limits, NlpSolution& solution);
+  void solve(NonlinearProgram& nlp, const NlpPoint& start, const NlpLimits& limits,
+             std::optional<std::int64_t> work, NlpSolution& solution);
 
  private:
   enum class State : std::uint8_t { running, converged, failed };

@@ -4,14 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "nlp/vector_ops.hpp"
+
 namespace maingo::detail {
-namespace {
-
-bool all_finite(std::span<const double> values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
-
-}  // namespace
 
 TapeProgram::TapeProgram(const Tape& tape, const Options& options, WorkCounter& counter)
     : counter_(counter),
@@ -58,6 +53,12 @@ bool TapeProgram::restrict_to(std::span<const Interval> box) {
 void TapeProgram::reduce_point(std::span<const double> point, std::vector<double>& x) const {
   x.clear();
   for (const Index j : free_variables_) x.push_back(reduction_.box()[j].clamp(point[j]));
+}
+
+void TapeProgram::reduce_multipliers(std::span<const double> of_tape, std::vector<double>& of_rows) const {
+  of_rows.clear();
+  for (std::size_t i = 0; i < constraint_lower_.size() && !of_tape.empty(); ++i)
+    of_rows.push_back(row(i).constraint == TapeRow::kGuard ? 0 : of_tape[row(i).constraint]);
 }
 
 void TapeProgram::expand_solution(const NlpSolution& reduced, NlpSolution& solution) {

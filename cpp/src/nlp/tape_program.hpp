@@ -29,6 +29,9 @@ class TapeProgram final : public NonlinearProgram {
   // From a point of the tape to one of the program, within its bounds.
   void reduce_point(std::span<const double> point, std::vector<double>& x) const;
 
+  // From a multiplier per constraint of the tape, or none, to one per row.
+  void reduce_multipliers(std::span<const double> of_tape, std::vector<double>& of_rows) const;
+
   // From a solution of the program to one of the tape. What a faulty solver may have left is dropped.
   void expand_solution(const NlpSolution& reduced, NlpSolution& solution);
 

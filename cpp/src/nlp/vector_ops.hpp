@@ -5,7 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 
+#include "interval/interval.hpp"
 #include "interval/kernels.hpp"
 #include "util/work_counter.hpp"
 
@@ -54,6 +56,28 @@ inline double largest_magnitude(std::span<const double> values) {
   double largest = 0;
   for (const double value : values) largest = std::max(largest, std::abs(value));
   return largest;
+}
+
+inline bool all_finite(std::span<const double> values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+inline double sum_of_magnitudes(std::span<const double> values) {
+  double sum = 0;
+  for (const double value : values) sum += std::abs(value);
+  return sum;
+}
+
+// The products stay within the range of a double, and save all but a few logarithms.
+inline double sum_of_logarithms(std::span<const double> values) {
+  constexpr Interval kSafeProducts{1e-100, 1e100};
+  double sum = 0;
+  double product = 1;
+  for (const double value : values) {
+    product *= value;
+    if (!kSafeProducts.contains(product)) sum += std::log(std::exchange(product, 1));
+  }
+  return sum + std::log(product);
 }
 
 }  // namespace maingo::detail

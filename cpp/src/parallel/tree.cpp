@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "parallel/rebalance.hpp"
+#include "parallel/root_scouts.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -35,6 +36,8 @@ std::optional<Status> Tree::step(std::int64_t work_budget) {
 
 std::optional<Status> Tree::run_round() {
   if (const auto reason = check_limits()) return reason;
+  if (!root_work_ && workers_.formulation().variables().size() >= kMinVariablesOfLargeModel)
+    return run_root_with_scouts();
   add_searches();
   const std::int64_t node_work = first().node_work();
   rebalance(searches_, round_work(node_work), node_work);
@@ -65,6 +68,17 @@ std::optional<Status> Tree::run_root() {
   const std::optional<Status> reason = first().run(0);
   if (!reason) root_work_ = first().work();
   return reason;
+}
+
+std::optional<Status> Tree::run_root_with_scouts() {
+  const std::vector<std::uint64_t> limits = node_limits();
+  if (!limits.empty()) workers_.limit_nodes(0, limits.front());
+  std::optional<Status> reason;
+  scout_beside_root(workers_, is_lifted(), [&] {
+    reason = run_root();
+    return first().total_work();
+  });
+  return reason == Status::unbounded ? reason : std::nullopt;
 }
 
 // Local searches take time too, so they count towards a round.

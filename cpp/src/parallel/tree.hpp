@@ -48,6 +48,7 @@ class Tree {
   std::int64_t round_work(std::int64_t node_work) const;
   std::vector<std::uint64_t> node_limits() const;
   std::optional<Status> run_root();
+  std::optional<Status> run_root_with_scouts();
   std::optional<Status> run_share(std::size_t k, std::int64_t work_budget);
 
   WorkerPool& workers_;

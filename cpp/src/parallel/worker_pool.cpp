@@ -15,23 +15,14 @@ constexpr std::size_t kMaxThreads = 256;
 
 }  // namespace
 
-struct WorkerPool::Member {
-  Member(const WorkerPool& workers, Options own_options)
-      : options(std::move(own_options)),
-        watch(options, workers.monitor_.watch()),
-        incumbent(workers.incumbent_),
-        monitor(options, incumbent, watch, workers.monitor_.sense(), 0),
-        worker(workers.formulation_, options, incumbent, monitor) {
-    incumbent.stop_with(watch.counter());
-  }
-
-  Options options;
-  StopWatch watch;
-  SolutionPool incumbent;
-  Monitor monitor;
-  Worker worker;
-  std::uint64_t counted_nodes = 0;
-};
+WorkerPool::Member::Member(const WorkerPool& workers, Options own_options)
+    : options(std::move(own_options)),
+      watch(options, workers.monitor_.watch()),
+      incumbent(workers.incumbent_),
+      monitor(options, incumbent, watch, workers.monitor_.sense(), 0),
+      worker(workers.formulation_, options, incumbent, monitor) {
+  incumbent.stop_with(watch.counter());
+}
 
 WorkerPool::WorkerPool(const Formulation& formulation, const Options& options, SolutionPool& incumbent,
                        Monitor& monitor, std::size_t threads)
@@ -57,8 +48,38 @@ const SearchContext& WorkerPool::context(std::size_t k) {
 }
 
 WorkerPool::Member& WorkerPool::member(std::size_t k) {
-  if (!members_[k]) members_[k] = std::make_unique<Member>(*this, options_of(k));
+  if (!members_[k]) members_[k] = new_member(k);
   return *members_[k];
+}
+
+std::unique_ptr<WorkerPool::Member> WorkerPool::new_member(std::size_t k) {
+  return std::make_unique<Member>(*this, options_of(k));
+}
+
+// No other job reads the incumbent of the run during a round with scouts.
+void WorkerPool::relay_root_reports(bool relays) {
+  const auto relay = [this](double bound, std::string_view stage) {
+    take_results(member(0));
+    monitor_.report_root(bound, stage);
+  };
+  member(0).monitor.relay_root_reports(relays ? std::function(relay) : nullptr);
+}
+
+void WorkerPool::offer(std::span<const double> model_point, std::string_view finder) {
+  const std::uint64_t improvements = incumbent_.improvements();
+  incumbent_.offer_model_point(model_point);
+  if (incumbent_.improvements() > improvements) monitor_.watch().statistics().credit(finder);
+  pool_results();
+}
+
+void WorkerPool::take_results(Member& from) {
+  Statistics& statistics = monitor_.watch().statistics();
+  if (from.incumbent.objective() < incumbent_.objective())
+    statistics.credit(from.watch.statistics().last_finder());
+  incumbent_.merge(from.incumbent);
+  statistics.absorb(from.watch.statistics());
+  const std::uint64_t nodes = from.monitor.nodes();
+  monitor_.count_nodes(nodes - std::exchange(from.counted_nodes, nodes));
 }
 
 // The user's callbacks stay on the calling thread.
@@ -97,11 +118,7 @@ void WorkerPool::run(std::size_t count, const ThreadTeam::Job& job) {
 
 void WorkerPool::pool_results() {
   for (const auto& member : members_) {
-    if (!member) continue;
-    incumbent_.merge(member->incumbent);
-    monitor_.watch().statistics().absorb(member->watch.statistics());
-    const std::uint64_t nodes = member->monitor.nodes();
-    monitor_.count_nodes(nodes - std::exchange(member->counted_nodes, nodes));
+    if (member) take_results(*member);
   }
   for (const auto& member : members_) {
     if (member) member->incumbent.merge(incumbent_);

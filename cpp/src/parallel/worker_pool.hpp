@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
+#include <string_view>
 #include <vector>
 
 #include "parallel/thread_team.hpp"
@@ -16,6 +18,18 @@ namespace maingo::detail {
 
 class WorkerPool {
  public:
+  // One of several workers, with its copy of the run's state.
+  struct Member {
+    Member(const WorkerPool& workers, Options own_options);
+
+    Options options;
+    StopWatch watch;
+    SolutionPool incumbent;
+    Monitor monitor;
+    Worker worker;
+    std::uint64_t counted_nodes = 0;
+  };
+
   WorkerPool(const Formulation& formulation, const Options& options, SolutionPool& incumbent,
              Monitor& monitor, std::size_t threads);
   WorkerPool(const WorkerPool&) = delete;
@@ -40,12 +54,19 @@ class WorkerPool {
   // the incumbent. Passes on the exception of the first job that throws one.
   void run(std::size_t count, const ThreadTeam::Job& job);
 
- private:
-  struct Member;
+  bool is_stopped() const { return must_stop_; }  // for any job
 
+  // These serve a round with scouts, and are called between rounds. The pool neither keeps nor reads a new
+  // member.
+  std::unique_ptr<Member> new_member(std::size_t k);
+  void relay_root_reports(bool relays);
+  void offer(std::span<const double> model_point, std::string_view finder);
+
+ private:
   Member& member(std::size_t k);
   Options options_of(std::size_t k);
   bool poll_watch();
+  void take_results(Member& from);
   void pool_results();
 
   const Formulation& formulation_;

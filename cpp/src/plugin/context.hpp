@@ -10,6 +10,7 @@
 #include "maingo/options.hpp"
 #include "model/problem.hpp"
 #include "plugin/subsolver.hpp"
+#include "plugin/timing.hpp"
 #include "relax/node_lp.hpp"
 #include "util/stop_watch.hpp"
 
@@ -18,6 +19,11 @@ namespace maingo::detail {
 class BranchingHistory;
 class LocalSearch;
 class Splitter;
+
+// Below the first of these sizes the tree finds points as quickly as a heuristic would. From the second, the
+// root's LPs can outlast a time limit, so the search for a first point goes before them.
+inline constexpr std::size_t kMinVariablesOfMediumModel = 100;
+inline constexpr std::size_t kMinVariablesOfLargeModel = 700;
 
 struct PluginContext {
   // The model.
@@ -43,6 +49,12 @@ struct PluginContext {
   Subsolver& subsolver;
 
   bool is_lifted() const { return !lp.column_map().is_reduced(); }
+
+  // Presolve on the LP waits for the first bound, which may settle the model, unless that bound costs far
+  // more.
+  Timing presolve_timing() const {
+    return variables.size() >= kMinVariablesOfLargeModel ? Timing::before_root_lp : Timing::root;
+  }
 };
 
 }  // namespace maingo::detail

@@ -9,6 +9,7 @@ namespace {
 constexpr double kMinEfficacy = 1e-4;
 constexpr double kMaxCosine = 0.9;  // between two cuts of one round
 constexpr std::size_t kMaxCuts = 100;
+constexpr std::size_t kColumnsPerExtraCut = 20;
 
 // A cut may have this many terms, plus this share of the columns.
 constexpr double kFreeLength = 20;
@@ -35,7 +36,7 @@ void select_cuts(std::vector<Cut>& cuts, std::size_t columns) {
   });
   std::ranges::stable_sort(cuts, {}, [](const Cut& cut) { return -cut.efficacy; });
   std::size_t kept = 0;
-  for (std::size_t k = 0; k < cuts.size() && kept < kMaxCuts; ++k) {
+  for (std::size_t k = 0; k < cuts.size() && kept < kMaxCuts + columns / kColumnsPerExtraCut; ++k) {
     const auto is_parallel = [&](const Cut& other) { return cosine(cuts[k], other) > kMaxCosine; };
     if (std::ranges::none_of(std::span(cuts).first(kept), is_parallel)) std::swap(cuts[kept++], cuts[k]);
   }

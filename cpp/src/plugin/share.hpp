@@ -26,6 +26,8 @@ struct Share {
   double min_fraction = 0;  // below which it neither fades nor follows the yield
   double failures_to_halve = 0;
 
+  double max_work = kUnlimitedWork;  // of one turn, under the rule per_turn
+
   // If positive, it gets turns beyond its quota too, with a back-off that holds steady when this share of
   // them succeed.
   double break_even = 0;

@@ -8,8 +8,9 @@ namespace maingo::detail {
 
 // Each comment names the kinds of plug-in that are called.
 enum class Timing : std::uint8_t {
-  // At the root, in this order. A worker's first root is the only one with the first two.
+  // At the root, in this order. A worker's first root is the only one with those that name it.
   before_first_root,  // heuristics, before any relaxation
+  before_root_lp,     // propagators; then relaxators, which may add rows to the LP
   first_root,         // heuristics, after those of `root`
   root,               // relaxators in place of the LP; then heuristics and propagators, after the first bound
   root_nonlinear_cuts,  // separators, in rounds
@@ -32,7 +33,8 @@ enum class Timing : std::uint8_t {
   last_chance,  // heuristics and propagators, if no rule could split the node
   stuck,        // heuristics, if even that has not helped
 
-  pause,  // heuristics, now and then in a long search
+  pause,        // heuristics, now and then in a long search
+  beside_root,  // heuristics, again and again on the other threads, with no relaxation
 };
 
 class Timings {

@@ -5,10 +5,16 @@
 #include <utility>
 
 #include "functions/operators.hpp"
-#include "presolve/widening.hpp"
 
 namespace maingo::detail {
 namespace {
+
+// In a smaller model, branching does as well. In a denser one, the rows would outnumber the model's own.
+constexpr Index kMinVariablesForMinors = 100;
+constexpr std::size_t kMinorsPerVariable = 2;
+
+// Relative to the squares. It keeps their rounding from looking like a violation.
+constexpr double kMinorTolerance = 1e-9;
 
 // True if the terms are squares with positive weights and the offset is not negative.
 bool is_sum_of_squares(const Tape& tape, const AffineForm& sum) {
@@ -103,11 +109,48 @@ std::vector<TapeConstraint> cone_rows(PassContext& context) {
       AffineForm sum = flat_terms_of(tape, constraint.entry, copy.counter());
       sum.scale(sign);
       sum.offset -= limit;
-      // A violation e of the squares is one of at most sqrt(e) of the norms.
-      const double slack = sqrt(Interval(mul_up(kThinWidening, constraint.tolerance))).upper;
       if (const auto row = cone_row(tape, std::move(sum), context.ranges, copy))
-        rows.push_back({*row, {-kInfinity, slack}, constraint.tolerance, true});
+        rows.push_back({*row, {-kInfinity, 0}, constraint.tolerance, true});
     }
+  }
+  return rows;
+}
+
+std::vector<TapeConstraint> minor_rows(PassContext& context) {
+  const Tape& tape = context.tape;
+  if (tape.variable_count < kMinVariablesForMinors) return {};
+  const auto is_usable = [&](Index i, Kind kind) {
+    return tape.entries[i].kind == kind && !context.absorbed_products.contains(i) &&
+           !context.possibly_undefined.contains(i);
+  };
+  std::vector<Index> square_of(tape.size());  // or zero, which is a variable
+  std::vector<Index> products;
+  for (Index i = tape.variable_count; i < tape.size(); ++i) {
+    if (is_usable(i, Kind::square)) square_of[tape.arguments(tape.entries[i])[0]] = i;
+    if (is_usable(i, Kind::product)) products.push_back(i);
+  }
+  std::erase_if(products, [&](Index i) {
+    return std::ranges::any_of(tape.arguments(tape.entries[i]), [&](Index factor) {
+      return square_of[factor] == 0 || !context.ranges[square_of[factor]].is_bounded() ||
+             tape.has_two_values(factor, context.ranges);
+    });
+  });
+  if (products.size() > kMinorsPerVariable * tape.variable_count) return {};
+  TapeCopy& copy = context.copy;
+  std::vector<TapeConstraint> rows;
+  for (const Index i : products) {
+    const Index first = square_of[tape.arguments(tape.entries[i])[0]];
+    const Index second = square_of[tape.arguments(tape.entries[i])[1]];
+    AffineForm difference = copy.form(first, 1);
+    difference.add(copy.form(second, -1));
+    AffineForm row = copy.form(first, -1);
+    row.add(copy.form(second, -1));
+    const Index norm =
+        norm_of({copy.builder().linear(copy.form(i, 2)), copy.builder().linear(std::move(difference))},
+                copy.builder());
+    row.terms.push_back({norm, 1});
+    const double size = 1 + (context.ranges[first] + context.ranges[second]).upper;
+    rows.push_back({copy.builder().linear(std::move(row)), {-kInfinity, 0}, kMinorTolerance * size, true});
   }
   return rows;
 }

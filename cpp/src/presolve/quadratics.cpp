@@ -8,9 +8,12 @@
 namespace maingo::detail {
 namespace {
 
-// The factorisation is dense and cubic, and so are the rows that it gives the LP.
-constexpr std::size_t kLargestBlock = 200;
-constexpr std::size_t kMaxWork = 30'000'000;
+// A dense factorisation is cubic, but can tell a semidefinite block from an indefinite one.
+constexpr std::size_t kLargestDenseBlock = 200;
+
+// The whole pass may take this much, and more for each argument of the tape.
+constexpr std::size_t kFreeWork = 30'000'000;
+constexpr std::size_t kWorkPerArgument = 20;
 constexpr std::size_t kWorkPerTerm = 5;
 
 // Up to this many squares are left as the user wrote them.
@@ -19,7 +22,10 @@ constexpr std::ptrdiff_t kFewSquares = 12;
 }  // namespace
 
 QuadraticPass::QuadraticPass(const Tape& tape)
-    : groups_(tape.variable_count), linear_weights_(tape.variable_count), is_absorbed_(tape.size()) {}
+    : groups_(tape.variable_count),
+      linear_weights_(tape.variable_count),
+      is_absorbed_(tape.size()),
+      max_work_(kFreeWork + kWorkPerArgument * tape.argument_pool.size()) {}
 
 std::optional<AffineForm> QuadraticPass::operator()(PassContext& context, Index i) {
   const Tape& tape = context.tape;
@@ -31,14 +37,14 @@ std::optional<AffineForm> QuadraticPass::operator()(PassContext& context, Index 
   };
   const bool may_gain = count_of(Kind::product) > 0 ||
                         count_of(Kind::square) > (count_of(Kind::variable) > 0 ? 0 : kFewSquares);
-  if (!may_gain || work_ > kMaxWork) return std::nullopt;
+  if (!may_gain || work_ > max_work_) return std::nullopt;
   std::vector<Term> terms;
   for (std::size_t k = 0; k < arguments.size(); ++k) {
     const Entry& entry = tape.entries[arguments[k]];
     const Interval weight = weight_range(sum, tape.weights(sum)[k]);
     copy.counter().spend(WorkCounter::kEntryWork);
     if (entry.kind == Kind::variable) linear_weights_[arguments[k]] = weight;
-    if ((entry.kind != Kind::product && entry.kind != Kind::square) || work_ > kMaxWork) continue;
+    if ((entry.kind != Kind::product && entry.kind != Kind::square) || work_ > max_work_) continue;
     auto first = affine_in_variables(tape, tape.arguments(entry).front(), copy.counter());
     auto second = entry.kind == Kind::square || !first
                       ? first
@@ -77,30 +83,70 @@ std::optional<AffineForm> QuadraticPass::operator()(PassContext& context, Index 
 
 std::optional<AffineForm> QuadraticPass::rewrite_group(PassContext& context, std::span<const Term> terms) {
   const Tape& tape = context.tape;
-  TapeCopy& copy = context.copy;
-  QuadraticBlock block;
-  std::vector<Index>& variables = block.variables;
+  std::vector<Index> variables;
   for (const Term& term : terms) {
     for (const AffineForm* factor : {&term.first, &term.second}) {
-      copy.counter().spend(WorkCounter::kTermWork * factor->terms.size());
-      for (const AffineForm::Term& part : factor->terms) {
-        const auto place = std::ranges::lower_bound(variables, part.entry);
-        if (place == variables.end() || *place != part.entry) variables.insert(place, part.entry);
-      }
-      if (variables.size() > kLargestBlock) return std::nullopt;
+      context.copy.counter().spend(WorkCounter::kEntryWork * factor->terms.size());
+      for (const AffineForm::Term& part : factor->terms) variables.push_back(part.entry);
     }
   }
+  std::ranges::sort(variables);
+  variables.erase(std::ranges::unique(variables).begin(), variables.end());
   const std::size_t n = variables.size();
   const auto is_binary = [&](Index j) { return tape.has_two_values(j, context.ranges); };
   const bool has_product = std::ranges::any_of(
       terms, [&](const Term& term) { return tape.entries[term.entry].kind == Kind::product; });
   const bool completes =
       n == 1 && linear_weights_[variables[0]] != Interval(0) && !tape.entries[variables[0]].is_integer;
-  const bool compresses = terms.size() > std::max<std::size_t>(2 * n, kFewSquares);
+  const bool compresses = n <= kLargestDenseBlock && terms.size() > std::max<std::size_t>(2 * n, kFewSquares);
   // Products of binaries are exact as they are.
   if (!(has_product || completes || compresses) || std::ranges::all_of(variables, is_binary))
     return std::nullopt;
+  auto squares = n <= kLargestDenseBlock ? as_dense_block(context, terms, variables)
+                                         : as_sparse_block(context, terms, variables);
+  if (!squares) return std::nullopt;
+  for (const Term& term : terms) {
+    is_absorbed_[term.entry] = true;
+    context.absorbed_products.insert(term.entry);
+  }
+  return squares;
+}
 
+// The linear terms stay as they are.
+std::optional<AffineForm> QuadraticPass::as_sparse_block(PassContext& context, std::span<const Term> terms,
+                                                         std::span<const Index> variables) {
+  TapeCopy& copy = context.copy;
+  const auto position = [&](Index j) {
+    return static_cast<std::int32_t>(std::ranges::lower_bound(variables, j) - variables.begin());
+  };
+  UncertainMatrix matrix{std::vector<Interval>(variables.size()), {}};
+  AffineForm rest;
+  for (const auto& [entry, weight, first, second, group] : terms) {
+    const std::size_t pairs = first.terms.size() * second.terms.size();
+    copy.counter().spend(WorkCounter::kEntryWork * pairs);
+    work_ += kWorkPerTerm * pairs;
+    if (work_ > max_work_) return std::nullopt;
+    rest.offset += tight_product(weight, tight_product(first.offset, second.offset));
+    for (const auto& [j, b] : second.terms)
+      copy.add_built(rest, copy.entry(j), tight_product(weight, tight_product(first.offset, b)));
+    for (const auto& [i, a] : first.terms) {
+      const Interval scaled = tight_product(weight, a);
+      copy.add_built(rest, copy.entry(i), tight_product(scaled, second.offset));
+      for (const auto& [j, b] : second.terms)
+        matrix.add(position(i), position(j), tight_product(i == j ? 1 : 0.5, tight_product(scaled, b)));
+    }
+  }
+  matrix.merge();
+  auto squares = as_sparse_squares(std::move(matrix), variables, context.ranges, copy);
+  if (squares) squares->add(rest);
+  return squares;
+}
+
+std::optional<AffineForm> QuadraticPass::as_dense_block(PassContext& context, std::span<const Term> terms,
+                                                        std::span<const Index> variables) {
+  TapeCopy& copy = context.copy;
+  const std::size_t n = variables.size();
+  QuadraticBlock block{{variables.begin(), variables.end()}, {}};
   block.matrix.assign(block.order() * block.order(), 0);
   const auto add = [&](std::size_t i, std::size_t j, Interval weight) {
     block.at(j, i) = block.at(i, j) += i == j ? weight : tight_product(0.5, weight);
@@ -120,17 +166,13 @@ std::optional<AffineForm> QuadraticPass::rewrite_group(PassContext& context, std
       for (const auto& [j, other] : second) add(i, j, tight_product(scaled, other));
       work_ += second.size();
     }
-    if (work_ > kMaxWork) return std::nullopt;
+    if (work_ > max_work_) return std::nullopt;
   }
   for (std::size_t i = 0; i < n; ++i) add(i, n, linear_weights_[variables[i]]);
   work_ += n * n * n / 8;
   copy.counter().spend(n * n * n);
   auto squares = as_squares(block, context.ranges, copy);
   if (!squares) return std::nullopt;
-  for (const Term& term : terms) {
-    is_absorbed_[term.entry] = true;
-    context.absorbed_products.insert(term.entry);
-  }
   // Only the sum's own terms are marked, since only those are unmarked for the next sum.
   for (const Index j : variables) is_absorbed_[j] = linear_weights_[j] != Interval(0);
   return squares;

@@ -29,10 +29,15 @@ class QuadraticPass {
   };
 
   std::optional<AffineForm> rewrite_group(PassContext& context, std::span<const Term> terms);
+  std::optional<AffineForm> as_dense_block(PassContext& context, std::span<const Term> terms,
+                                           std::span<const Index> variables);
+  std::optional<AffineForm> as_sparse_block(PassContext& context, std::span<const Term> terms,
+                                            std::span<const Index> variables);
 
   DisjointSets groups_;                   // of variables
   std::vector<Interval> linear_weights_;  // of the sum at hand
   std::vector<bool> is_absorbed_;         // the terms of that sum that have gone into squares
+  std::size_t max_work_;
   std::size_t work_ = 0;
 };
 

@@ -35,6 +35,7 @@ auto entry_passes(const Tape& tape) {
 constexpr std::array kRowPasses{
     RowPass{rlt_rows},
     RowPass{cone_rows},
+    RowPass{minor_rows},
 };
 
 std::optional<AffineForm> first_rewriting(std::span<const EntryPass> passes, PassContext& context, Index i) {

@@ -24,6 +24,10 @@ constexpr double kShiftRoundings = 1000;
 // A square is not completed if the constant that this cancels is larger.
 constexpr double kLargestCompletion = 1e5;
 
+// The share of a large matrix's diagonal that is kept out of its factor. It covers the rounding of long rows.
+constexpr double kSparseShift = 1e-10;
+constexpr double kMultiplicationsPerElement = 300;
+
 struct Square {
   double weight;
   std::vector<double> row;
@@ -68,30 +72,41 @@ void subtract(QuadraticBlock& block, const Square& square) {
   }
 }
 
-// Adds the block, which is all but zero by now. With s the root of the original diagonal, an element e is
-// covered by 2 |e x y| <= |e| (x^2 s_x / s_y + y^2 s_y / s_x).
-void add_error(QuadraticBlock& block, std::span<const double> scales, std::span<const Interval> ranges,
-               TapeCopy& copy, AffineForm& form) {
-  const std::size_t n = block.variables.size();
+// Adds the sum of weights[i] x_i^2, which is all but zero: to the constant, or else as a multiple of the
+// squared norm.
+void add_leftover(std::span<const Index> variables, std::span<const Interval> weights,
+                  std::span<const double> scales, std::span<const Interval> ranges, TapeCopy& copy,
+                  AffineForm& form) {
   AffineForm norm;
   Interval factor = 0;
-  form.offset += block.at(n, n);
-  for (std::size_t i = 0; i <= n; ++i) {
-    Interval weight = i < n ? block.at(i, i) : 0;
-    for (std::size_t j = 0; j <= n; ++j) {
-      if (j != i)
-        weight += Interval::around(0, mul_up(block.at(i, j).magnitude(), div_up(scales[i], scales[j])));
-    }
-    const Interval term = i < n ? weight * square(ranges[block.variables[i]]) : weight;
-    if (i == n || term.width() <= kLargestUncertainty) {
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    const Interval term = weights[i] * square(ranges[variables[i]]);
+    if (term.width() <= kLargestUncertainty) {
       form.offset += term;
       continue;
     }
-    const Index variable = copy.entry(block.variables[i]);
+    const Index variable = copy.entry(variables[i]);
     norm.terms.push_back({copy.builder().product(variable, variable), scales[i] * scales[i]});
-    factor = hull(factor, weight / Interval(scales[i] * scales[i]));
+    factor = hull(factor, weights[i] / Interval(scales[i] * scales[i]));
   }
   if (!norm.terms.empty()) form.terms.push_back({copy.builder().linear(std::move(norm)), factor});
+}
+
+// Adds what is left of the block. With s the root of the original diagonal, an element e is covered by
+// 2 |e x y| <= |e| (x^2 s_x / s_y + y^2 s_y / s_x).
+void add_error(QuadraticBlock& block, std::span<const double> scales, std::span<const Interval> ranges,
+               TapeCopy& copy, AffineForm& form) {
+  const std::size_t n = block.variables.size();
+  std::vector<Interval> weights(n + 1);
+  for (std::size_t i = 0; i <= n; ++i) {
+    weights[i] = block.at(i, i);
+    for (std::size_t j = 0; j <= n; ++j) {
+      if (j != i)
+        weights[i] += Interval::around(0, mul_up(block.at(i, j).magnitude(), div_up(scales[i], scales[j])));
+    }
+  }
+  form.offset += weights[n];
+  add_leftover(block.variables, weights, scales, ranges, copy, form);
 }
 
 }  // namespace
@@ -133,6 +148,33 @@ std::optional<AffineForm> as_squares(QuadraticBlock block, std::span<const Inter
     form.terms.push_back({copy.builder().product(entry, entry), square.weight});
   }
   add_error(block, scales, ranges, copy, form);
+  form.scale(sign);
+  return form;
+}
+
+std::optional<AffineForm> as_sparse_squares(UncertainMatrix matrix, std::span<const Index> variables,
+                                            std::span<const Interval> ranges, TapeCopy& copy) {
+  const double sign = matrix.diagonal.front().lower > 0 ? 1 : -1;
+  for (Interval& element : matrix.diagonal) element = sign > 0 ? element : -element;
+  for (auto& element : matrix.elements) element.value = sign > 0 ? element.value : -element.value;
+  const bool is_bounded = std::ranges::all_of(variables, [&](Index j) { return ranges[j].is_bounded(); });
+  const auto squares = factor_into_squares(
+      matrix, is_bounded ? 0 : kSparseShift,
+      kMultiplicationsPerElement * static_cast<double>(variables.size() + matrix.elements.size()),
+      copy.counter());
+  if (!squares) return std::nullopt;
+  AffineForm form;
+  std::vector<double> scales;
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    const SparseRow row = squares->bases[k];
+    AffineForm base;
+    for (std::size_t a = 0; a < row.size(); ++a)
+      base.terms.push_back({copy.entry(variables[row.columns[a]]), row.values[a]});
+    const Index entry = copy.builder().linear(std::move(base));
+    form.terms.push_back({copy.builder().product(entry, entry), 1});
+    scales.push_back(std::sqrt(matrix.diagonal[k].lower));
+  }
+  add_leftover(variables, squares->leftover, scales, ranges, copy, form);
   form.scale(sign);
   return form;
 }

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "linalg/sparse_squares.hpp"
 #include "presolve/tape_copy.hpp"
 
 namespace maingo::detail {
@@ -21,5 +22,10 @@ struct QuadraticBlock {
 // Nothing if the block is indefinite. What the factorisation misses is kept, as an uncertain constant or
 // multiple of the squared norm, so the form equals the block at every point of `ranges`.
 std::optional<AffineForm> as_squares(QuadraticBlock block, std::span<const Interval> ranges, TapeCopy& copy);
+
+// The same for x' matrix x over many variables. Nothing unless the matrix is definite and has a sparse
+// factor.
+std::optional<AffineForm> as_sparse_squares(UncertainMatrix matrix, std::span<const Index> variables,
+                                            std::span<const Interval> ranges, TapeCopy& copy);
 
 }  // namespace maingo::detail

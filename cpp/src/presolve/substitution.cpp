@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "model/entry_range.hpp"
-#include "presolve/selections.hpp"
 #include "presolve/tape_copy.hpp"
 
 namespace maingo::detail {
@@ -17,7 +15,7 @@ constexpr double kSmallestPivot = 1e-4;
 constexpr std::size_t kMaxVisits = 20'000'000;
 
 // variable = (level - the other terms of the constraint) / weight
-struct Definition {
+struct Pivot {
   Index variable;
   std::size_t constraint;
   double weight;
@@ -100,8 +98,8 @@ bool is_nonlinear_sum(const Tape& tape, Index i) {
 
 // The epigraph variables: each occurs only as a term of the objective and of one nonlinear constraint, which
 // bounds it in the direction that improves the objective.
-std::vector<Definition> epigraph_variables(const Tape& tape, const Occurrences& objective,
-                                           std::span<const Occurrences> rows) {
+std::vector<Pivot> epigraph_variables(const Tape& tape, const Occurrences& objective,
+                                      std::span<const Occurrences> rows) {
   std::vector<int> uses(tape.size());
   std::vector<double> costs(tape.variable_count);
   for (const Index argument : tape.argument_pool) ++uses[argument];
@@ -119,7 +117,7 @@ std::vector<Definition> epigraph_variables(const Tape& tape, const Occurrences& 
   for (const Occurrences& row : rows) {
     for (const Index j : row.variables) ++row_counts[j];
   }
-  std::vector<Definition> definitions;
+  std::vector<Pivot> pivots;
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const TapeConstraint& constraint = tape.constraints[k];
     for (const auto& [j, weight] : rows[k].plain_terms) {
@@ -132,24 +130,23 @@ std::vector<Definition> epigraph_variables(const Tape& tape, const Occurrences& 
       if (!std::isfinite(level) ||
           !(constraint.bounds.is_point() || tape.known_ranges[j] == Interval::entire()))
         continue;
-      definitions.push_back({j, k, weight, level});
+      pivots.push_back({j, k, weight, level});
       break;
     }
   }
-  return definitions;
+  return pivots;
 }
 
 // Takes, again and again, a variable that only one of the remaining equalities holds. That order has no
 // cycle, and for a model written as a sequence of assignments it is that sequence, backwards.
-void peel_equalities(const Tape& tape, std::span<const Occurrences> rows,
-                     std::vector<Definition>& definitions) {
+void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::vector<Pivot>& pivots) {
   std::vector<bool> is_open(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const TapeConstraint& constraint = tape.constraints[k];
     is_open[k] = constraint.bounds.is_point() && !constraint.relaxation_only &&
                  tape.entries[constraint.entry].kind == Kind::linear;
   }
-  for (const Definition& definition : definitions) is_open[definition.constraint] = false;
+  for (const Pivot& pivot : pivots) is_open[pivot.constraint] = false;
   std::vector<std::size_t> counts(tape.variable_count);
   std::vector<std::size_t> row_sums(tape.variable_count);  // the one row that is left, once the count is 1
   std::vector<std::size_t> waiting;
@@ -175,7 +172,7 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows,
     }
     if (!is_open[k] || best == nullptr) continue;
     is_open[k] = false;
-    definitions.push_back({best->variable, k, best->weight, tape.constraints[k].bounds.lower});
+    pivots.push_back({best->variable, k, best->weight, tape.constraints[k].bounds.lower});
     for (const Index j : rows[k].variables) {
       row_sums[j] -= k;
       if (--counts[j] == 1) waiting.push_back(row_sums[j]);
@@ -183,96 +180,43 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows,
   }
 }
 
-// Each definition uses only variables that are kept, or defined later in the list.
-Substitution apply(const Tape& tape, std::span<const Definition> definitions,
-                   const std::vector<bool>& is_idle, WorkCounter counter) {
-  std::vector<std::size_t> ranks(tape.size());
-  for (std::size_t d = 0; d < definitions.size(); ++d)
-    ranks[definitions[d].variable] = definitions.size() - d;
-  Substitution result;
-  TapeCopy copy(tape, std::move(counter));
-  for (Index j = 0; j < tape.variable_count; ++j) {
-    if (ranks[j] > 0 || is_idle[j]) continue;
-    result.kept.push_back(j);
-    copy.keep_variable(j, tape.known_ranges[j]);
-  }
-  std::vector<Index> order;
-  for (Index i = 0; i < tape.size(); ++i) {
-    for (const Index argument : tape.arguments(tape.entries[i]))
-      ranks[i] = std::max(ranks[i], ranks[argument]);
-    if (i >= tape.variable_count || ranks[i] > 0 || is_idle[i]) order.push_back(i);
-  }
-  std::ranges::stable_sort(order, {}, [&](Index i) { return ranks[i]; });
-  // The bounds of a removed variable become a constraint, whose widening could open a branch that they rule
-  // out. So a selection that the bounds decide is replaced by its branch.
-  std::vector<Interval> ranges;
-  const bool may_decide =
-      std::ranges::any_of(tape.entries, is_selection) &&
-      evaluate_ranges(tape, std::span(tape.known_ranges).first(tape.variable_count), ranges);
-  std::vector<TapeConstraint> bounds;
-  std::vector<bool> is_dropped(tape.constraints.size());
-  for (const Index i : order) {
-    if (const auto branch = may_decide ? decided_branch(tape, tape.entries[i], ranges) : std::nullopt) {
-      copy.replace_by_branch(i, *branch);
-    } else if (i >= tape.variable_count) {
-      copy.keep(i);
-    } else if (ranks[i] == 0) {
-      copy.replace(i, AffineForm::constant(tape.known_ranges[i].clamp(0)));
-    } else {
-      const Definition& definition = definitions[definitions.size() - ranks[i]];
-      const TapeConstraint& constraint = tape.constraints[definition.constraint];
-      const Entry& sum = tape.entries[constraint.entry];
-      AffineForm form = copy.sum(sum, [&](Index argument) { return argument != i; });
-      form.offset -= definition.level;
-      form.scale(tight_quotient(-1, weight_range(sum, definition.weight)));
-      copy.replace(i, std::move(form));
-      is_dropped[definition.constraint] = true;
-      // Clamping the value to its bounds must leave the equality within its own tolerance.
-      const double tolerance = 0.5 * constraint.tolerance / std::max(1.0, std::abs(definition.weight));
-      if (tape.known_ranges[i] != Interval::entire())
-        bounds.push_back({copy.entry(i), tape.known_ranges[i], tolerance, false});
-    }
-  }
-  result.sources.resize(tape.variable_count);
-  for (Index j = 0; j < tape.variable_count; ++j) result.sources[j] = copy.entry(j);
-  result.tape = copy.finish(is_dropped, bounds, result.sources);
-  return result;
+Definition definition_of(const Tape& tape, const Pivot& pivot) {
+  const Index entry = tape.constraints[pivot.constraint].entry;
+  AffineForm rest = terms_of(tape, entry);
+  std::erase_if(rest.terms, [&](const AffineForm::Term& term) { return term.entry == pivot.variable; });
+  rest.offset -= pivot.level;
+  return {pivot.variable, pivot.constraint, weight_range(tape.entries[entry], pivot.weight), std::move(rest)};
 }
 
 }  // namespace
 
-Substitution keep_all_variables(const Tape& tape) {
-  std::vector<Index> all(tape.variable_count);
-  std::iota(all.begin(), all.end(), 0);
-  return {tape, all, all};
+bool has_real_ranges(const Tape& tape) {
+  return std::ranges::all_of(tape.known_ranges, [](Interval x) {
+    return !x.is_empty() && x.lower < kInfinity && x.upper > -kInfinity;
+  });
 }
 
 Substitution substitute_variables(const Tape& tape, Index few, WorkCounter counter) {
-  const auto has_real_point = [](Interval x) {
-    return !x.is_empty() && x.lower < kInfinity && x.upper > -kInfinity;
-  };
-  if (!std::ranges::all_of(tape.known_ranges, has_real_point)) return keep_all_variables(tape);
-  std::vector<bool> is_idle(tape.size(), true);
-  is_idle[tape.objective] = false;
-  for (const Index argument : tape.argument_pool) is_idle[argument] = false;
-  for (const TapeConstraint& constraint : tape.constraints) is_idle[constraint.entry] = false;
-  is_idle.resize(tape.variable_count);
-  for (Index j = 0; j < tape.variable_count; ++j) is_idle[j] = is_idle[j] || tape.known_ranges[j].is_point();
-  const auto idle = static_cast<std::size_t>(std::ranges::count(is_idle, true));
+  Substitution model = keep_all_variables(tape);
+  if (!has_real_ranges(tape)) return model;
+  const auto idle = static_cast<std::size_t>(std::ranges::count(idle_variables(tape), true));
 
-  std::vector<Definition> definitions;
+  std::vector<Pivot> pivots;
   Scanner scanner(tape, counter);
   std::vector<Occurrences> rows;
   for (std::size_t k = 0; k < tape.constraints.size() && !scanner.is_exhausted(); ++k)
     rows.push_back(scanner.scan(tape.constraints[k].entry));
   if (!rows.empty() && !scanner.is_exhausted()) {
-    definitions = epigraph_variables(tape, scanner.scan(tape.objective), rows);
-    const std::size_t epigraph_count = definitions.size();
-    peel_equalities(tape, rows, definitions);
-    if (tape.variable_count - idle - definitions.size() > few) definitions.resize(epigraph_count);
+    pivots = epigraph_variables(tape, scanner.scan(tape.objective), rows);
+    const std::size_t epigraph_count = pivots.size();
+    peel_equalities(tape, rows, pivots);
+    if (tape.variable_count - idle - pivots.size() > few) pivots.resize(epigraph_count);
   }
-  return definitions.empty() && idle == 0 ? keep_all_variables(tape)
-                                          : apply(tape, definitions, is_idle, std::move(counter));
+  std::vector<Definition> definitions;
+  definitions.reserve(pivots.size());
+  for (const Pivot& pivot : pivots) definitions.push_back(definition_of(tape, pivot));
+  if (!definitions.empty() || idle > 0) substitute(model, definitions, std::move(counter));
+  return model;
 }
 
 }  // namespace maingo::detail

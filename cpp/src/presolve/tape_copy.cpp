@@ -14,14 +14,13 @@ AffineForm terms_of(const Tape& tape, Index i) {
   return form;
 }
 
-AffineForm flat_terms_of(const Tape& tape, Index i, WorkCounter& counter) {
-  constexpr std::size_t kMaxTerms = 800;  // keeps the work on a widely shared sum linear
-  if (tape.entries[i].argument_count > kMaxTerms) return AffineForm::of(i);
+AffineForm flat_terms_of(const Tape& tape, Index i, WorkCounter& counter, std::size_t max_terms) {
+  if (tape.entries[i].argument_count > max_terms) return AffineForm::of(i);
   AffineForm form = terms_of(tape, i);
   for (std::size_t k = 0; k < form.terms.size(); ++k) {
     const auto [entry, weight] = form.terms[k];
     const Entry& inner = tape.entries[entry];
-    if (inner.kind != Kind::linear || form.terms.size() + inner.argument_count > kMaxTerms) continue;
+    if (inner.kind != Kind::linear || form.terms.size() + inner.argument_count > max_terms) continue;
     for (std::size_t a = 0; a < inner.argument_count; ++a) {
       const Interval inner_weight = weight_range(inner, tape.weights(inner)[a]);
       form.terms.push_back({tape.arguments(inner)[a], tight_product(inner_weight, weight)});
@@ -106,7 +105,18 @@ void TapeCopy::keep(Index i, bool is_total) {
     replace(i, form(other, factor.offset));
     return;
   }
-  replace(i, AffineForm::of(builder_.product(arguments_.front(), arguments_.back())));
+  const auto [first, second] = std::pair(factor_of(a), factor_of(b));
+  replace(i, AffineForm::of(builder_.product(first.entry, second.entry),
+                            tight_product(first.weight, second.weight)));
+}
+
+// A variable that has become a multiple of another leaves its scale outside, so that equal products are
+// shared.
+AffineForm::Term TapeCopy::factor_of(Index argument) const {
+  if (argument >= source_.variable_count) return {copies_[argument], 1};
+  const AffineForm copy = form(argument, 1);
+  const bool is_multiple = copy.terms.size() == 1 && copy.offset == Interval(0);
+  return is_multiple ? copy.terms.front() : AffineForm::Term{copies_[argument], 1};
 }
 
 Tape TapeCopy::finish(const std::vector<bool>& is_dropped, std::span<const TapeConstraint> added,

@@ -24,9 +24,10 @@ inline std::optional<double> exponent_of(const Entry& entry) {
 // A linear entry as the form that it stands for, and any other as a form of one term.
 AffineForm terms_of(const Tape& tape, Index i);
 
-// The same with nested sums opened and like terms merged. A very long sum stays one term. This can cost
-// hundreds of terms however few are returned, so it counts its own work.
-AffineForm flat_terms_of(const Tape& tape, Index i, WorkCounter& counter);
+// The same with nested sums opened and like terms merged. A sum that would bring more than `max_terms` stays
+// one term, which keeps the work on a widely shared one linear. This can cost that many terms however few are
+// returned, so it counts its own work.
+AffineForm flat_terms_of(const Tape& tape, Index i, WorkCounter& counter, std::size_t max_terms = 800);
 
 // Those terms, if there are some and all are variables.
 std::optional<AffineForm> affine_in_variables(const Tape& tape, Index i, WorkCounter& counter);
@@ -37,7 +38,10 @@ AffineForm::Term without_scale(const Tape& tape, Index i);
 class TapeCopy {
  public:
   TapeCopy(const Tape& source, WorkCounter counter)
-      : source_(source), builder_(std::move(counter)), copies_(source.size()) {}
+      : source_(source), builder_(std::move(counter)), copies_(source.size()) {
+    builder_.reserve(source.size() + source.size() / 4,
+                     source.argument_pool.size() + source.argument_pool.size() / 4);
+  }
 
   TapeBuilder& builder() { return builder_; }
   WorkCounter& counter() { return builder_.counter(); }
@@ -75,6 +79,8 @@ class TapeCopy {
               std::span<Index> outputs);
 
  private:
+  AffineForm::Term factor_of(Index argument) const;
+
   const Tape& source_;
   TapeBuilder builder_;
   std::vector<Index> copies_;

@@ -115,7 +115,7 @@ class Prober {
 class BinaryProbing final : public Propagator {
  public:
   static Timings timings(const PluginContext& context) {
-    return Timings{Timing::root}.when(context.options.binary_probing && context.is_lifted());
+    return Timings{context.presolve_timing()}.when(context.options.binary_probing && context.is_lifted());
   }
 
   explicit BinaryProbing(const PluginContext& context)
@@ -125,7 +125,10 @@ class BinaryProbing final : public Propagator {
         disjunctions_(context.disjunctions),
         watch_(context.watch) {}
 
-  Share share(Timing /*timing*/, const NodeView& /*node*/) const override { return kShare; }
+  Share share(Timing timing, const NodeView& /*node*/) const override {
+    if (timing == Timing::root) return kShare;
+    return {.rule = Share::Rule::per_turn, .free_work = kWorkBeforeLp + kWorkPerEntry * tape_.size()};
+  }
 
   // It moves the LP to the narrowed ranges, and leaves solving it to the coefficient tightening that follows.
   Result propagate(Domain& domain, const Turn& turn) override {
@@ -141,6 +144,8 @@ class BinaryProbing final : public Propagator {
  private:
   // It runs once, and several other techniques depend on what it finds.
   static constexpr Share kShare{.rule = Share::Rule::per_turn, .free_work = 2e7, .fraction = 5};
+  static constexpr double kWorkBeforeLp = 3e8;
+  static constexpr double kWorkPerEntry = 5000;
 
   bool probe_all(Prober& prober, std::int64_t work_limit) {
     const auto is_over = [&] { return prober.work() > work_limit || watch_.should_stop(); };

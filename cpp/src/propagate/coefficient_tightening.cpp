@@ -73,14 +73,15 @@ class RowTightener {
 class CoefficientTightening final : public Propagator {
  public:
   static Timings timings(const PluginContext& context) {
-    return Timings{Timing::root}.when(context.is_lifted());
+    return Timings{context.presolve_timing()}.when(context.is_lifted());
   }
 
   explicit CoefficientTightening(const PluginContext& context)
       : lp_(context.lp), disjunctions_(context.disjunctions) {}
 
   // At the root, the LP's column bounds hold in every node to come.
-  Result propagate(Domain& /*domain*/, const Turn& /*turn*/) override {
+  Result propagate(Domain& /*domain*/, const Turn& turn) override {
+    if (turn.timing == Timing::before_root_lp && !lp_.enter(false)) return {Verdict::infeasible};
     RowTightener tightener(lp_.program(), lp_.column_map().columns(), disjunctions_);
     lp_.relaxation().rows().revise_all([&](const RowOrigin& origin, RowView& row) {
       return origin.lifetime != Lifetime::permanent || tightener.tighten(row);

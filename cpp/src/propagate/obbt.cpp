@@ -153,7 +153,8 @@ class RootObbt final : public Obbt {
 
  private:
   // What narrows the root narrows every node, so it may take more than the root itself has.
-  static constexpr Share kFirstShare{.rule = Share::Rule::per_turn, .free_work = 1e6, .fraction = 2};
+  static constexpr Share kFirstShare{
+      .rule = Share::Rule::per_turn, .free_work = 1e6, .fraction = 2, .max_work = 1e9};
   static constexpr Share kLaterShare{.rule = Share::Rule::per_turn, .fraction = 1.0 / 3};
   static constexpr double kMinHalvingsPerRound = 0.5;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "relax/needed_sides.hpp"
 
@@ -26,6 +27,9 @@ constexpr double kWidestTangentRange = 1e4;
 
 // Below this value of its indicator, an argument is not scaled up to its perspective.
 constexpr double kMinOnShare = 1e-6;
+
+// An interior-point method leaves either the multiplier of a row or its slack far below the other.
+constexpr double kMinMultiplierPerSlack = 1e-3;
 
 constexpr std::size_t kExpectedCutsPerEntry = 16;
 constexpr std::size_t kExpectedCutLength = 4;
@@ -359,6 +363,80 @@ bool LinearRelaxation::separate_entry(Index i, Side side, std::span<const Interv
   if (!row.cuts_off(x, kMinViolation)) return false;
   rows_.add(row, origin);
   return true;
+}
+
+bool LinearRelaxation::fit_at(RowOrigin& origin, std::span<const double> arguments,
+                              std::span<const Interval> ranges, RowView& row) {
+  origin.lifetime = arguments.size() <= RowOrigin::kMaxArguments ? Lifetime::refitted : Lifetime::node;
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
+    focus_[k] = ranges[tape_.arguments(tape_.entries[origin.entry])[k]].clamp(arguments[k]);
+    if (k < RowOrigin::kMaxArguments) origin.point[k] = focus_[k].lower;
+  }
+  return fit_row(origin, ranges, row);
+}
+
+bool LinearRelaxation::add_tangent(Index i, Side side, std::span<const double> arguments,
+                                   std::span<const Interval> ranges) {
+  RowOrigin origin{.side = side, .entry = i};
+  RowView row;
+  if (!fit_at(origin, arguments, ranges, row)) return false;
+  rows_.add(row, origin);
+  return true;
+}
+
+void LinearRelaxation::add_envelope(Index i, Side side, std::span<const Interval> ranges) {
+  constexpr unsigned kCorners = 4;
+  const Entry& entry = tape_.entries[i];
+  const auto arguments = tape_.arguments(entry);
+  const auto point = std::span(arguments_).first(arguments.size());
+  const std::size_t first_row = rows_.lp().rows();
+  const unsigned planes = entry.kind == Kind::product ? 2 : 1 + (arguments.size() == 1 ? 2 : kCorners);
+  for (unsigned plane = 0; plane < planes; ++plane) {
+    for (std::size_t k = 0; k < point.size(); ++k) {
+      const Interval range = ranges[arguments[k]];
+      const double end = ((plane >> (k % 2)) & 1U) != 0 ? range.upper : range.lower;
+      point[k] = plane == 0 || std::isinf(end) ? range.midpoint() : end;
+    }
+    RowOrigin origin{.side = side, .at_upper_x = plane == 1, .entry = i};
+    RowView row;
+    if (!fit_at(origin, point, ranges, row) ||
+        std::ranges::any_of(row.values, [](double value) { return std::abs(value) > kSteepestSlope; }))
+      continue;
+    const auto is_same = [&](std::size_t other) {
+      return std::ranges::equal(row_of(rows_.lp(), other).values, row.values);
+    };
+    if (std::ranges::none_of(std::views::iota(first_row, rows_.lp().rows()), is_same)) rows_.add(row, origin);
+  }
+}
+
+void LinearRelaxation::add_pooled_cones() {
+  const auto is_cone = [&](int column) {
+    const Index i = column_map_.columns()[column];
+    return tape_.entries[i].kind == Kind::call && needs_tangents(i, Side::under);
+  };
+  pool_.release_if([&](const RowView& row) { return std::ranges::any_of(row.columns, is_cone); }, rows_);
+}
+
+void LinearRelaxation::drop_unused_planes(std::span<const double> x, std::span<const double> multipliers) {
+  std::size_t i = rows_.permanent_rows();
+  rows_.revise([&](const RowOrigin& origin, const RowView& row) {
+    const std::size_t k = i++;
+    if (origin.lifetime != Lifetime::refitted && origin.lifetime != Lifetime::node) return true;
+    return !x.empty() &&
+           std::abs(multipliers[k]) >= kMinMultiplierPerSlack * (row.bounds.upper - row.activity(x));
+  });
+}
+
+double LinearRelaxation::append_in_columns(Index argument, SparseRows& rows) {
+  double constant = 0;
+  if (column_map_.is_column(argument)) {
+    rows.append(column_map_.column_of(argument), 1);
+  } else if (const Row* row = substitution_.expand(argument, Side::under, root_ranges_)) {
+    for (std::size_t k = 0; k < row->columns.size(); ++k) rows.append(row->columns[k], row->values[k]);
+    constant = -row->bounds.midpoint();
+  }
+  rows.end_row();
+  return constant;
 }
 
 bool LinearRelaxation::cuts_box(const RowView& row) const {

@@ -42,12 +42,17 @@ class LinearRelaxation {
       return !needs(entry, side) || is_curved_away_[slot_of(entry, side)];
     });
   }
+  // True if the planes that a lifted entry needs on this side are tangents.
+  bool needs_tangents(Index entry, Side side) const {
+    return needs(entry, side) && is_curved_away_[slot_of(entry, side)];
+  }
   std::span<const Index> lifted() const { return lifted_; }
   std::span<const Composite> composites() const { return composites_; }
   bool has_hidden_nonlinearity() const { return !composites_.empty(); }
 
   // From now on, the planes of these entries are perspective cuts.
   void use_indicators(std::vector<Indicator> indicators);
+  const Indicator* indicator_of(Index i) const;  // or null
 
   // From now on, cuts keep the entry within its range at each node, as the bounds of a column would. It is
   // called once for each entry that is branched on.
@@ -73,6 +78,24 @@ class LinearRelaxation {
   // Adds planes of lifted entries that cut off the LP point x, and returns how many.
   int separate(std::span<const Interval> ranges, std::span<const double> x);
 
+  // Adds the plane of a lifted entry that is best at these values of its arguments, as the last row. False if
+  // there is none.
+  bool add_tangent(Index i, Side side, std::span<const double> arguments, std::span<const Interval> ranges);
+
+  // Adds the facets of a product, or the planes of a function that are best at the middle and the corners.
+  void add_envelope(Index i, Side side, std::span<const Interval> ranges);
+
+  // Adds the rows that wait in the pool and hold a norm or another call with tangents.
+  void add_pooled_cones();
+
+  // Keeps only the planes that an interior-point solution rests on, going by their multipliers and their
+  // slack. Without a solution it keeps none.
+  void drop_unused_planes(std::span<const double> x, std::span<const double> multipliers);
+
+  // Appends an argument of a lifted entry as a row over the columns, up to rounding, and returns its
+  // constant.
+  double append_in_columns(Index argument, SparseRows& rows);
+
   // Back-substitutes the current planes into a cut for each constraint and column that hides nonlinearity.
   // Adds those that cut off x, or without x all that cut the box, and returns how many.
   int add_composite_cuts(std::span<const Interval> ranges, std::span<const double> x);
@@ -96,10 +119,11 @@ class LinearRelaxation {
 
   bool make_row(Index entry, Side side, Interval limits, std::span<const Interval> ranges, RowView& row);
   bool fit_row(RowOrigin& origin, std::span<const Interval> ranges, RowView& row);
-  const Indicator* indicator_of(Index i) const;
   bool extend_to_off_point(const RowOrigin& origin, const Indicator& indicator, RowView& row);
   double aim_at_violation(Index i, std::span<const double> x);
   Interval fitting_range(Index i, Side side, Index argument, std::span<const Interval> ranges) const;
+  bool fit_at(RowOrigin& origin, std::span<const double> arguments, std::span<const Interval> ranges,
+              RowView& row);
   bool separate_entry(Index i, Side side, std::span<const Interval> ranges, std::span<const double> x);
   bool add_cut(const Composite& cut, std::span<const Interval> ranges, std::span<const double> x);
   int add_range_cuts(Index entry, std::span<const Interval> ranges, std::span<const double> x);

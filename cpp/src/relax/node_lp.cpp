@@ -49,13 +49,14 @@ NodeLp::NodeLp(const Tape& tape, ColumnMap column_map, Domain& domain, IntervalP
       estimators_(tape),
       relaxation_(tape, column_map_, estimators_, domain.root_ranges(), watch.counter()),
       linearizer_(tape, column_map_, options, estimators_, relaxation_),
-      solver_(options, column_map_.columns().size(), watch),
+      solver_(options, watch),
       kelley_(kKelleyBreakEven),
       objective_column_(column_map_.column_of(tape.objective)),
       point_(column_map_.columns().size()) {}
 
 void NodeLp::copy_root(const NodeLp& other) {
   relaxation_.copy_rows(other.relaxation_);
+  solver_.copy_basis(other.solver_);
   first_work_ = other.first_work_;
   point_ = other.point_;
 }

@@ -30,6 +30,15 @@ class RowPool {
     return added;
   }
 
+  // Adds the rows for which is_wanted(row) is true.
+  template <class IsWanted>
+  void release_if(IsWanted is_wanted, RowStore& store) const {
+    for (std::size_t k = 0; k < rows_.rows(); ++k) {
+      if (is_wanted(row_of(rows_, k)))
+        store.add(row_of(rows_, k), {.lifetime = Lifetime::pooled, .entry = entries_[k]});
+    }
+  }
+
   std::int64_t separation_work() const { return 2 * std::ssize(rows_.value); }
 
  private:

@@ -42,6 +42,7 @@ class RowStore {
   std::span<const RowOrigin> origins() const { return origins_; }
 
   // Permanent rows come before all others.
+  std::size_t permanent_rows() const { return permanent_rows_; }
   void add(const RowView& row, const RowOrigin& origin);
 
   // Counts the solves for which each row has been slack.

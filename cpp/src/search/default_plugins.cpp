@@ -5,6 +5,7 @@
 // Each line names the function that returns a PluginSpec.
 #define MAINGO_DEFAULT_PLUGINS(X) \
   X(taylor_relaxator)             \
+  X(convex_relaxator)             \
   X(fbbt)                         \
   X(confinement)                  \
   X(binary_probing)               \
@@ -18,12 +19,18 @@
   X(aggregation_cuts)             \
   X(implied_bound_cuts)           \
   X(relaxed_point)                \
+  X(tabu_search)                  \
   X(declared_start)               \
+  X(cold_starts)                  \
+  X(propagated_start)             \
   X(root_multistart)              \
   X(node_local_search)            \
   X(jitter)                       \
   X(random_restarts)              \
   X(unbounded_ray)                \
+  X(undercover)                   \
+  X(lp_diving)                    \
+  X(nlp_diving)                   \
   X(rins)                         \
   X(reliability_branching)        \
   X(violation_branching)          \

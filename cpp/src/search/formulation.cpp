@@ -3,6 +3,7 @@
 #include "domain/debug_solution.hpp"
 #include "domain/interval_propagator.hpp"
 #include "model/fingerprint.hpp"
+#include "presolve/presolve.hpp"
 #include "presolve/reformulate.hpp"
 #include "presolve/widening.hpp"
 
@@ -12,10 +13,6 @@ namespace {
 // Raise this when a search comes to drop optima in a way that shows neither in the tape nor in the root.
 constexpr std::uint64_t kRevision = 1;
 
-// Substitution makes the relaxations denser and looser. That pays only if it leaves so few variables that the
-// tree is small.
-constexpr Index kMaxVariablesAfterSubstitution = 12;
-
 // With more variables the lifted LP does the work, and gains from forms with more terms.
 constexpr Index kMaxVariablesForCompactForms = 12;
 
@@ -24,6 +21,17 @@ double share_of(Widening widening) { return widening == Widening::thin ? kThinWi
 // Presolve is exact but does not preserve a tolerance, so the full widening goes without.
 bool presolves(const Options& options, Widening widening) {
   return options.presolve && widening == Widening::thin;
+}
+
+// Presolve fixes variables and turns rows into bounds, which are not widened. The point follows it there.
+std::vector<double> presolved_debug_point(const Substitution& presolved, const Tape& tape,
+                                          const std::vector<double>& point) {
+  std::vector<double> kept = selected(point, presolved.kept);
+  for (std::size_t j = 0; j < kept.size(); ++j) {
+    if (tape.known_ranges[presolved.kept[j]].contains(kept[j]))
+      kept[j] = presolved.tape.known_ranges[j].clamp(kept[j]);
+  }
+  return kept;
 }
 
 bool propagate_root(const Tape& tape, Domain& domain, bool backward, std::span<const double> debug_point,
@@ -40,11 +48,10 @@ bool propagate_root(const Tape& tape, Domain& domain, bool backward, std::span<c
 
 Formulation::Formulation(const Problem& problem, const Tape& tape, const Options& options, StopWatch& watch,
                          Widening widening)
-    : presolved_(presolves(options, widening)
-                     ? substitute_variables(tape, kMaxVariablesAfterSubstitution, watch.counter())
-                     : keep_all_variables(tape)),
+    : presolved_(presolves(options, widening) ? presolve(tape, !options.debug_point.empty(), watch.counter())
+                                              : keep_all_variables(tape)),
       variables_(kept(problem.variables)),
-      debug_point_(kept(options.debug_point)),
+      debug_point_(presolved_debug_point(presolved_, tape, options.debug_point)),
       widened_(widen(presolved_.tape, share_of(widening))),
       widened_root_(widened_) {
   if (!propagate_root(widened_, widened_root_, options.propagation, debug_point_, watch.counter())) return;

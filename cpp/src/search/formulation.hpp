@@ -9,7 +9,7 @@
 
 #include "domain/domain.hpp"
 #include "model/problem.hpp"
-#include "presolve/substitution.hpp"
+#include "presolve/definitions.hpp"
 #include "util/selected.hpp"
 #include "util/stop_watch.hpp"
 

@@ -18,6 +18,9 @@ constexpr StallLimits kForExpensiveRounds{8, 1, 0.3};
 
 constexpr int kRoundsBetweenSheddings = 4;
 
+// The rounds go on in the next nodes, so that those of one need not hold up the rest of the search.
+constexpr std::int64_t kMaxWorkOfRounds = 1'000'000'000;
+
 }  // namespace
 
 LpRelaxator::LpRelaxator(const PluginContext& context, Scheduler& scheduler)
@@ -72,7 +75,10 @@ NodeBound LpRelaxator::bound(Domain& /*domain*/, std::size_t /*position*/, Visit
 void LpRelaxator::solve_in_rounds(NodeBound& relaxation, bool is_root) {
   const StallLimits limits = lp_.has_expensive_rounds() ? kForExpensiveRounds : is_root ? kAtRoot : kInTree;
   double last = lp_.solve();
-  for (int round = 0, stalls = 0; round < limits.rounds && stalls < limits.stalls; ++round) {
+  const std::int64_t work_limit = lp_.work() + kMaxWorkOfRounds;
+  double stalls = 0;
+  for (int round = 0; round < limits.rounds && stalls < limits.stalls && lp_.work() < work_limit; ++round) {
+    const std::int64_t work_before = lp_.work();
     if (incumbent_.prunes(last) || !lp_.solver().is_point_feasible() || lp_.solver().is_stopped()) break;
     const int cuts = scheduler_.separate(Timing::lp_round, view(last), Lifetime::node);
     const int planes = lp_.add_planes(round);
@@ -84,7 +90,7 @@ void LpRelaxator::solve_in_rounds(NodeBound& relaxation, bool is_root) {
         next - last > limits.gain * incumbent_.gap_above(last) || (last == -kInfinity && next > last);
     lp_.record_round(gains);
     if (!has_rows) break;
-    stalls = gains ? 0 : stalls + 1;
+    stalls = gains ? 0 : stalls + StallLimits::weight_of_stall(lp_.work() - work_before);
     relaxation.bound = std::max(relaxation.bound, last);
     last = next;
   }

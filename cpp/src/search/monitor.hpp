@@ -3,7 +3,10 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string_view>
+#include <utility>
 
 #include "search/history.hpp"
 #include "search/solution_pool.hpp"
@@ -76,13 +79,32 @@ class Monitor {
     const bool improved = incumbent_.improvements() > reported_improvements_;
     reported_improvements_ = incumbent_.improvements();
     next_report_ = watch_.last_reading() + kReportInterval;
-    reported_bound_ = std::max({reported_bound_, known_bound_, lower_bound});
-    options_.on_progress({nodes_, open_nodes, sense_ * incumbent_.objective(),
-                          sense_ * std::min(reported_bound_, incumbent_.objective()), watch_.seconds(),
-                          improved, incumbent_.model_point()});
+    watch_.report(state(open_nodes, lower_bound, improved));
   }
 
+  // From within the root. A stage that has ended has a name, and gets a line of the log.
+  void report_root(double bound, std::string_view stage) {
+    if (relay_) relay_(bound, stage);
+    if (is_report_due()) report(0, bound);
+    if (options_.on_progress && watch_.log() != nullptr && !stage.empty())
+      watch_.log()->root_stage(state(0, bound, false), stage);
+  }
+
+  // The monitor of the calling thread passes those reports on to that of the whole run.
+  void relay_root_reports(std::function<void(double, std::string_view)> relay) { relay_ = std::move(relay); }
+
  private:
+  Progress state(std::size_t open_nodes, double lower_bound, bool improved) {
+    reported_bound_ = std::max({reported_bound_, known_bound_, lower_bound});
+    return {nodes_,
+            open_nodes,
+            sense_ * incumbent_.objective(),
+            sense_ * std::min(reported_bound_, incumbent_.objective()),
+            watch_.seconds(),
+            improved,
+            incumbent_.model_point()};
+  }
+
   static constexpr double kReportInterval = 1;
   static constexpr double kBytesPerMegabyte = 1e6;
   static constexpr std::size_t kScanSpread = 64;  // open nodes scanned per node processed
@@ -98,6 +120,7 @@ class Monitor {
   std::uint64_t reported_improvements_ = 0;
   double next_report_ = kReportInterval;
   History history_;
+  std::function<void(double, std::string_view)> relay_;
 };
 
 }  // namespace maingo::detail

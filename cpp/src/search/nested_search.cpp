@@ -10,6 +10,7 @@ Subsolver::Result NestedSearch::solve(std::span<const BoundChange> fixings, Prof
                                       std::int64_t work_budget) {
   const Options options = nested_options(parent_.options, profile);
   Domain root(parent_.relaxed, parent_.root);
+  root.copy_root(domain_);
   if (!IntervalPropagator(parent_.relaxed, root, options.propagation).propagate(fixings)) return {};
   root.make_root();
   DebugSolution no_debug_solution(parent_.relaxed, {});
@@ -25,6 +26,7 @@ Subsolver::Result NestedSearch::solve(std::span<const BoundChange> fixings, Prof
                               no_debug_solution,
                               monitor};
   Search search(context, ColumnMap(parent_.relaxed, true));
+  if (!lp_.column_map().is_reduced()) search.start_from(lp_);
   search.run(work_budget);
   return {search.is_finished(), search.work()};
 }

@@ -9,12 +9,16 @@ namespace maingo::detail {
 
 class NestedSearch final : public Subsolver {
  public:
-  explicit NestedSearch(const SearchContext& parent) : parent_(parent) {}
+  // Each search starts from the root of that domain, and from the rows and the basis of that LP.
+  NestedSearch(const SearchContext& parent, const Domain& domain, const NodeLp& lp)
+      : parent_(parent), domain_(domain), lp_(lp) {}
 
   Result solve(std::span<const BoundChange> fixings, Profile profile, std::int64_t work_budget) override;
 
  private:
   const SearchContext& parent_;
+  const Domain& domain_;
+  const NodeLp& lp_;
 };
 
 }  // namespace maingo::detail

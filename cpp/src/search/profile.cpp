@@ -10,6 +10,8 @@ void keep_short(Options& options) {
   options.obbt = options.probing = options.taylor_models = Switch::off;
   options.obbt_root_rounds = 0;
   options.integer_cuts = options.binary_probing = false;
+  options.convex_relaxation = options.diving = options.neighborhood_search = false;
+  options.root_starts = 0;
   options.node_limit.reset();
 }
 

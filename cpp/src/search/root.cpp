@@ -13,6 +13,11 @@ constexpr std::int64_t kGrowthBetweenVisits = 6;
 // Cuts slow every node down, so they stay only if they have closed this share of the gap.
 constexpr double kMinGlobalCutGain = 0.02;
 
+constexpr std::int64_t kWorkBeforePauses = 30'000'000;
+
+// Cuts often gain again after a stall, so their rounds count as this much cheaper than those of planes.
+constexpr std::int64_t kRoundsPerStage = 4;
+
 }  // namespace
 
 Root::Root(const SearchContext& context, Workspace& workspace)
@@ -25,6 +30,7 @@ Root::Root(const SearchContext& context, Workspace& workspace)
       lp_(workspace.lp),
       scheduler_(workspace.scheduler),
       lp_relaxator_(workspace.lp_relaxator),
+      is_reported_(context.variables.size() >= kMinVariablesOfMediumModel),
       bound_(domain_[context.relaxed.objective].lower) {}
 
 void Root::raise_bound(double bound) {
@@ -34,10 +40,13 @@ void Root::raise_bound(double bound) {
 // The first bound comes before the heuristics' cut-off, so that it can be reported however close it is.
 double Root::process() {
   if (!has_worker_seen_root_) scheduler_.find_points(Timing::before_first_root, {domain_});
+  report(bound_);
   debug_solution_.enter({}, incumbent_.cutoff());
-  double bound = lp_relaxator_.solve(Visit::root);
+  double bound = bound_before_lp();
+  if (!incumbent_.prunes(bound)) bound = std::max(bound, lp_relaxator_.solve(Visit::root));
   raise_bound(bound);
   if (!incumbent_.prunes(bound)) {
+    report(bound, "LP");
     relaxed_point_.assign(lp_.point().begin(), lp_.point().end());
     find_first_points(lp_relaxator_.view(bound));
     if (!monitor_.is_satisfied()) bound = strengthen(bound);
@@ -45,6 +54,41 @@ double Root::process() {
   adopt(bound);
   scheduler_.add_root_work(last_visit_work_ = lp_work());
   return is_empty_ ? kInfinity : bound;
+}
+
+double Root::bound_before_lp() {
+  NodeView node{domain_};
+  if (scheduler_.applies(PluginKind::propagator, Timing::before_root_lp, node) &&
+      (!lp_relaxator_.propagate() ||
+       scheduler_.propagate(Timing::before_root_lp, node) == Verdict::infeasible))
+    return kInfinity;
+  const auto due = scheduler_.due_relaxators(Timing::before_root_lp);
+  double bound = -kInfinity;
+  for (const Scheduler::Id relaxator : std::vector(due.begin(), due.end() - 1)) {
+    if (!lp_relaxator_.propagate()) return kInfinity;
+    const NodeBound relaxation = scheduler_.relax(relaxator, 0, Visit::root);
+    raise_bound(bound = std::max(bound, relaxation.bound));
+    if (incumbent_.prunes(bound)) break;
+    report(bound, "convex");
+    if (relaxation.is_promising && !relaxation.point.empty())
+      find_first_points({domain_, bound, relaxation.point});
+  }
+  return bound;
+}
+
+// An infinite bound is no verdict yet, since the search is then repeated with the whole tolerance.
+void Root::report(double bound, std::string_view stage) {
+  if (!is_reported_ || incumbent_.prunes(bound)) return;
+  raise_bound(bound);
+  monitor_.report_root(bound_, monitor_.is_stopped() ? "" : stage);
+}
+
+// A long root stops now and then for the heuristics of a long search.
+void Root::pause(double bound) {
+  raise_bound(bound);
+  if (scheduler_.work() > kWorkBeforePauses && !incumbent_.prunes(bound) && !monitor_.is_satisfied())
+    scheduler_.find_points(Timing::pause, lp_relaxator_.view(bound));
+  report(bound);
 }
 
 bool Root::process_without_lp(Scheduler::Id relaxator) {
@@ -64,6 +108,7 @@ void Root::find_first_points(const NodeView& node) {
   scheduler_.find_points(Timing::root, node);
   if (!monitor_.is_stopped() && !std::exchange(has_worker_seen_root_, true))
     scheduler_.find_points(Timing::first_root, node);
+  report(node.bound);
 }
 
 void Root::copy(const Root& other) {
@@ -77,15 +122,25 @@ void Root::copy(const Root& other) {
 }
 
 double Root::strengthen(double bound) {
-  constexpr CutStage kNonlinearCuts{Timing::root_nonlinear_cuts, {100, 3, 0.003}, {}, true};
-  constexpr CutStage kIntegerCuts{Timing::root_integer_cuts,
-                                  {40, 5, 0.002},
-                                  {.rule = Share::Rule::per_turn, .free_work = 1e7, .fraction = 10},
-                                  false};
+  constexpr CutStage kNonlinearCuts{"cuts",
+                                    Timing::root_nonlinear_cuts,
+                                    {100, 3, 0.003},
+                                    {.rule = Share::Rule::per_turn, .free_work = 3e9},
+                                    true};
+  constexpr CutStage kIntegerCuts{
+      "MIP cuts",
+      Timing::root_integer_cuts,
+      {40, 5, 0.002},
+      {.rule = Share::Rule::per_turn, .free_work = 1e7, .fraction = 10, .max_work = 2e9},
+      false};
   bound = lp_relaxator_.tighten(Timing::root, bound, Visit::root);
+  pause(bound);
   bound = add_cuts(kNonlinearCuts, bound);
   bound = add_cuts(kIntegerCuts, bound);
-  return lp_relaxator_.tighten(Timing::root_after_cuts, bound, Visit::root);
+  pause(bound);
+  bound = lp_relaxator_.tighten(Timing::root_after_cuts, bound, Visit::root);
+  report(bound, "OBBT");
+  return bound;
 }
 
 // Separates and bounds the root in turns, until no cut is found or the cuts stop closing the gap.
@@ -100,8 +155,9 @@ double Root::add_cuts(const CutStage& stage, double bound) {
       scheduler_.work() +
       WorkAccount().allowance(stage.share, {static_cast<double>(scheduler_.work())}).value_or(0);
   int round = 0;
-  for (int stalls = 0; round < stage.limits.rounds && stalls < stage.limits.stalls; ++round) {
+  for (double stalls = 0; round < stage.limits.rounds && stalls < stage.limits.stalls; ++round) {
     const double before = lp_.bound();
+    const std::int64_t work_before = scheduler_.work();
     if (lp_.solver().is_stopped() || !lp_.solver().is_point_feasible() || scheduler_.work() > work_limit)
       break;
     if (stage.has_long_rounds) {
@@ -111,11 +167,16 @@ double Root::add_cuts(const CutStage& stage, double bound) {
     if (scheduler_.separate(stage.timing, lp_relaxator_.view(bound), Lifetime::global) == 0) break;
     bound = std::max(bound, lp_relaxator_.solve(Visit::nested));
     if (bound == kInfinity) return bound;
-    stalls = lp_.bound() - before > stage.limits.gain * gap ? 0 : stalls + 1;
+    report(bound);
+    stalls = lp_.bound() - before > stage.limits.gain * gap
+                 ? 0
+                 : stalls + StallLimits::weight_of_stall((scheduler_.work() - work_before) / kRoundsPerStage);
   }
   if (round == 0) return bound;
   lp_.relaxation().settle_global_cuts(lp_.bound() - first > kMinGlobalCutGain * gap);
-  return std::max(bound, lp_relaxator_.solve(Visit::nested));
+  bound = std::max(bound, lp_relaxator_.solve(Visit::nested));
+  report(bound, stage.name);
+  return bound;
 }
 
 void Root::adopt(double bound) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 #include "search/workspace.hpp"
@@ -38,12 +39,16 @@ class Root {
 
  private:
   struct CutStage {
+    std::string_view name;
     Timing timing;
     StallLimits limits;
     Share share;           // of the work, the LPs included
     bool has_long_rounds;  // so that points are sought and slack cuts are shed between them
   };
 
+  double bound_before_lp();
+  void report(double bound, std::string_view stage = {});
+  void pause(double bound);
   void find_first_points(const NodeView& node);
   double strengthen(double bound);
   double add_cuts(const CutStage& stage, double bound);
@@ -52,7 +57,7 @@ class Root {
   std::int64_t lp_work() const { return scheduler_.work() - scheduler_.relaxator_work(); }
 
   const SolutionPool& incumbent_;
-  const Monitor& monitor_;
+  Monitor& monitor_;
   DebugSolution& debug_solution_;
   TimeLedger& ledger_;
   bool& has_worker_seen_root_;
@@ -61,6 +66,7 @@ class Root {
   Scheduler& scheduler_;
   LpRelaxator& lp_relaxator_;
 
+  bool is_reported_;
   bool is_empty_ = false;
   double bound_;
   double cutoff_ = kInfinity;  // the one that the root's ranges reflect

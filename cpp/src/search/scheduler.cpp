@@ -94,7 +94,7 @@ std::int64_t Scheduler::measure(Slot& slot, const Call& call) {
   const std::int64_t booked_before = booked_work_;
   const std::int64_t changes_before = unbooked_changes();
   call();
-  if (!is_heuristic) plugin_work_ += slot.plugin->work() - own_work_before;
+  (is_heuristic ? heuristic_work_ : plugin_work_) += slot.plugin->work() - own_work_before;
   const std::int64_t spent = total_work() - work_before;
   const std::int64_t changes = unbooked_changes() - changes_before;
   PluginCounts& counts = counts_of(slot);
@@ -250,6 +250,7 @@ Verdict Scheduler::find_points(Timing timing, const NodeView& node) {
     PluginCounts& counts = counts_of(slot);
     ++counts.calls;
     counts.points += static_cast<std::int64_t>(incumbent.improvements() - improvements);
+    if (incumbent.improvements() > improvements) context_.watch.statistics().credit(slot.spec->name);
     strongest = std::max(strongest, verdict);
   }
   return strongest;

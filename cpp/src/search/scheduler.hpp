@@ -63,6 +63,8 @@ class Scheduler {
   std::int64_t work() const { return context_.lp.work() + context_.intervals.work() + plugin_work_; }
   std::int64_t relaxator_work() const { return relaxator_work_; }
 
+  std::int64_t heuristic_work() const { return heuristic_work_; }  // without their local searches
+
   // The shares depend on these.
   void count_node() { ++nodes_; }
   std::uint64_t nodes() const { return nodes_; }
@@ -117,6 +119,7 @@ class Scheduler {
 
   std::uint64_t nodes_ = 0;
   std::int64_t plugin_work_ = 0;  // their own, without the heuristics'
+  std::int64_t heuristic_work_ = 0;
   std::int64_t relaxator_work_ = 0;
   std::int64_t root_work_ = 0;
   std::int64_t yield_work_ = 0;  // the turns of plug-ins that go by their yield

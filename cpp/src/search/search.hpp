@@ -30,11 +30,19 @@ class Search {
   bool wants_pauses();
   void pause();
 
+  // Gives those of Timing::beside_root a turn. False if there are none.
+  bool scout() {
+    return scheduler_.find_points(Timing::beside_root, {workspace_.domain}) != Verdict::skipped;
+  }
+
   bool is_finished() const { return open_.size() == 0; }
   bool is_stuck() const { return !incumbent_.prunes(stuck_.bound); }
   double lower_bound() const;
   bool is_lifted() const { return workspace_.context.is_lifted(); }
   std::int64_t work() const { return scheduler_.work(); }
+  std::int64_t total_work() const {  // with that of the heuristics
+    return work() + scheduler_.heuristic_work() + workspace_.context.local_search.work();
+  }
   std::int64_t node_work() const { return scheduler_.node_work(); }
   const StuckNode& stuck() const { return stuck_; }
 
@@ -57,6 +65,10 @@ class Search {
 
   // The same, but takes over the root of a search that has done it, in the same space. That one is only read.
   void copy_root(const Search& other);
+
+  // Before its root: takes over the rows and the basis of an LP with the same columns, whose root holds this
+  // one.
+  void start_from(const NodeLp& lp) { workspace_.lp.copy_root(lp); }
 
   // The count of nodes at which a search gives up, if its first node got stuck at this count.
   static std::uint64_t stall_limit_after(std::uint64_t nodes);

@@ -11,7 +11,7 @@
 #include "model/checker.hpp"
 #include "model/tape_evaluator.hpp"
 #include "plugin/primal_heuristic.hpp"
-#include "presolve/substitution.hpp"
+#include "presolve/definitions.hpp"
 #include "search/objective_grid.hpp"
 
 namespace maingo::detail {

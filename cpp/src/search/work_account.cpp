@@ -25,7 +25,7 @@ std::optional<std::int64_t> WorkAccount::allowance(const Share& share, const Sea
   switch (share.rule) {
     case Share::Rule::unlimited: return kUnlimitedWork;
     case Share::Rule::total: break;
-    case Share::Rule::per_turn: return static_cast<std::int64_t>(quota);
+    case Share::Rule::per_turn: return static_cast<std::int64_t>(std::min(quota, share.max_work));
     case Share::Rule::failures:
       spent = failed_work_;
       per_turn = quota;

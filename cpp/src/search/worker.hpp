@@ -1,6 +1,7 @@
 // Owns what the searches of one thread share.
 #pragma once
 
+#include "plugin/context.hpp"
 #include "search/context.hpp"
 #include "search/formulation.hpp"
 
@@ -24,7 +25,10 @@ class Worker {
                  heuristics_,
                  debug_solution_,
                  monitor},
-        meter_(monitor.watch().budget(), heuristics_.local_search) {}
+        meter_(monitor.watch().budget(), heuristics_.local_search) {
+    if (formulation.variables().size() >= kMinVariablesOfMediumModel)
+      monitor.watch().ledger().time_every_call();
+  }
   Worker(const Worker&) = delete;  // the context points here
   Worker& operator=(const Worker&) = delete;
   ~Worker() = default;

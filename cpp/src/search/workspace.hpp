@@ -22,7 +22,7 @@ struct Workspace {
            search.options, search.monitor.watch()),
         splitter(search.relaxed, search.variables, search.options, lp.column_map(), search.incumbent),
         history(search.relaxed.size()),
-        subsolver(search),
+        subsolver(search, domain, lp),
         context{.tape = search.relaxed,
                 .presolved = search.tape,
                 .variables = search.variables,

@@ -28,7 +28,7 @@ void StartPoints::draw(std::span<const Interval> box, std::span<double> point) {
   }
 }
 
-// In [0, 1), by SplitMix64 (Steele, Lea and Flood, 2014).
+// By SplitMix64 (Steele, Lea and Flood, 2014).
 double StartPoints::uniform() {
   state_ += 0x9e3779b97f4a7c15U;
   std::uint64_t bits = state_;

@@ -16,8 +16,9 @@ class StartPoints {
   // by order of magnitude, around its member nearest to zero.
   void draw(std::span<const Interval> box, std::span<double> point);
 
+  double uniform();  // in [0, 1)
+
  private:
-  double uniform();
   double near_origin(Interval range, double reach);
 
   std::uint64_t state_;

@@ -38,6 +38,10 @@ class Statistics {
 
   PluginCounts& operator[](std::size_t row) { return rows_[row]; }
 
+  // The technique that has found the best point, which is a literal; empty if none is known.
+  void credit(std::string_view finder) { last_finder_ = finder; }
+  std::string_view last_finder() const { return last_finder_; }
+
   // In the order in which their first calls ended.
   std::vector<TechniqueStatistics> table() const {
     std::vector<TechniqueStatistics> table;
@@ -59,6 +63,7 @@ class Statistics {
 
  private:
   std::vector<PluginCounts> rows_;
+  std::string_view last_finder_;
 };
 
 }  // namespace maingo::detail

@@ -8,6 +8,7 @@
 
 #include "maingo/options.hpp"
 #include "maingo/status.hpp"
+#include "util/solve_log.hpp"
 #include "util/statistics.hpp"
 #include "util/time_ledger.hpp"
 #include "util/work_budget.hpp"
@@ -57,11 +58,23 @@ class StopWatch {
   TimeLedger& ledger() { return ledger_; }
   Statistics& statistics() { return statistics_; }
 
+  // Null unless the user has asked for one.
+  SolveLog* log() const { return log_; }
+  void set_log(SolveLog* log) { log_ = log; }
+
+  // Passes a report of the whole solve on to the log and to on_progress.
+  void report(const Progress& progress) {
+    if (log_ != nullptr) log_->progress(progress, statistics_.last_finder());
+    statistics_.credit({});
+    if (options_.on_progress) options_.on_progress(progress);
+  }
+
  private:
   using Clock = std::chrono::steady_clock;
 
   const Options& options_;
   WorkBudget* budget_ = nullptr;
+  SolveLog* log_ = nullptr;
   Clock::time_point start_ = Clock::now();
   double last_reading_ = 0;
   double next_poll_ = 0;

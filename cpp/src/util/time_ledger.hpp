@@ -21,11 +21,12 @@ enum class Activity : std::uint8_t {
   branching,
   local_searches,
   neighborhoods,
+  dives,
 };
 
-inline constexpr std::array kActivityNames{"presolve",       "whole model",  "relaxations",  "Taylor models",
-                                           "Taylor bounds",  "tightening",   "integer cuts", "branching",
-                                           "local searches", "neighborhoods"};
+inline constexpr std::array kActivityNames{"presolve",       "whole model",   "relaxations",  "Taylor models",
+                                           "Taylor bounds",  "tightening",    "integer cuts", "branching",
+                                           "local searches", "neighborhoods", "dives"};
 
 using ActivitySeconds = std::array<double, kActivityNames.size()>;
 
@@ -54,7 +55,8 @@ class TimeLedger {
     Scope& operator=(const Scope&) = delete;
     ~Scope() {
       --ledger_.depth_;
-      if (timed_ != nullptr) book(*timed_, std::chrono::duration<double>(Clock::now() - start_).count());
+      if (timed_ != nullptr)
+        ledger_.book(*timed_, std::chrono::duration<double>(Clock::now() - start_).count());
     }
 
    private:
@@ -70,6 +72,9 @@ class TimeLedger {
     const Scope scope(*this, activity);
     return work();
   }
+
+  // For a model on which one call of an activity can take as long as thousands of others.
+  void time_every_call() { longest_stride_ = 1; }
 
   void forget(Activity activity) { accounts_[static_cast<std::size_t>(activity)] = {}; }
 
@@ -95,7 +100,7 @@ class TimeLedger {
   static constexpr double kNewestWeight = 0.5;
   static constexpr double kLongestUsual = 10;  // times the typical call
 
-  static void book(Account& account, double seconds) {
+  void book(Account& account, double seconds) const {
     // A rare long call, or one during which the thread slept, says little about the untimed ones.
     const double untimed =
         account.typical == 0 ? seconds : std::min(seconds, kLongestUsual * account.typical);
@@ -104,10 +109,12 @@ class TimeLedger {
     account.calls = 0;
     // The stride grows by steps, since the first calls are no guide to the later ones.
     const double affordable = 1 + kSecondsPerReading / account.typical;
-    account.stride = static_cast<std::uint32_t>(std::min({kLongestStride, 3.0 * account.stride, affordable}));
+    account.stride =
+        static_cast<std::uint32_t>(std::min({longest_stride_, 3.0 * account.stride, affordable}));
   }
 
   std::array<Account, kActivityNames.size()> accounts_;
+  double longest_stride_ = kLongestStride;
   int depth_ = 0;
 };
 

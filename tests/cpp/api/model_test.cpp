@@ -4,7 +4,7 @@
 #include <string>
 
 #include "harness.hpp"
-#include "lp/dense_simplex.hpp"
+#include "lp/simplex.hpp"
 #include "maingo/maingo.hpp"
 
 using namespace maingo;
@@ -88,7 +88,7 @@ TEST(callers_lp_solver_is_used) {
       simplex.solve(lp, limits, solution);
     }
     int& calls;
-    detail::DenseSimplex simplex{detail::kernels()};
+    detail::Simplex simplex{detail::kernels()};
   };
   int calls = 0;
   Options options;

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "harness.hpp"
-#include "lp/dense_simplex.hpp"
 #include "lp/edited_lp.hpp"
 #include "lp/lp_tracker.hpp"
 #include "lp/safe_bound.hpp"
+#include "lp/simplex.hpp"
 #include "maingo/maingo.hpp"
 #include "random.hpp"
 
@@ -179,7 +179,7 @@ TEST(highs_agrees_with_the_builtin_solver_through_every_kind_of_change) {
       default: lp.rows.erase(lp.rows.begin() + 1);
     }
     const LinearProgram program = lp.program();
-    detail::DenseSimplex builtin(detail::kernels());
+    detail::Simplex builtin(detail::kernels());
     const LpSolution found = solved(*highs, program);
     CHECK(found.status == LpStatus::optimal && found.x.size() == 8, "step", step);
     CHECK_NEAR(detail::SafeBound().bound(program, found.multipliers),
@@ -193,7 +193,7 @@ TEST(highs_gives_the_tableau_rows_of_the_builtin_solver_through_random_edits) {
   int compared = 0;
   for (int step = 0; step < 100; ++step, edited.edit()) {
     const LinearProgram lp = edited.program();
-    detail::DenseSimplex builtin(detail::kernels());
+    detail::Simplex builtin(detail::kernels());
     const LpSolution expected = solved(builtin, lp);
     CHECK_NEAR(detail::SafeBound().bound(lp, solved(*highs, lp).multipliers),
                detail::SafeBound().bound(lp, expected.multipliers), 1e-6);

@@ -1,9 +1,11 @@
+#include <numeric>
+#include <utility>
 #include <vector>
 
 #include "harness.hpp"
 #include "interval/target.hpp"
-#include "lp/dense_simplex.hpp"
 #include "lp/safe_bound.hpp"
+#include "lp/simplex.hpp"
 #include "random.hpp"
 
 using namespace maingo;
@@ -68,10 +70,12 @@ void check_optimal(const LinearProgram& lp, LpSolver& solver) {
 }  // namespace
 
 TEST(simplex_stays_optimal_while_rows_bounds_and_costs_change) {
-  for (const auto set : {InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512}) {
+  for (const auto& [set, max_dense_columns] :
+       {std::pair(InstructionSet::portable, 100), std::pair(InstructionSet::avx2, 100),
+        std::pair(InstructionSet::avx512, 100), std::pair(InstructionSet::portable, 0)}) {
     if (!is_supported(set)) continue;
     Random random(1);
-    DenseSimplex solver(kernels(set));
+    Simplex solver(kernels(set), max_dense_columns);
     for (int trial = 0; trial < 150; ++trial) {
       LinearProgram lp = random_lp(random, 1 + random.below(40), 1 + random.below(60));
       for (auto& version : lp.row_version) version = 100 * trial;
@@ -97,7 +101,7 @@ TEST(infeasibility_is_proven_by_the_ray) {
     add_row(lp, coefficients, -kInfinity, 0);
     add_row(lp, coefficients, 1e-4, kInfinity);
     LpSolution solution;
-    DenseSimplex(kernels()).solve(lp, {}, solution);
+    Simplex(kernels(), trial % 2 == 0 ? 100 : 0).solve(lp, {}, solution);
     CHECK(solution.status == LpStatus::infeasible);
     CHECK(SafeBound().proves_infeasible(lp, solution.multipliers));
     lp.row_lower.back() = 0;
@@ -118,7 +122,64 @@ TEST(free_columns_get_a_finite_proven_bound) {
       for (double& a : coefficients) a = random.uniform(-1, 1);
       add_row(lp, coefficients, -random.uniform(1, 2), random.uniform(1, 2));
     }
-    DenseSimplex solver(kernels());
+    Simplex solver(kernels());
+    check_optimal(lp, solver);
+  }
+}
+
+// The columns follow x[j + 1] = 0.99 x[j] + u[j], so only the rows bound them.
+TEST(thousands_of_free_columns_get_a_proven_bound_without_an_inverse) {
+  constexpr int kSteps = 4000;
+  Random random(5);
+  LinearProgram lp;
+  for (int j = 0; j < kSteps; ++j) {
+    lp.cost.push_back(random.uniform(-1, 1));
+    lp.column_lower.push_back(-kInfinity);
+    lp.column_upper.push_back(kInfinity);
+    lp.column_index.push_back(j);
+    lp.value.push_back(1);
+    if (j > 0) {
+      lp.column_index.push_back(j - 1);
+      lp.value.push_back(-0.99);
+    }
+    lp.end_row(-1, 1, kEpsilon, j, 0);
+  }
+  LpSolution solution;
+  Simplex(kernels()).solve(lp, {}, solution);
+  const double value = std::inner_product(lp.cost.begin(), lp.cost.end(), solution.x.begin(), 0.0);
+  for (const double noise : {0.0, 1e-3}) {
+    for (double& y : solution.multipliers) y += random.uniform(-noise, noise);
+    const double bound = SafeBound().bound(lp, solution.multipliers);
+    CHECK(bound <= value && bound > value - 1e-7 * std::abs(value), noise, bound, value);
+  }
+}
+
+TEST(a_split_free_variable_gets_a_proven_bound_only_if_its_parts_cancel_exactly) {
+  LinearProgram lp;
+  lp.cost = {0.1, -0.1, 0.3};
+  lp.column_lower = {0, 0, 0};
+  lp.column_upper = {kInfinity, kInfinity, 1};
+  add_row(lp, {0.3, -0.3, 0.7}, 1, 1);
+  const std::vector multipliers{0.1 / 0.3};
+  CHECK_NEAR(SafeBound().bound(lp, multipliers), 1.0 / 3, 1e-12);
+  lp.cost[1] = std::nextafter(-0.1, -1);  // which makes the LP unbounded
+  CHECK(SafeBound().bound(lp, multipliers) == -kInfinity);
+}
+
+TEST(a_suggested_solution_saves_the_pivots_and_a_wrong_one_does_no_harm) {
+  Random random(6);
+  for (int trial = 0; trial < 50; ++trial) {
+    LinearProgram lp = random_lp(random, 40, 60);
+    for (double& cost : lp.cost) cost += random.uniform(0.1, 0.2);
+    LpSolution cold;
+    Simplex(kernels(), 0).solve(lp, {}, cold);
+    Simplex solver(kernels(), 0);
+    solver.suggest_solution(lp, cold.x, cold.multipliers);
+    LpSolution warm;
+    solver.solve(lp, {}, warm);
+    CHECK(warm.status == LpStatus::optimal && warm.iterations < cold.iterations / 2, trial, warm.iterations);
+    for (double& y : cold.multipliers) y = random.uniform(-10, 10);
+    solver.suggest_solution(lp, cold.x, cold.multipliers);
     check_optimal(lp, solver);
   }
 }
@@ -143,6 +204,6 @@ TEST(an_unbounded_lp_has_no_bound) {
   lp.column_upper = {kInfinity, kInfinity};
   add_row(lp, {1, -1e-10}, -kInfinity, 1);
   LpSolution solution;
-  DenseSimplex(kernels()).solve(lp, {}, solution);
+  Simplex(kernels()).solve(lp, {}, solution);
   CHECK(SafeBound().bound(lp, solution.multipliers) == -kInfinity);
 }

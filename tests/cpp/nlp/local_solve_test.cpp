@@ -39,7 +39,7 @@ struct Search {
 
   const NlpSolution& run() {
     return solver.solve(std::span(tape.known_ranges).first(tape.variable_count),
-                        std::vector(tape.variable_count, 0.5), options.root_nlp_iterations);
+                        std::vector(tape.variable_count, 0.5), {options.root_nlp_iterations});
   }
 
   Options options;
@@ -111,12 +111,8 @@ TEST(a_large_local_search_stops_within_its_first_iteration) {
   CHECK(search.solver.work() < 20'000'000, search.solver.work());
 }
 
-TEST(a_search_too_large_for_the_builtin_simplex_converges_only_with_highs) {
-  CHECK(Search(chain_on_a_sphere(7000)).run().converged == static_cast<bool>(native_highs()));
-}
-
-TEST(successive_lps_reach_the_curved_row_of_a_large_model) {
-  Search search(chain_on_a_sphere(320));
+TEST(a_large_local_search_reaches_its_curved_row) {
+  Search search(chain_on_a_sphere(7000));
   const NlpSolution& solution = search.run();
   CHECK(solution.converged);
   CHECK_NEAR(std::inner_product(solution.x.begin(), solution.x.end(), solution.x.begin(), 0.0), 1, 1e-6);

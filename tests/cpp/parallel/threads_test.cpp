@@ -44,6 +44,28 @@ bool are_identical(const Result& a, const Result& b) {
 
 }  // namespace
 
+// The scouts race against the root, yet what they contribute must not depend on who wins.
+TEST(threads_look_for_points_beside_a_large_root_and_repeat_exactly) {
+  Model model;
+  Random random(0);
+  std::vector<Expr> x;
+  Expr sum;
+  for (int j = 0; j < 700; ++j) x.emplace_back(model.continuous(std::to_string(j), 0.1, 1));
+  for (int j = 0; j < 700; ++j) {
+    sum += random.uniform(-1, 1) * x[j] * x[(j + 1) % 700];
+    if (j % 3 == 0) model.constrain(x[j] * x[(j + 2) % 700] == 0.25);
+  }
+  model.minimize(sum);
+  Options options = on_threads(3);
+  options.node_limit = 1;
+  options.root_starts = options.tree_nlp_iterations = 0;  // which leaves the points to the scouts
+  options.integer_cuts = options.neighborhood_search = options.independent_parts = false;
+  const Result first = model.solve(options);
+  CHECK(are_identical(first, model.solve(options)));
+  options.threads = 1;
+  CHECK(first.objective < model.solve(options).objective, first.objective);
+}
+
 TEST(threads_of_a_team_run_each_job_once_in_rounds_of_any_size) {
   detail::ThreadTeam team;
   std::vector<int> calls(5);

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "lp/dense_simplex.hpp"
+#include "lp/simplex.hpp"
 #include "relax/taylor/quadratic.hpp"
 
 namespace maingo::detail {
@@ -56,7 +56,7 @@ class Lagrangian {
   std::vector<Active> active_;
   Quadratic quadratic_;
   std::array<Interval, kMaxTaylorVariables> unit_box_;
-  DenseSimplex simplex_;
+  Simplex simplex_;
   LinearProgram lp_;
   LpLimits limits_;
   LpSolution solution_;

@@ -1,7 +1,10 @@
-#include "lp/dense_simplex.hpp"
+#include "lp/simplex.hpp"
 
 #include <algorithm>
 #include <cmath>
+
+#include "lp/binding_constraints.hpp"
+#include "lp/sparse_basis.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -19,22 +22,42 @@ constexpr Interval kObjectiveSizes{1, 1e8};
 
 constexpr int kMaxPasses = 5;
 constexpr int kPassesWithOldBasis = 2;
+constexpr int kExtraSparsePasses = 5;  // before those, since a large basis takes long to find again
 constexpr std::int64_t kWorkBetweenPolls = 1'000'000;
 
 }  // namespace
 
-void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) {
+void Simplex::choose_basis(std::size_t columns) {
+  const bool is_wide = columns > max_dense_columns_;
+  if (is_wide && !sparse_basis_) sparse_basis_ = std::make_unique<SparseBasis>();
+  basis_ = is_wide ? sparse_basis_.get() : &dense_basis_;
+}
+
+void Simplex::copy_basis(const Simplex& other) {
+  if (other.columns_ == 0) return;
+  choose_basis(other.columns_);
+  basis_->copy_active(*other.basis_);
+  values_ = other.values_;
+  last_costs_ = other.last_costs_;
+}
+
+void Simplex::suggest_solution(const LinearProgram& lp, std::span<const double> x,
+                               std::span<const double> multipliers) {
+  if (lp.columns() <= max_dense_columns_) return;
+  choose_basis(lp.columns());
+  basis_->assume_active(lp, binding_constraints(lp, x, multipliers));
+  values_.assign(x.begin(), x.end());
+}
+
+void Simplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) {
   solution.iterations = 0;
-  if (lp.columns() > kMaxColumns) {
-    solution = {};
-    return;
-  }
-  const std::int64_t work_before = work_ + basis_.work();
+  choose_basis(lp.columns());
+  const std::int64_t work_before = work_ + basis_->work();
   load(lp);
-  basis_.adopt(lp, scales_, limits.should_stop);
+  basis_->adopt(lp, scales_, limits.should_stop);
   LpStatus status = solve_from_last_vertex(limits, solution.iterations);
   // Each pass starts from recomputed values, so one that needs no pivot confirms the one before.
-  for (int pass = 0;
+  for (int pass = is_sparse() ? -kExtraSparsePasses : 0;
        pass < kMaxPasses && !is_confirmed_ && (status == LpStatus::optimal || status == LpStatus::failed);
        ++pass) {
     if (status == LpStatus::failed) start_over(pass, limits);
@@ -51,23 +74,23 @@ void DenseSimplex::solve(const LinearProgram& lp, const LpLimits& limits, LpSolu
     if (status == LpStatus::optimal && solution.iterations == before) break;
   }
   report(status == LpStatus::optimal && rests_on_far_bound() ? LpStatus::unbounded : status, solution);
-  if (status == LpStatus::failed) basis_.clear(lp.columns());
-  solution.work = work_ + basis_.work() - work_before;
+  if (status == LpStatus::failed) basis_->clear(lp.columns());
+  solution.work = work_ + basis_->work() - work_before;
 }
 
 // After a failure: with a new inverse of the same basis at first, and then from no basis.
-void DenseSimplex::start_over(int pass, const LpLimits& limits) {
+void Simplex::start_over(int pass, const LpLimits& limits) {
   if (pass < kPassesWithOldBasis) {
-    basis_.refactor(*lp_, scales_, limits.should_stop);
+    basis_->refactor(*lp_, scales_, limits.should_stop);
   } else {
-    basis_.clear(columns_);
+    basis_->clear(columns_);
   }
   std::fill_n(values_.begin(), columns_, 0.0);
 }
 
 // Shifts the costs that the last vertex does not suit, lets the dual simplex restore feasibility and the
 // primal simplex undo the shifts. On `failed`, solve() goes on with slower and more robust passes.
-LpStatus DenseSimplex::solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations) {
+LpStatus Simplex::solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations) {
   const bool has_new_costs = !last_costs_.empty() && last_costs_ != costs_;
   last_costs_ = costs_;
   is_perturbed_ = false;
@@ -85,8 +108,8 @@ LpStatus DenseSimplex::solve_from_last_vertex(const LpLimits& limits, std::int64
   return status;
 }
 
-void DenseSimplex::shift_cost(int position, double shift) {
-  const int c = basis_.constraint_at(position);
+void Simplex::shift_cost(int position, double shift) {
+  const int c = basis_->constraint_at(position);
   duals_[position] += shift;
   if (c < columns_) {
     costs_[c] += shift;
@@ -97,7 +120,7 @@ void DenseSimplex::shift_cost(int position, double shift) {
   }
 }
 
-void DenseSimplex::load(const LinearProgram& lp) {
+void Simplex::load(const LinearProgram& lp) {
   lp_ = &lp;
   columns_ = static_cast<int>(lp.columns());
   const std::size_t constraints = lp.columns() + lp.rows();
@@ -108,6 +131,8 @@ void DenseSimplex::load(const LinearProgram& lp) {
   }
   for (auto* list : {&targets_, &duals_, &residuals_, &changes_}) list->resize(columns_);
   expression_.reset(columns_);
+  steps_.reset(columns_);
+  if (is_sparse()) overlaps_.reset(columns_);
   response_.reset(constraints, values_.capacity());
   is_listed_.reserve(values_.capacity());
   violated_.reserve(values_.capacity());
@@ -115,7 +140,7 @@ void DenseSimplex::load(const LinearProgram& lp) {
   costly_columns_.clear();
   rest_.resize(columns_);
   costs_ = lp.cost;
-  next_poll_ = work_ + basis_.work() + kWorkBetweenPolls;
+  next_poll_ = work_ + basis_->work() + kWorkBetweenPolls;
   for (int j = 0; j < columns_; ++j) {
     bounds_[j] = {lp.column_lower[j], lp.column_upper[j]};
     // A width is often a loose bound and not a unit, so it counts only half.
@@ -144,14 +169,14 @@ void DenseSimplex::load(const LinearProgram& lp) {
   work_ += 150 + 8 * static_cast<std::int64_t>(constraints) + 3 * std::ssize(lp.value);
 }
 
-double DenseSimplex::objective() const {
+double Simplex::objective() const {
   double sum = 0;
   for (const int j : costly_columns_) sum += lp_->cost[j] * values_[j];
   return sum;
 }
 
 // A stand-in for the constraint's missing bound on the side of `sign`. No point of the box reaches a row's.
-double DenseSimplex::far_bound(int constraint, double sign) {
+double Simplex::far_bound(int constraint, double sign) {
   const auto column_end = [&](int j, double side) {
     const double end = side > 0 ? bounds_[j].upper : bounds_[j].lower;
     return std::isfinite(end) ? end : side * (kFarBound + 2 * std::abs(bounds_[j].midpoint()));
@@ -166,15 +191,15 @@ double DenseSimplex::far_bound(int constraint, double sign) {
 }
 
 // With one step of iterative refinement.
-void DenseSimplex::compute_duals() {
+void Simplex::compute_duals() {
   std::ranges::fill(duals_, 0);
-  basis_.add_expression(costs_, duals_);
+  basis_->add_expression(costs_, duals_);
   std::vector<double>& residual = residuals_;
   std::ranges::copy(costs_, residual.begin());
   double largest = 0;
   for (int p = 0; p < columns_; ++p) {
     if (duals_[p] == 0) continue;
-    const int constraint = basis_.constraint_at(p);
+    const int constraint = basis_->constraint_at(p);
     largest = std::max(largest, std::abs(duals_[p]) * scales_[constraint]);
     if (constraint < columns_) {
       residual[constraint] -= duals_[p];
@@ -187,16 +212,16 @@ void DenseSimplex::compute_duals() {
   for (int j = 0; j < columns_; ++j) {
     if (std::abs(residual[j]) * scales_[j] <= kResidue * largest) residual[j] = 0;
   }
-  basis_.add_expression(residual, duals_);
+  basis_->add_expression(residual, duals_);
   work_ += 8 * std::int64_t{columns_};
 }
 
 // Any basis is dual feasible once each active constraint rests on the bound that its dual asks for, or has
 // that dual shifted to zero.
-bool DenseSimplex::rest_on_bounds(Repair repair) {
+bool Simplex::rest_on_bounds(Repair repair) {
   bool moved = false;
   for (int p = 0; p < columns_; ++p) {
-    const int c = basis_.constraint_at(p);
+    const int c = basis_->constraint_at(p);
     Interval& bounds = bounds_[c];
     const double before = targets_[p];
     if (is_fixed(c)) {
@@ -230,12 +255,12 @@ bool DenseSimplex::rest_on_bounds(Repair repair) {
 }
 
 // Moves the last point until every active constraint meets its target. False if the inverse is too inexact.
-bool DenseSimplex::compute_primals() {
+bool Simplex::compute_primals() {
   constexpr int kMaxRefinements = 3;
   for (int round = 0;; ++round) {
     double worst = 0;
     for (int p = 0; p < columns_; ++p) {
-      const int c = basis_.constraint_at(p);
+      const int c = basis_->constraint_at(p);
       double value = c < columns_ ? values_[c] : 0;
       double size = scales_[c] + std::abs(value);
       if (c >= columns_) {
@@ -253,36 +278,37 @@ bool DenseSimplex::compute_primals() {
     work_ += 8 * std::int64_t{columns_};
     if (worst <= 10 * kResidue) break;
     if (round == kMaxRefinements) {
-      if (worst > kMaxResidual && basis_.pivots_since_refactor() > 0) return false;
+      if (worst > kMaxResidual && basis_->pivots_since_refactor() > 0) return false;
       break;
     }
-    basis_.move(changes_, values_);
+    basis_->move(changes_, values_);
   }
   update_row_values();
   return true;
 }
 
-void DenseSimplex::update_row_values() {
+void Simplex::update_row_values() {
   for (int row = 0; row < std::ssize(lp_->row_lower); ++row) {
-    if (basis_.position_of(columns_ + row) == Basis::kInactive)
+    if (basis_->position_of(columns_ + row) == Basis::kInactive)
       values_[columns_ + row] = row_product(row, values_);
   }
   work_ += std::ssize(lp_->value) + 2 * std::ssize(lp_->row_lower);
 }
 
-bool DenseSimplex::is_fixed(int constraint) const {
+bool Simplex::is_fixed(int constraint) const {
   return bounds_[constraint].width() <= kFixedWidth * tolerances_[constraint];
 }
 
-bool DenseSimplex::must_stop(const LpLimits& limits, std::int64_t iterations) {
+bool Simplex::must_stop(const LpLimits& limits, std::int64_t iterations) {
   if (iterations >= std::min(limits.iterations, 1000 + 20 * std::ssize(values_))) return true;
-  if (work_ + basis_.work() < next_poll_) return false;
+  if (work_ + basis_->work() < next_poll_) return false;
   next_poll_ += kWorkBetweenPolls;
   return limits.should_stop && limits.should_stop();
 }
 
 // Makes the constraint active at the position. Needs its expression_ and the position's response_.
-void DenseSimplex::exchange(int constraint, int position, double target) {
+// False if the basis has turned out singular.
+bool Simplex::exchange(int constraint, int position, double target) {
   rest_[position] = is_fixed(constraint)                  ? Rest::fixed
                     : target == bounds_[constraint].lower ? Rest::lower
                                                           : Rest::upper;
@@ -290,12 +316,12 @@ void DenseSimplex::exchange(int constraint, int position, double target) {
   const double dual = duals_[position] / expression_[position];
   for (const int p : expression_.places()) duals_[p] -= dual * expression_[p];
   duals_[position] = dual;
-  basis_.pivot(*lp_, constraint, position, expression_, response_, scales_);
+  return basis_->pivot(*lp_, constraint, position, expression_, response_, scales_);
 }
 
-bool DenseSimplex::rests_on_far_bound() const {
+bool Simplex::rests_on_far_bound() const {
   for (int p = 0; p < columns_; ++p) {
-    const int j = basis_.constraint_at(p);
+    const int j = basis_->constraint_at(p);
     if (j < columns_ && std::abs(duals_[p]) * scales_[j] > 2 * dual_tolerance_ &&
         std::isinf(duals_[p] > 0 ? lp_->column_lower[j] : lp_->column_upper[j])) {
       return true;
@@ -304,17 +330,18 @@ bool DenseSimplex::rests_on_far_bound() const {
   return false;
 }
 
-bool DenseSimplex::tableau_row(int column, std::vector<double>& multipliers) {
-  if (column >= columns_ || basis_.position_of(column) != Basis::kInactive) return false;
-  basis_.express(*lp_, column, expression_);
+bool Simplex::tableau_row(int column, std::vector<double>& multipliers) {
+  if (column >= columns_ || basis_->position_of(column) != Basis::kInactive) return false;
+  basis_->express(*lp_, column, expression_);
   multipliers.assign(values_.size() - columns_, 0);
   for (const int p : expression_.places()) {
-    if (basis_.constraint_at(p) >= columns_) multipliers[basis_.constraint_at(p) - columns_] = expression_[p];
+    if (basis_->constraint_at(p) >= columns_)
+      multipliers[basis_->constraint_at(p) - columns_] = expression_[p];
   }
   return true;
 }
 
-void DenseSimplex::report(LpStatus status, LpSolution& solution) {
+void Simplex::report(LpStatus status, LpSolution& solution) {
   solution.status = status;
   solution.x.assign(values_.begin(), values_.begin() + columns_);
   solution.multipliers.clear();
@@ -322,7 +349,7 @@ void DenseSimplex::report(LpStatus status, LpSolution& solution) {
   const bool is_ray = status == LpStatus::infeasible;
 
   for (int p = 0; p < columns_; ++p) {
-    const int row = basis_.constraint_at(p) - columns_;
+    const int row = basis_->constraint_at(p) - columns_;
     if (row >= 0) solution.multipliers[row] = is_ray ? -ray_sign_ * expression_[p] : duals_[p];
   }
   if (is_ray && ray_constraint_ >= columns_) solution.multipliers[ray_constraint_ - columns_] = ray_sign_;

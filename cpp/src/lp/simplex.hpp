@@ -3,24 +3,35 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "interval/interval.hpp"
-#include "lp/basis.hpp"
+#include "lp/dense_basis.hpp"
 #include "lp/row_responses.hpp"
 #include "maingo/lp_solver.hpp"
 
 namespace maingo::detail {
 
-class DenseSimplex final : public LpSolver {
+class Simplex final : public LpSolver {
  public:
-  // The inverse takes eight times the square of this in bytes; a wider LP fails.
-  static constexpr std::size_t kMaxColumns = 6000;
+  // Up to here the explicit inverse is faster than sparse factors, on the LPs of benchmarks/node_lp.py.
+  static constexpr std::size_t kMaxDenseColumns = 450;
 
-  explicit DenseSimplex(const Kernels& kernels) : basis_(kernels) {}
+  explicit Simplex(const Kernels& kernels, std::size_t max_dense_columns = kMaxDenseColumns)
+      : max_dense_columns_(max_dense_columns), dense_basis_(kernels) {}
 
   void solve(const LinearProgram& lp, const LpLimits& limits, LpSolution& solution) override;
+
+  // The next solve starts from the last vertex of another solver.
+  void copy_basis(const Simplex& other);
+
+  // The next solve starts from the constraints that bind at a solution of an interior-point method.
+  void suggest_solution(const LinearProgram& lp, std::span<const double> x,
+                        std::span<const double> multipliers);
+
+  std::int64_t work() const { return work_ + basis_->work(); }  // of all solves, up to now
 
   // The LP of the last solve must still exist, unchanged.
   bool tableau_row(int column, std::vector<double>& multipliers) override;
@@ -46,6 +57,8 @@ class DenseSimplex final : public LpSolver {
   // Stands in for a missing bound during the solve. An optimum that rests on it is reported as unbounded.
   static constexpr double kFarBound = 1e9;
 
+  bool is_sparse() const { return basis_ != &dense_basis_; }
+  void choose_basis(std::size_t columns);
   void load(const LinearProgram& lp);
   void start_over(int pass, const LpLimits& limits);
   LpStatus solve_from_last_vertex(const LpLimits& limits, std::int64_t& iterations);
@@ -63,7 +76,7 @@ class DenseSimplex final : public LpSolver {
   bool compute_primals();
   void update_row_values();
   bool must_stop(const LpLimits& limits, std::int64_t iterations);
-  void exchange(int constraint, int position, double target);
+  bool exchange(int constraint, int position, double target);
 
   LpStatus run_dual(const LpLimits& limits, std::int64_t& iterations);
   double violation(int constraint) const {
@@ -77,7 +90,10 @@ class DenseSimplex final : public LpSolver {
   bool is_ray(int constraint, double sign);
   void collect_breakpoints(int constraint, double sign);
   int ratio_test(int constraint, double violation);
-  void dual_step(int constraint, int position, double target);
+  void update_devex_weights(int constraint, int released, double pivot);
+  double measure_edge(int constraint);
+  void update_steepest_edges(int constraint, int released, double pivot, double edge);
+  bool dual_step(int constraint, int position, double target);
   void perturb_costs();
 
   LpStatus run_primal(const LpLimits& limits, std::int64_t& iterations);
@@ -88,7 +104,10 @@ class DenseSimplex final : public LpSolver {
   bool rests_on_far_bound() const;
   void report(LpStatus status, LpSolution& solution);
 
-  Basis basis_;
+  std::size_t max_dense_columns_;
+  DenseBasis dense_basis_;
+  std::unique_ptr<Basis> sparse_basis_;
+  Basis* basis_ = &dense_basis_;  // the one in use
   RowResponses row_responses_;
   const LinearProgram* lp_ = nullptr;
   int columns_ = 0;
@@ -114,6 +133,7 @@ class DenseSimplex final : public LpSolver {
   std::vector<double> targets_;
   std::vector<double> duals_;
   SparseVector expression_;
+  SparseVector steps_;
   std::vector<double> changes_;
 
   // Per column.
@@ -121,6 +141,7 @@ class DenseSimplex final : public LpSolver {
   std::vector<double> last_costs_;
   std::vector<double> residuals_;
   std::vector<int> costly_columns_;
+  SparseVector overlaps_;
 
   std::vector<int> violated_;  // holds every violated constraint, and some that were
   std::vector<Breakpoint> breakpoints_;
