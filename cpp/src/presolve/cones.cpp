@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "functions/operators.hpp"
+#include "presolve/widening.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -109,8 +110,10 @@ std::vector<TapeConstraint> cone_rows(PassContext& context) {
       AffineForm sum = flat_terms_of(tape, constraint.entry, copy.counter());
       sum.scale(sign);
       sum.offset -= limit;
+      // A violation e of the squares is one of at most sqrt(e) of the norms.
+      const double slack = sqrt(Interval(mul_up(kThinWidening, constraint.tolerance))).upper;
       if (const auto row = cone_row(tape, std::move(sum), context.ranges, copy))
-        rows.push_back({*row, {-kInfinity, 0}, constraint.tolerance, true});
+        rows.push_back({*row, {-kInfinity, slack}, constraint.tolerance, true});
     }
   }
   return rows;
