@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "branch/proposal_record.hpp"
 #include "branch/pseudocosts.hpp"
 #include "domain/incumbent.hpp"
 #include "domain/tree_node.hpp"
@@ -17,12 +18,23 @@ class BranchingHistory {
   // Added to a mean gain, so that none is zero.
   static constexpr double kMinGain = 1e-9;
 
-  explicit BranchingHistory(std::size_t entries) : integer_(entries), spatial_(entries) {}
+  BranchingHistory(std::size_t entries, Index variables)
+      : integer_(entries), spatial_(entries), variables_(variables) {}
 
   const Pseudocosts& integer() const { return integer_; }  // gains in the bound, per unit of distance
   const Pseudocosts& spatial() const { return spatial_; }  // shares of the gap
+  const ProposalRecord& proposals() const { return proposals_; }
 
-  // Takes note of the bound that a child has reached.
+  // Takes note of the first bound of a child, by any relaxator, if its split was a proposed one.
+  void learn_proposal(const NodeInfo& child, double bound, const Incumbent& incumbent) {
+    if (child.pseudocost_kind != PseudocostKind::proposed) return;
+    const double gap = incumbent.gap_above(child.bound);
+    const double gain = std::min(bound - child.bound, gap);
+    if (gap > 0 && std::isfinite(gain) && child.distance > 0)
+      proposals_.record(child.entry < variables_, child.distance, gain, gap);
+  }
+
+  // Takes note of the bound that the LP has reached in a child.
   void learn(const NodeInfo& child, double bound, const Incumbent& incumbent) {
     const double gain = std::min(bound, incumbent.cutoff()) - child.bound;
     if (!std::isfinite(gain)) return;
@@ -57,6 +69,8 @@ class BranchingHistory {
  private:
   Pseudocosts integer_;
   Pseudocosts spatial_;
+  ProposalRecord proposals_;
+  Index variables_;
 };
 
 }  // namespace maingo::detail

@@ -10,14 +10,15 @@
 namespace maingo::detail {
 
 // Which pseudocosts a child's bound updates.
-enum class PseudocostKind : std::uint8_t { none, integer, spatial };
+enum class PseudocostKind : std::uint8_t { none, integer, spatial, proposed };
 
 // How a node came from its parent, kept to learn what such a split gains.
 struct NodeInfo {
   double bound = -kInfinity;
   std::uint32_t depth = 0;
-  Index entry = 0;     // that was split
-  float distance = 0;  // that the split moved the parent's relaxed solution
+  Index entry = 0;  // that was split
+  float distance =
+      0;  // that the split moved the parent's relaxed solution; of a proposed one, its expected gain
   PseudocostKind pseudocost_kind = PseudocostKind::none;
   bool is_upper_child = false;
   std::uint8_t stalls = 0;  // splits in a row that have hardly raised the bound

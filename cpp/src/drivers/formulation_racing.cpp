@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/overlap.hpp"
+#include "network/surrogate_bounds.hpp"
 #include "relax/taylor/plan.hpp"
 #include "relax/taylor/tiny.hpp"
 
@@ -73,12 +74,17 @@ FormulationRacing::FormulationRacing(WorkerPool& workers, RacingPlan plan)
   const Tape& tape = workers.formulation().relaxed();
   const Switch lifting = workers.options().lifting;
   if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
+  const bool is_surrogate =
+      !plan_.lifts && choose_surrogate_bounds(tape, workers.formulation().root().ranges(),
+                                              workers.options()) != SurrogateBounds::none;
+  // Only integers can make the lifted space a surrogate's better, by its cuts.
+  if (is_surrogate && std::ranges::none_of(tape.entries, &Entry::is_integer)) plan_.lifts = false;
   // The reduced space sweeps the tape once for each row.
-  if (!plan_.lifts && has_overlapping_rows(tape)) plan_.lifts = true;
-  const bool lifts =
-      plan_.lifts
-          ? *plan_.lifts
-          : prefers_lifting(tape) && !is_tiny(tape, workers.formulation().root().ranges(), workers.options());
+  if (!plan_.lifts && !is_surrogate && has_overlapping_rows(tape)) plan_.lifts = true;
+  const bool lifts = plan_.lifts
+                         ? *plan_.lifts
+                         : !is_surrogate && prefers_lifting(tape) &&
+                               !is_tiny(tape, workers.formulation().root().ranges(), workers.options());
   if (!plan_.lifts && is_in_doubt(tape, lifts)) chances_ = kRivalChances;
   leader_ = new_tree(lifts);
 }
@@ -107,7 +113,7 @@ bool FormulationRacing::overtakes(const Tree& rival) const {
   const double bound = leader_->lower_bound();
   const double gap = workers_.incumbent().objective() - bound;
   const bool needs_margin = !rival.is_lifted() && std::isfinite(gap) &&
-                            workers_.formulation().relaxed().variable_count > kMaxTaylorVariables;
+                            workers_.formulation().relaxed().variable_count > kMaxTaylorVariablesOfAnyModel;
   return rival.lower_bound() > bound + (needs_margin ? kOvertakingShare * gap : 0);
 }
 

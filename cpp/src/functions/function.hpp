@@ -36,6 +36,7 @@ enum class Primitive : unsigned char {
   tanh,
   sin,
   cos,
+  matern12,
   matern32,
   matern52,
   squared_exponential,

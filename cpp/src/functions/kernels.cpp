@@ -23,7 +23,7 @@ struct Matern final : ClosedForm<Matern<Nu>> {
   Matern() : ClosedForm<Matern>("matern" + std::to_string(Nu) + "2", kernel_profile()) {}
 
   Primitive primitive() const override {
-    return Nu == 3 ? Primitive::matern32 : Nu == 5 ? Primitive::matern52 : Primitive::none;
+    return Nu == 3 ? Primitive::matern32 : Nu == 5 ? Primitive::matern52 : Primitive::matern12;
   }
 
   // d/dx is Nu / (2 s) d/ds, so each derivative has a factor of the same family, one degree lower.

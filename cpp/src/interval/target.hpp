@@ -24,6 +24,10 @@ namespace maingo::detail {
 // The most doubles in a vector, over all instruction sets.
 inline constexpr std::size_t kWidestVector = 8;
 
+constexpr std::size_t padded_to_vectors(std::size_t count) {
+  return (count + kWidestVector - 1) / kWidestVector * kWidestVector;
+}
+
 bool is_supported(InstructionSet set);
 
 // The widest supported set for `automatic`. Throws OptionError for one that the CPU lacks.

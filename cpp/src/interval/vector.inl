@@ -13,6 +13,9 @@ inline Vec load(const double* from) {
 }
 inline void store(double* to, Vec x) { std::memcpy(to, &x, sizeof x); }
 
+// NOLINTNEXTLINE(*-reinterpret-cast): the storage is aligned
+inline Vec* as_vectors(double* aligned) { return reinterpret_cast<Vec*>(aligned); }
+
 inline Bits to_bits(Vec x) { return __builtin_bit_cast(Bits, x); }
 inline Vec from_bits(Bits x) { return __builtin_bit_cast(Vec, x); }
 
@@ -33,8 +36,29 @@ inline Vec mul_add(Vec a, Vec b, Vec c) {
 #endif
 }
 
-inline double sum_of(Vec x) {
-  double sum = x[0];
-  for (std::size_t lane = 1; lane < kWidth; ++lane) sum += x[lane];
-  return sum;
+inline Bits lane_indices() {
+  Bits indices{};
+  for (std::size_t lane = 0; lane < kWidth; ++lane) indices[lane] = static_cast<std::int64_t>(lane);
+  return indices;
 }
+inline Vec lane_numbers() { return __builtin_convertvector(lane_indices(), Vec); }
+
+// Combines the lanes in pairs, which takes three steps where a loop would take seven.
+template <Vec (*Combine)(Vec, Vec)>
+inline double reduce(Vec x) {
+#if MAINGO_WIDTH == 8
+  x = Combine(x, Vec{x[4], x[5], x[6], x[7], x[0], x[1], x[2], x[3]});
+  x = Combine(x, Vec{x[2], x[3], x[0], x[1], x[6], x[7], x[4], x[5]});
+  return Combine(x, Vec{x[1], x[0], x[3], x[2], x[5], x[4], x[7], x[6]})[0];
+#elif MAINGO_WIDTH == 4
+  x = Combine(x, Vec{x[2], x[3], x[0], x[1]});
+  return Combine(x, Vec{x[1], x[0], x[3], x[2]})[0];
+#else
+  return Combine(x, Vec{x[1], x[0]})[0];
+#endif
+}
+
+inline Vec add(Vec a, Vec b) { return a + b; }
+inline double sum_of(Vec x) { return reduce<add>(x); }
+inline double min_of(Vec x) { return reduce<min>(x); }
+inline double max_of(Vec x) { return reduce<max>(x); }

@@ -10,6 +10,7 @@
 #include "domain/interval_propagator.hpp"
 #include "maingo/options.hpp"
 #include "model/problem.hpp"
+#include "network/surrogate_bounds.hpp"
 #include "plugin/subsolver.hpp"
 #include "plugin/timing.hpp"
 #include "relax/node_lp.hpp"
@@ -33,7 +34,8 @@ struct PluginContext {
   std::span<const VariableInfo> variables;
   const Domain& model_ranges;  // propagated, before any cut-off
   const Options& options;
-  bool is_tiny;              // see is_tiny()
+  bool is_tiny;  // see is_tiny()
+  SurrogateBounds surrogate_bounds;
   bool keeps_every_optimum;  // see Formulation
 
   // The state of the search.

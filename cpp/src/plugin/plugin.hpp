@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "domain/domain.hpp"
+#include "domain/split_proposal.hpp"
 #include "plugin/share.hpp"
 #include "plugin/timing.hpp"
 
@@ -23,6 +24,7 @@ struct NodeView {
   double bound = -kInfinity;
   std::span<const double> point{};   // by LP column, or at least the variables; empty before any relaxation
   std::span<const double> scores{};  // as in NodeBound
+  std::span<const SplitProposal> splits{};
 };
 
 // One occasion on which the scheduler lets a plug-in run.

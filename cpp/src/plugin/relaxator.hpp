@@ -20,6 +20,9 @@ struct NodeBound {
   // Optional: for each variable its share of the relaxation's error, and last the share of none.
   std::span<const double> scores{};
 
+  // Optional: splits of any entries.
+  std::span<const SplitProposal> splits{};
+
   bool is_promising = true;  // the heuristics should see the point
 
   // For the statistics.
@@ -34,6 +37,9 @@ class Relaxator : public Plugin {
   // Vector code takes several nodes at once. prepare() gets them before any is bounded.
   virtual std::size_t batch_size() const { return 1; }
   virtual void prepare(std::span<const TreeNode> /*batch*/) {}
+
+  // The entries besides the variables whose ranges it narrows, and which a node hands on to its children.
+  virtual std::span<const Index> inherited_entries() const { return {}; }
 
   // For the node that the domain holds, which has this position in its batch. It may narrow the domain. The
   // spans hold until the next call.

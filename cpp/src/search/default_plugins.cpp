@@ -5,6 +5,7 @@
 // Each line names the function that returns a PluginSpec.
 #define MAINGO_DEFAULT_PLUGINS(X) \
   X(taylor_relaxator)             \
+  X(network_relaxator)            \
   X(convex_relaxator)             \
   X(fbbt)                         \
   X(confinement)                  \
@@ -42,6 +43,7 @@
   X(indicator_branching)          \
   X(reliability_branching)        \
   X(violation_branching)          \
+  X(neuron_branching)             \
   X(score_branching)              \
   X(widest_branching)
 

@@ -37,7 +37,10 @@ void Search::process(const NodeInfo& info, Relaxators relaxators, std::size_t po
     node.bound = std::max(node.bound, relaxation.bound);
     node.point = relaxation.point;
     node.scores = relaxation.scores;
+    node.splits = relaxation.splits;
+    open_.hand_on(scheduler_.relaxator(relaxator).inherited_entries());
     if (is_lp_alone) workspace_.history.learn(info, node.bound, incumbent_);
+    if (relaxator == relaxators.front()) workspace_.history.learn_proposal(info, node.bound, incumbent_);
     if (!incumbent_.prunes(node.bound) && relaxation.is_promising) scheduler_.find_points(Timing::node, node);
     if (is_lp) node.bound = tighten_after_lp(node.bound, relaxators);
     if (incumbent_.prunes(node.bound)) return;

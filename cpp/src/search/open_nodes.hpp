@@ -43,6 +43,11 @@ class OpenNodes {
   // differ from the root's. Valid until the next call.
   std::span<const BoundChange> current_ranges() const;
 
+  // From now on, nodes also keep the ranges of these entries.
+  void hand_on(std::span<const Index> entries) {
+    for (const Index entry : entries) is_stored_[entry] = 1;
+  }
+
   // Queues the domain's node, or its children. These start from `info`. A plunge makes one the current node.
   void requeue(const NodeInfo& info) { queue_.push(info, current_ranges()); }
   void divide(const BranchingDecision& decision, NodeInfo info, bool may_plunge);

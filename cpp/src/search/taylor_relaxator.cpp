@@ -8,6 +8,7 @@
 
 #include "plugin/context.hpp"
 #include "plugin/relaxator.hpp"
+#include "relax/taylor/convex_objective.hpp"
 #include "relax/taylor/lagrangian.hpp"
 #include "relax/taylor/sweep.hpp"
 #include "util/backoff.hpp"
@@ -21,11 +22,15 @@ class TaylorRelaxator final : public Relaxator {
   // are neither.
   static Timings timings(const PluginContext& context) {
     const Options& options = context.options;
-    const bool spares_root_lp = context.is_tiny && !context.is_lifted() && !context.tape.functions.empty() &&
-                                options.linearization == Linearization::automatic &&
-                                options.obbt != Switch::on;
+    const bool is_surrogate = context.surrogate_bounds == SurrogateBounds::taylor_models;
+    const bool spares_root_lp =
+        (context.is_tiny || is_surrogate) && !context.is_lifted() && !context.tape.functions.empty() &&
+        options.linearization == Linearization::automatic && options.obbt != Switch::on;
     return (Timings{Timing::node} | Timings{Timing::root}.when(spares_root_lp))
-        .when(options.taylor_models != Switch::off);
+        .when(options.taylor_models == Switch::on ||
+              (options.taylor_models == Switch::automatic &&
+               context.surrogate_bounds != SurrogateBounds::layers &&
+               (is_surrogate || context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel)));
   }
 
   explicit TaylorRelaxator(const PluginContext& context)
@@ -33,9 +38,11 @@ class TaylorRelaxator final : public Relaxator {
         incumbent_(context.incumbent),
         ledger_(context.watch.ledger()),
         is_main_relaxator_(context.options.taylor_models == Switch::on || !context.is_lifted()),
-        plan_(TaylorPlan::of(context.tape)),
+        plan_(TaylorPlan::of(context.tape,
+                             context.options.kernel_sums ? root_ranges_ : std::span<const Interval>())),
         lagrangian_(context.tape, kernels(context.options.instruction_set)) {
     if (plan_) sweep_.emplace(*plan_, context.options.instruction_set);
+    if (plan_ && plan_->has_convex_objective) convex_objective_.emplace(context.tape, root_ranges_);
   }
 
   bool suits_model() const { return plan_.has_value(); }
@@ -54,6 +61,7 @@ class TaylorRelaxator final : public Relaxator {
   static constexpr Share kBesideLiftedLp{.rule = Share::Rule::total, .fraction = 0.25, .break_even = 0.1};
   static constexpr double kPromiseBreakEven = 0.1;
   static constexpr std::int64_t kNodeOverhead = 300;
+  static constexpr std::int64_t kLevelCurveWork = 500;
 
   // Nodes are classed by how many times the models' error exceeds the margin that they would be pruned by.
   static constexpr int kClasses = 12;
@@ -75,6 +83,7 @@ class TaylorRelaxator final : public Relaxator {
     double skips = 0;
   };
 
+  TaylorFinding examine(TaylorBox& box);
   bool is_promising();
 
   std::span<const Interval> root_ranges_;
@@ -84,6 +93,7 @@ class TaylorRelaxator final : public Relaxator {
   std::optional<TaylorPlan> plan_;
   std::optional<TaylorSweep> sweep_;
   Lagrangian lagrangian_;
+  std::optional<ConvexObjective> convex_objective_;
   std::array<TaylorBox, kWidestVector> boxes_;  // as many for every instruction set
   TaylorFinding finding_;                       // of the last node
   Backoff promises_{kPromiseBreakEven};         // of points that are expected to beat the cut-off
@@ -115,15 +125,22 @@ NodeBound TaylorRelaxator::bound(Domain& domain, std::size_t position, Visit vis
     return {.bound = finding_.bound, .point = {}, .is_promising = false};
   }
   const std::int64_t work_before = lagrangian_.work();
-  finding_ =
-      ledger_.time(Activity::taylor_bounds, [&] { return lagrangian_.examine(box, incumbent_.cutoff()); });
+  finding_ = ledger_.time(Activity::taylor_bounds, [&] { return examine(box); });
   add_work(lagrangian_.work() - work_before);
   const Index count = plan_->variable_count;
   for (Index j = 0; j < count && !incumbent_.prunes(finding_.bound); ++j) {
     if (!domain.tighten(j, box.ranges[j], reason)) finding_.bound = kInfinity;
   }
-  return {finding_.bound, std::span(finding_.point).first(count), std::span(finding_.scores).first(count + 1),
-          visit != Visit::root && is_promising()};
+  return {.bound = finding_.bound,
+          .point = std::span(finding_.point).first(count),
+          .scores = std::span(finding_.scores).first(count + 1),
+          .is_promising = visit != Visit::root && is_promising()};
+}
+
+TaylorFinding TaylorRelaxator::examine(TaylorBox& box) {
+  if (!convex_objective_) return lagrangian_.examine(box, incumbent_.cutoff());
+  add_work(kLevelCurveWork);
+  return convex_objective_->examine(lagrangian_, box, incumbent_.cutoff());
 }
 
 bool TaylorRelaxator::is_promising() {

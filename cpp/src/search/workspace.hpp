@@ -21,7 +21,7 @@ struct Workspace {
         lp(search.relaxed, std::move(column_map), domain, intervals, search.incumbent, search.debug_solution,
            search.options, search.monitor.watch()),
         splitter(search.relaxed, search.variables, search.options, lp.column_map(), search.incumbent),
-        history(search.relaxed.size()),
+        history(search.relaxed.size(), search.relaxed.variable_count),
         subsolver(search, domain, lp),
         context{.tape = search.relaxed,
                 .presolved = search.tape,
@@ -29,6 +29,10 @@ struct Workspace {
                 .model_ranges = search.root,
                 .options = search.options,
                 .is_tiny = is_tiny(search.relaxed, domain.ranges(), search.options),
+                .surrogate_bounds =
+                    lp.column_map().is_reduced() || search.options.layer_bounds == Switch::on
+                        ? choose_surrogate_bounds(search.relaxed, search.root.ranges(), search.options)
+                        : SurrogateBounds::none,
                 .keeps_every_optimum = search.keeps_every_optimum,
                 .domain = domain,
                 .incumbent = search.incumbent,

@@ -22,11 +22,12 @@ enum class Activity : std::uint8_t {
   local_searches,
   neighborhoods,
   dives,
+  layer_bounds,
 };
 
 inline constexpr std::array kActivityNames{"presolve",       "whole model",   "relaxations",  "Taylor models",
                                            "Taylor bounds",  "tightening",    "integer cuts", "branching",
-                                           "local searches", "neighborhoods", "dives"};
+                                           "local searches", "neighborhoods", "dives",        "layer bounds"};
 
 using ActivitySeconds = std::array<double, kActivityNames.size()>;
 

@@ -141,7 +141,36 @@ inline Bits fit_power(const Span& x, double exponent, bool is_whole, Fit& fit) {
   return ~(is_whole ? is_positive | is_negative : is_positive);
 }
 
-// Piecewise linear: the band is exact, and there is no parabola.
+// The parabola through these values at the ends and the middle is within `error` of the function.
+inline void set_parabola(Fit& fit, Bits lanes, Vec first, Vec middle, Vec last, Vec error) {
+  fit.first = lanes ? first : fit.first;
+  fit.middle = lanes ? middle : fit.middle;
+  fit.last = lanes ? last : fit.last;
+  fit.min_cubic = lanes ? Vec{} : fit.min_cubic;
+  fit.max_cubic = lanes ? Vec{} : fit.max_cubic;
+  fit.noise = lanes ? 0.25 * error : fit.noise;
+}
+
+// The minimax parabola of a hinge errs up to four times less than its band, and the bends of a layer's parabolas
+// partly cancel. With x from the kink along the longer side, of length L, the hinge less that side's line is
+// jump * max(-x, 0). Its parabola is jump * h (x (x - L) + L^2 / 8) and errs by jump * h L^2 / 8. Here
+// h = d / (d + L / 2)^2, and d is the length of the shorter side, but at most L / 2.
+inline void fit_hinge_parabola(const Span& x, const TaylorPlan::Step& step, Vec kink, Vec rounding, Fit& fit) {
+  const Bits is_right_longer = x.upper - kink > kink - x.lower;
+  const Vec longer = max(x.upper - kink, kink - x.lower);
+  const Vec shorter = min(min(x.upper - kink, kink - x.lower), 0.5 * longer);
+  const Vec sum = shorter + 0.5 * longer;
+  const Vec bend = (step.right_slope - step.left_slope) * (shorter / sum / sum);
+  const Vec slope = is_right_longer ? splat(step.right_slope) : splat(step.left_slope);
+  const Vec height = 0.125 * bend * longer * longer;
+  Vec values[3] = {x.lower, x.middle, x.upper};
+  for (Vec& value : values) {
+    const Vec along = is_right_longer ? value - kink : kink - value;
+    value = (slope == 0 ? splat(step.constant) : slope * value) + mul_add(bend * along, along - longer, height);
+  }
+  set_parabola(fit, shorter > kSmallestArgument, values[0], values[1], values[2], abs(height) + 8 * rounding);
+}
+
 inline Bits fit_hinge(const Span& x, const TaylorPlan::Step& step, Fit& fit) {
   const Vec knot = splat(step.constant);
   const Vec kink = min(max(knot, x.lower), x.upper);
@@ -157,15 +186,53 @@ inline Bits fit_hinge(const Span& x, const TaylorPlan::Step& step, Fit& fit) {
   const Vec chord = 0.5 * (values[0] + values[1]);
   const Vec sag = chord + fit.band_slope * (kink - x.middle) - values[2];
   fit.band_level = chord - 0.5 * sag;
-  fit.band_error = 0.5 * abs(sag) +
-                   16 * kEpsilon * (abs(x.lower) + abs(x.upper) + abs(fit.lower) + abs(fit.upper)) + kTiny;
+  const Vec rounding = 16 * kEpsilon * (abs(x.lower) + abs(x.upper) + abs(fit.lower) + abs(fit.upper)) + kTiny;
+  fit.band_error = 0.5 * abs(sag) + rounding;
+  fit_hinge_parabola(x, step, kink, rounding, fit);
   return Bits{};
+}
+
+// On a wide range the bounds on the third derivative are loose. The Chebyshev series of the interpolant at nine
+// points is not: its first three terms are the parabola, and the others bound the error. The interpolant itself
+// errs by at most r^9 / (2^7 9!) times the ninth derivative, which is below 7936, and below 16500 exp(-2 |x|).
+inline void fit_wide_tanh(const Span& x, Bits is_wide, Fit& fit) {
+  constexpr double kCosines[] = {1, 0.9238795325112867, 0.7071067811865476, 0.3826834323650898, 0};
+  const auto cosine = [&](int eighths) {
+    const int folded = std::abs((eighths + 8) % 16 - 8);
+    return folded <= 4 ? kCosines[folded] : -kCosines[8 - folded];
+  };
+  Vec even[5] = {0.5 * (fit.last + fit.first), {}, {}, {}, fit.middle};
+  Vec odd[5] = {0.5 * (fit.last - fit.first)};
+  for (int j = 1; j < 4; ++j) {
+    const Vec right = tanh(x.middle + kCosines[j] * x.radius);
+    const Vec left = tanh(x.middle - kCosines[j] * x.radius);
+    even[j] = right + left;
+    odd[j] = right - left;
+  }
+  Vec terms[9];
+  Vec error = 32 * fit.noise;
+#pragma GCC unroll 9
+  for (int k = 0; k < 9; ++k) {
+    Vec sum{};
+#pragma GCC unroll 5
+    for (int j = 0; j < 5; ++j) sum = mul_add(k % 2 == 0 ? even[j] : odd[j], splat(cosine(k * j)), sum);
+    terms[k] = (k % 8 == 0 ? 0.125 : 0.25) * sum;
+    error += k > 2 ? abs(terms[k]) : Vec{};
+  }
+  const Vec nearest = x.lower > 0 ? fit.first : x.upper < 0 ? -fit.last : Vec{};
+  const Vec derivative = min(splat(7936), 16500 * (1 + 1e-12 - nearest) / (1 + nearest));
+  const Vec cube = x.radius * x.radius * x.radius;
+  error += derivative * cube * cube * cube * (1.001 / (128 * 362880.));
+  const Vec present = 0.125 * abs(fit.min_cubic + fit.max_cubic) + 0.5 * kCubicPeak * (fit.max_cubic - fit.min_cubic);
+  set_parabola(fit, is_wide && error < present, terms[0] - terms[1] + terms[2], terms[0] - terms[2],
+               terms[0] + terms[1] + terms[2], error);
 }
 
 // In terms of y = tanh^2, the third derivative is -2 + 8 y - 6 y^2, and the fourth changes sign at y = 0 and
 // 2 / 3.
 inline Bits fit_tanh(const Span& x, Fit& fit) {
   constexpr double kValueError = 8 * kEpsilon;
+  constexpr double kWideTanh = 0.2;
   fit.first = tanh(x.lower);
   fit.middle = tanh(x.middle);
   fit.last = tanh(x.upper);
@@ -200,6 +267,7 @@ inline Bits fit_tanh(const Span& x, Fit& fit) {
   fit.band_slope = slope;
   fit.band_level = 0.5 * (top + bottom) + slope * x.middle;
   fit.band_error = 0.5 * (top - bottom) + 4 * fit.noise;
+  if (const Bits is_wide = x.radius > kWideTanh; any(is_wide)) fit_wide_tanh(x, is_wide, fit);
   return Bits{};
 }
 

@@ -101,7 +101,8 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
   }
   quadratic_.descend(t);
   work_ += 100 + 20 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
-  return quadratic_.lower_bound(t, level, unit_box());
+  return quadratic_.raise_by_corners(quadratic_.lower_bound(t, level, unit_box()), t, level, unit_box(),
+                                     corners_);
 }
 
 // From the LP over the linear parts. False if that LP is infeasible, and the multipliers are its ray.
@@ -184,7 +185,8 @@ TaylorFinding Lagrangian::examine(TaylorBox& box, double cutoff) {
   if (bound > cutoff || bound == kInfinity) return kPruned;
 
   TaylorFinding finding{.bound = std::max(bound, objective.range.lower),
-                        .estimate = quadratic_.value(t) + objective.remainder};
+                        .estimate = quadratic_.value(t) + objective.remainder,
+                        .unit_point = t};
   for (const Active& active : active_) {
     finding.estimate += std::abs(active.multiplier) * active.model->remainder;
     finding.seems_feasible = finding.seems_feasible && (active.multiplier != 0 || violation(active, t) == 0);

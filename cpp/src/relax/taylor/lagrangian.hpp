@@ -17,6 +17,7 @@ struct TaylorFinding {
   double estimate = 0;        // of the least objective in the box; not proven
   bool seems_feasible = true;
   std::array<double, kMaxTaylorVariables> point{};  // where that estimate is reached
+  Quadratic::Point unit_point{};                    // the same in the models' coordinates
   BranchingScores scores{};                         // for the distance between bound and estimate
 };
 
@@ -29,10 +30,15 @@ class Lagrangian {
   // exactly.
   TaylorFinding examine(TaylorBox& box, double cutoff);
 
-  std::int64_t work() const { return work_; }
+  // Of the polynomial.
+  double value(const TaylorModel& model, const Quadratic::Point& t) const;
+
+  std::int64_t work() const { return work_ + corners_.work(); }
 
  private:
   using Point = Quadratic::Point;
+
+  static constexpr std::size_t kListedVariables = 10;  // whose corners cost less than the models
 
   struct Active {
     const TaylorModel* model;
@@ -45,7 +51,6 @@ class Lagrangian {
   double bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t);
   bool estimate_multipliers(const TaylorModel& objective);
   bool refine_multipliers(const Point& t);
-  double value(const TaylorModel& model, const Point& t) const;
   double violation(const Active& active, const Point& t) const;
   double nonlinear_reach(const TaylorModel& model) const;
   void assign_scores(const TaylorModel& objective, const Point& t, double cutoff,
@@ -55,6 +60,7 @@ class Lagrangian {
   const Tape& tape_;
   std::vector<Active> active_;
   Quadratic quadratic_;
+  CornerBound corners_{kListedVariables};
   std::array<Interval, kMaxTaylorVariables> unit_box_;
   Simplex simplex_;
   LinearProgram lp_;

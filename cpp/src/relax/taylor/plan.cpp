@@ -9,6 +9,8 @@
 
 #include "functions/operators.hpp"
 #include "model/entry_range.hpp"
+#include "relax/taylor/convex_objective.hpp"
+#include "relax/taylor/drifts.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -19,6 +21,7 @@ using Term = TaylorPlan::Term;
 
 constexpr std::size_t kMaxStorage = 4'000'000;  // vectors
 constexpr double kLargestVectorExponent = 32;
+constexpr std::uint32_t kMinLayerTerms = 4;
 
 Rule rule_of(Primitive primitive) {
   switch (primitive) {
@@ -50,29 +53,111 @@ void choose_rule(const Function& function, Step& step) {
 
 class Planner {
  public:
-  explicit Planner(const Tape& tape) : tape_(tape), step_of_(tape.size()) {
+  Planner(const Tape& tape, std::span<const Interval> ranges) : tape_(tape), step_of_(tape.size()) {
     plan_.variable_count = tape.variable_count;
     plan_.reciprocal = power_function(-1);
+    if (!ranges.empty() && has_kernel_terms(tape)) find_kernel_sums(ranges);
   }
 
   std::optional<TaylorPlan> run() {
+    std::vector<Index> outputs{tape_.objective};
+    for (const TapeConstraint& constraint : tape_.constraints) outputs.push_back(constraint.entry);
+    if (objective_arguments_) {
+      plan_.has_convex_objective = true;
+      outputs.front() = objective_arguments_->front();
+      outputs.insert(outputs.end(), objective_arguments_->begin() + 1, objective_arguments_->end());
+    }
+    const std::vector<bool> is_needed = kernel_sums_.empty() ? std::vector<bool>() : needed_entries(outputs);
     for (Index i = 0; i < tape_.size(); ++i) {
       if (plan_.storage > kMaxStorage) return std::nullopt;
-      step_of_[i] = add_entry(i);
+      if (is_needed.empty() || is_needed[i]) step_of_[i] = add_entry(i);
     }
     const std::uint32_t all = (1U << tape_.variable_count) - 1;
-    plan_.outputs.push_back(term(step_of_[tape_.objective], 1, all));
-    for (const TapeConstraint& constraint : tape_.constraints)
-      plan_.outputs.push_back(term(step_of_[constraint.entry], 1, all));
+    plan_.outputs.reserve(outputs.size());
+    for (const Index output : outputs) plan_.outputs.push_back(term(step_of_[output], 1, all));
+    find_layers();
     return std::move(plan_);
   }
 
  private:
+  void find_kernel_sums(std::span<const Interval> ranges) {
+    drifts_ = harmless_drifts(tape_, ranges);
+    KernelSums found = KernelSums::of(tape_, drifts_);
+    kernel_sums_ = std::move(found.sums);
+    plan_.kernel_bases = std::move(found.bases);
+    plan_.basis_offsets.resize(plan_.kernel_bases.size());
+    if (!kernel_sums_.empty()) objective_arguments_ = ConvexObjective::arguments_of(tape_, ranges);
+  }
+
+  bool is_in_kernel_sum(Index i, Index argument) const {
+    const auto [first, end] = kernel_sums_.equal_range(i);
+    return std::any_of(first, end, [&](const auto& pair) {
+      return std::ranges::binary_search(pair.second.terms, argument);
+    });
+  }
+
+  // An entry that nothing uses is there for its domain.
+  std::vector<bool> needed_entries(std::span<const Index> outputs) const {
+    std::vector<bool> is_needed(tape_.size(), true);
+    for (const Index argument : tape_.argument_pool) is_needed[argument] = argument < tape_.variable_count;
+    is_needed[tape_.objective] = tape_.objective < tape_.variable_count;
+    for (const Index output : outputs) is_needed[output] = true;
+    for (Index i = tape_.size(); i-- > 0;) {
+      for (const Index argument :
+           is_needed[i] ? tape_.arguments(tape_.entries[i]) : std::span<const Index>()) {
+        if (!is_in_kernel_sum(i, argument)) is_needed[argument] = true;
+      }
+    }
+    return is_needed;
+  }
+
+  // Appends a step whose storage the caller adds.
+  std::uint32_t add_kernel_step(Rule rule, std::size_t kernel, std::uint32_t support) {
+    Step step;
+    step.rule = rule;
+    step.kernel = static_cast<std::uint32_t>(kernel);
+    step.support = support;
+    return add_step(step, {}, {});
+  }
+
+  std::uint32_t add_kernel_sum(const KernelSum& sum) {
+    const KernelBasis& basis = plan_.kernel_bases[sum.basis];
+    const std::size_t n = basis.scales.size();
+    const std::size_t powers = 1 + n + n * (n + 1) / 2;
+    if (plan_.basis_offsets[sum.basis] == 0) {
+      const std::uint32_t step = add_kernel_step(Rule::kernel_basis, sum.basis, 0);
+      plan_.basis_offsets[sum.basis] = plan_.steps[step].offset + TaylorPlan::kFields;
+      plan_.storage += n + basis.size * (TaylorPlan::kKernelTermFields + n);
+      plan_.cost += static_cast<std::int64_t>(basis.size * (6 + n / 4));
+    }
+    const std::size_t rows = sum.factors.size();
+    plan_.scratch = std::max(plan_.scratch, (3 * n + 7) * powers + (basis.size + rows + 4) * (1 + n));
+    plan_.cost += static_cast<std::int64_t>(
+        basis.size * (powers * (8 + (rows > 0 ? 3 : 1) * n) / 3 + rows * (3 + n)) / 32);
+    plan_.kernel_sums.push_back(sum);
+    const std::uint32_t step = add_kernel_step(Rule::kernel_sum, plan_.kernel_sums.size() - 1, basis.support);
+    plan_.steps[step].drift = static_cast<std::int8_t>(rows > 0 ? -1 : 0);
+    return step;
+  }
+
   std::uint32_t add_entry(Index i) {
     const Entry& entry = tape_.entries[i];
     Step step{.is_optional = entry.is_optional, .entry = i};
     sources_.clear();
-    for (const Index argument : tape_.arguments(entry)) sources_.push_back(step_of_[argument]);
+    weights_.clear();
+    for (std::size_t k = 0; k < entry.argument_count; ++k) {
+      if (!kernel_sums_.empty() && is_in_kernel_sum(i, tape_.arguments(entry)[k])) continue;
+      sources_.push_back(step_of_[tape_.arguments(entry)[k]]);
+      weights_.push_back(tape_.weights(entry)[k]);
+    }
+    if (!kernel_sums_.empty()) {
+      for (auto [sum, end] = kernel_sums_.equal_range(i); sum != end; ++sum) {
+        sources_.push_back(add_kernel_sum(sum->second));
+        weights_.push_back(sum->second.sign);
+      }
+      if (std::ranges::any_of(sources_, [&](std::uint32_t s) { return plan_.steps[s].drift != 0; }))
+        step.drift = drifts_[i];
+    }
     switch (entry.kind) {
       case Kind::variable: step.support = 1U << i; break;
       case Kind::product: step.rule = Rule::product; break;
@@ -99,7 +184,26 @@ class Planner {
           step.rule = Rule::multivariate;
         }
     }
-    return add_step(step, sources_, tape_.weights(entry));
+    return add_step(step, sources_, weights_);
+  }
+
+  // Sums that stand together and have the same dense terms are a layer.
+  void find_layers() {
+    const auto joins = [&](const Step& first, const Step& step) {
+      return step.rule == Rule::linear && !step.is_optional && step.count == first.count &&
+             step.term_count == first.term_count && step.dense_terms == first.dense_terms &&
+             std::ranges::equal(plan_.terms_of(first).first(first.dense_terms),
+                                plan_.terms_of(step).first(step.dense_terms), {}, &Term::step, &Term::step);
+    };
+    for (std::size_t s = 0; s < plan_.steps.size(); s += plan_.steps[s].layer_rows) {
+      Step& first = plan_.steps[s];
+      if (first.dense_terms < kMinLayerTerms || first.is_optional) continue;
+      for (; s + first.layer_rows < plan_.steps.size() && joins(first, plan_.steps[s + first.layer_rows]);
+           ++first.layer_rows) {
+        plan_.steps[s + first.layer_rows].layer_rows = 0;
+        plan_.cost -= first.dense_terms * (first.count / 18);
+      }
+    }
   }
 
   std::uint32_t add_step(Step step, std::span<const std::uint32_t> sources, std::span<const double> weights) {
@@ -163,14 +267,24 @@ class Planner {
   TaylorPlan plan_;
   std::vector<std::uint32_t> step_of_;
   std::vector<std::uint32_t> sources_;
+  std::vector<double> weights_;
+  std::vector<std::int8_t> drifts_;
+  std::optional<std::array<Index, 3>> objective_arguments_;
+  std::multimap<Index, KernelSum> kernel_sums_;
   std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> known_maps_;
 };
 
 }  // namespace
 
-std::optional<TaylorPlan> TaylorPlan::of(const Tape& tape) {
+Step TaylorPlan::step_for(const Function& function) {
+  Step step;
+  choose_rule(function, step);
+  return step;
+}
+
+std::optional<TaylorPlan> TaylorPlan::of(const Tape& tape, std::span<const Interval> ranges) {
   if (tape.variable_count == 0 || tape.variable_count > kMaxTaylorVariables) return std::nullopt;
-  return Planner(tape).run();
+  return Planner(tape, ranges).run();
 }
 
 }  // namespace maingo::detail

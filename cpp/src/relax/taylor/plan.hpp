@@ -11,11 +11,15 @@
 #include <vector>
 
 #include "model/tape.hpp"
+#include "relax/taylor/kernel_sums.hpp"
 
 namespace maingo::detail {
 
 // The coefficients grow with the square of this.
-inline constexpr Index kMaxTaylorVariables = 12;
+inline constexpr Index kMaxTaylorVariables = 20;
+
+// Beyond this, only surrogates have so many terms per variable that the models beat an LP.
+inline constexpr Index kMaxTaylorVariablesOfAnyModel = 12;
 
 constexpr std::uint32_t quadratic_coefficients(std::uint32_t variables) {
   return variables * (variables + 3) / 2;
@@ -56,8 +60,13 @@ struct TaylorPlan : TaylorFields {
     hinge,
     selection,
     other,
-    multivariate
+    multivariate,
+    kernel_basis,
+    kernel_sum
   };
+
+  // What a kernel basis stores for each term, besides a slope for each variable.
+  static constexpr std::uint32_t kKernelTermFields = 12;
 
   static constexpr std::uint32_t kSameLayout = UINT32_MAX;
 
@@ -71,7 +80,9 @@ struct TaylorPlan : TaylorFields {
 
   struct Step {
     Rule rule = Rule::variable;
-    bool is_optional = false;   // its model holds only where it is defined
+    bool is_optional = false;  // its model holds only where it is defined
+    // If not 0, it models a function that may differ from its entry in this direction; see harmless_drifts().
+    std::int8_t drift = 0;
     std::uint32_t support = 0;  // a bit per variable
     std::uint32_t variables = 0;
     std::uint32_t count = 0;
@@ -79,6 +90,10 @@ struct TaylorPlan : TaylorFields {
     std::uint32_t first_term = 0;
     std::uint32_t term_count = 0;
     std::uint32_t dense_terms = 0;  // the first terms, which have exactly this step's coefficients
+    // The dense terms of so many steps, from this one on, are one matrix product. It is 0 for the others of
+    // them.
+    std::uint32_t layer_rows = 1;
+    std::uint32_t kernel = 0;  // its place among the bases, or the kernel sums
     std::optional<Index> entry;
     const Function* function = nullptr;
     double constant = 0;  // a sum's offset, an exponent, a hinge's knot, or a selection's threshold
@@ -88,8 +103,12 @@ struct TaylorPlan : TaylorFields {
     double right_slope = 0;
   };
 
-  // Nothing if the tape has too many variables or operations.
-  static std::optional<TaylorPlan> of(const Tape& tape);
+  // Nothing if the tape has too many variables or operations. Given ranges that hold at the feasible points,
+  // kernel sums are taken as wholes. The outputs of their squares are then only relaxations.
+  static std::optional<TaylorPlan> of(const Tape& tape, std::span<const Interval> ranges = {});
+
+  // A step with the rule and the constants for a call of the function.
+  static Step step_for(const Function& function);
 
   static std::uint32_t storage_of(const Step& step) {
     return kFields + step.count + (step.rule > Rule::linear ? step.term_count : 0);
@@ -105,6 +124,11 @@ struct TaylorPlan : TaylorFields {
   std::vector<Term> terms;
   std::vector<std::uint8_t> maps;
   std::vector<Term> outputs;  // the objective, then the constraints; mapped to the layout of all variables
+  bool has_convex_objective = false;  // whose arguments are outputs in its place; see ConvexObjective
+  std::vector<KernelBasis> kernel_bases;
+  std::vector<std::uint32_t> basis_offsets;  // of their steps' storage
+  std::vector<KernelSum> kernel_sums;
+  std::size_t scratch = 0;  // the vectors that a kernel sum needs while it is modelled
   std::uint32_t storage = 0;
   std::int64_t cost = 0;  // the work of a sweep, per box
   FunctionPtr reciprocal;

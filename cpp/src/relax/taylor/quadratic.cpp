@@ -8,17 +8,12 @@
 namespace maingo::detail {
 namespace {
 
+constexpr std::size_t kMinVariablesForCorners = 4;
+constexpr double kMinLooseShare = 0.3;
+
 constexpr int kMaxSweeps = 8;
 constexpr double kSettledStep = 1e-3;
 constexpr double kSmallestPivot = 1e-3;  // relative to the rest of its row
-
-// Covers all rounding below, relative to the sum of the sizes of all terms: no number passes through more
-// than a few hundred operations.
-constexpr double kRounding = 2048 * kEpsilon;
-static_assert(kMaxTaylorVariables <= kMaxSmallCholesky, "kRounding counts the operations of the plain loops");
-
-// Room on the stack for a matrix of any size up to the limit.
-using MatrixStorage = std::array<double, std::size_t{kMaxTaylorVariables} * kMaxTaylorVariables>;
 
 // The least of slope d + bend d^2 for d in the range.
 double least_of(double slope, double bend, Interval d) {
@@ -39,7 +34,8 @@ double farthest_within(double slope, double bend, double room, double reach) {
 
 }  // namespace
 
-void Quadratic::reset(std::size_t variables) {
+template <std::size_t Capacity>
+void BoxQuadratic<Capacity>::reset(std::size_t variables) {
   n_ = variables;
   constant_ = size_ = 0;
   for (std::size_t i = 0; i < n_; ++i) {
@@ -48,7 +44,8 @@ void Quadratic::reset(std::size_t variables) {
   }
 }
 
-void Quadratic::add(const TaylorModel& model, double weight, double shift) {
+template <std::size_t Capacity>
+void BoxQuadratic<Capacity>::add(const TaylorModel& model, double weight, double shift) {
   double size = std::abs(model.constant) + std::abs(shift) + model.remainder;
   constant_ += weight * (model.constant - shift) - std::abs(weight) * model.remainder;
   for (std::size_t i = 0, c = 2 * n_; i < n_; ++i) {
@@ -65,7 +62,9 @@ void Quadratic::add(const TaylorModel& model, double weight, double shift) {
   size_ += std::abs(weight) * size;
 }
 
-void Quadratic::add_penalty(double constant, std::span<const double> linear, double reach, double weight) {
+template <std::size_t Capacity>
+void BoxQuadratic<Capacity>::add_penalty(double constant, std::span<const double> linear, double reach,
+                                         double weight) {
   double size = std::abs(constant) + reach;
   constant_ += weight * (constant * constant - reach * reach);
   for (std::size_t i = 0; i < n_; ++i) {
@@ -76,25 +75,29 @@ void Quadratic::add_penalty(double constant, std::span<const double> linear, dou
   size_ += weight * size * size;
 }
 
-double Quadratic::slope(const Point& t, std::size_t i) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::slope(const Point& t, std::size_t i) const {
   double sum = 0;
   for (std::size_t j = 0; j < n_; ++j) sum += matrix_[i][j] * t[j];
   return linear_[i] + 2 * sum;
 }
 
-double Quadratic::value(const Point& t) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::value(const Point& t) const {
   double sum = constant_;
   for (std::size_t i = 0; i < n_; ++i) sum += 0.5 * (linear_[i] + slope(t, i)) * t[i];
   return sum;
 }
 
-double Quadratic::coupling(std::size_t i) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::coupling(std::size_t i) const {
   double sum = -matrix_[i][i];
   for (std::size_t j = 0; j < n_; ++j) sum += j == i ? 0 : std::abs(matrix_[i][j]);
   return std::max(sum, 0.0);
 }
 
-double Quadratic::curvature_norm() const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::curvature_norm() const {
   double sum = 0;
   for (std::size_t i = 0; i < n_; ++i) {
     for (std::size_t j = 0; j < n_; ++j) sum += std::abs(matrix_[i][j]);
@@ -103,7 +106,8 @@ double Quadratic::curvature_norm() const {
 }
 
 // Coordinate descent finds the face. It crawls along a narrow valley, so a Newton step on the face follows.
-void Quadratic::descend(Point& t) const {
+template <std::size_t Capacity>
+void BoxQuadratic<Capacity>::descend(Point& t) const {
   for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
     double longest_step = 0;
     for (std::size_t i = 0; i < n_; ++i) {
@@ -120,7 +124,8 @@ void Quadratic::descend(Point& t) const {
   }
 }
 
-void Quadratic::step_on_face(Point& t) const {
+template <std::size_t Capacity>
+void BoxQuadratic<Capacity>::step_on_face(Point& t) const {
   Order free;
   Point step;
   std::size_t count = 0;
@@ -129,7 +134,7 @@ void Quadratic::step_on_face(Point& t) const {
   }
   if (count < 2) return;
   MatrixStorage storage;
-  const SquareView system{storage.data(), count, kMaxTaylorVariables};
+  const SquareView system{storage.data(), count, Capacity};
   for (std::size_t a = 0; a < count; ++a) {
     step[a] = -0.5 * slope(t, free[a]);
     for (std::size_t b = a; b < count; ++b) system[a][b] = matrix_[free[a]][free[b]];
@@ -150,8 +155,9 @@ void Quadratic::step_on_face(Point& t) const {
 
 // Splits the matrix into a sum of squares and a diagonal, by a Cholesky factorisation that may borrow from
 // the diagonal. A variable on a bound can borrow up to half its slope for free. Returns the squares' size.
-double Quadratic::factor(const Point& t, const Point& slopes, const Order& order, SquareView rows,
-                         Point& diagonal) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::factor(const Point& t, const Point& slopes, const Order& order,
+                                      SquareView rows, Point& diagonal) const {
   for (std::size_t a = 0; a < n_; ++a) {
     for (std::size_t b = a; b < n_; ++b) rows[a][b] = matrix_[order[a]][order[b]];
   }
@@ -172,7 +178,8 @@ double Quadratic::factor(const Point& t, const Point& slopes, const Order& order
 }
 
 // With d = x - t, the quadratic is value + sum of (slope_i d_i + diagonal_i d_i^2) + a sum of squares.
-double Quadratic::lower_bound(const Point& t, double level, std::span<Interval> box) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::lower_bound(const Point& t, double level, std::span<Interval> box) const {
   Point slopes{};
   Order order{};
   double at_t = constant_;
@@ -182,7 +189,7 @@ double Quadratic::lower_bound(const Point& t, double level, std::span<Interval> 
     order[std::abs(t[i]) == 1 ? --last : first++] = i;
   }
   MatrixStorage storage;
-  const SquareView rows{storage.data(), n_, kMaxTaylorVariables};
+  const SquareView rows{storage.data(), n_, Capacity};
   Point diagonal;
   const double squares_size = factor(t, slopes, order, rows, diagonal);
   const double factored =
@@ -204,7 +211,8 @@ double Quadratic::lower_bound(const Point& t, double level, std::span<Interval> 
   return std::max(factored, rough_lower_bound(level, box));
 }
 
-double Quadratic::rough_lower_bound(double level, std::span<Interval> box) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::rough_lower_bound(double level, std::span<Interval> box) const {
   Point diagonal;
   for (std::size_t i = 0; i < n_; ++i) {
     diagonal[i] = matrix_[i][i];
@@ -213,8 +221,10 @@ double Quadratic::rough_lower_bound(double level, std::span<Interval> box) const
   return separable_bound({}, constant_ - kRounding * size_ - kTiny, linear_, diagonal, level, box);
 }
 
-double Quadratic::separable_bound(const Point& t, double at_t, const Point& slopes, const Point& diagonal,
-                                  double level, std::span<Interval> box) const {
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::separable_bound(const Point& t, double at_t, const Point& slopes,
+                                               const Point& diagonal, double level,
+                                               std::span<Interval> box) const {
   Point least;
   double bound = at_t;
   for (std::size_t i = 0; i < n_; ++i)
@@ -240,5 +250,19 @@ double Quadratic::separable_bound(const Point& t, double at_t, const Point& slop
   }
   return bound;
 }
+
+template <std::size_t Capacity>
+double BoxQuadratic<Capacity>::raise_by_corners(double bound, const Point& t, double level,
+                                                std::span<Interval> box, CornerBound& corners) const {
+  if (n_ < kMinVariablesForCorners || bound > level ||
+      !(value(t) - bound > kMinLooseShare * (level - bound)) || std::ranges::any_of(box, &Interval::is_empty))
+    return bound;
+  const CornerBound::Terms terms{
+      constant_ - kRounding * size_, {linear_.data(), n_}, matrix_[0].data(), Capacity};
+  return std::max(bound, corners.lower_bound(terms, t, level, box));
+}
+
+template class BoxQuadratic<Quadratic::kCapacity>;
+template class BoxQuadratic<WideQuadratic::kCapacity>;
 
 }  // namespace maingo::detail

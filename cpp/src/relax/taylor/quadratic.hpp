@@ -2,17 +2,22 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <span>
 
 #include "linalg/square_matrix.hpp"
+#include "relax/taylor/corner_bound.hpp"
 #include "relax/taylor/sweep.hpp"
 
 namespace maingo::detail {
 
-class Quadratic {
+// It has room for so many variables.
+template <std::size_t Capacity>
+class BoxQuadratic {
  public:
-  using Point = std::array<double, kMaxTaylorVariables>;
+  static constexpr std::size_t kCapacity = Capacity;
+  using Point = std::array<double, Capacity>;
 
   // Starts from zero.
   void reset(std::size_t variables);
@@ -23,6 +28,24 @@ class Quadratic {
   // Adds weight * ((constant + linear . t)^2 - reach^2), which is not positive where the base is within
   // reach.
   void add_penalty(double constant, std::span<const double> linear, double reach, double weight);
+
+  // Becomes constant + gradient(i) d_i + element(i, j) d_i d_j, summed, for d = t - point within the box.
+  template <class Terms>
+  void assign(const Terms& terms, std::span<const double> point) {
+    n_ = point.size();
+    constant_ = terms.constant();
+    size_ = std::abs(constant_);
+    for (Index i = 0; i < n_; ++i) {
+      double product = 0;
+      for (Index j = 0; j < n_; ++j) {
+        product += (matrix_[i][j] = terms.element(i, j)) * point[j];
+        size_ += 4 * std::abs(matrix_[i][j]);
+      }
+      linear_[i] = terms.gradient(i) - 2 * product;
+      constant_ += (product - terms.gradient(i)) * point[i];
+      size_ += 2 * std::abs(terms.gradient(i));
+    }
+  }
 
   double value(const Point& t) const;
   double slope(const Point& t, std::size_t i) const;
@@ -41,9 +64,18 @@ class Quadratic {
   // convexity.
   double rough_lower_bound(double level, std::span<Interval> box) const;
 
+  // Improves a bound from lower_bound(), if much of what keeps it from the level is lost to nonconvexity.
+  double raise_by_corners(double bound, const Point& t, double level, std::span<Interval> box,
+                          CornerBound& corners) const;
+
  private:
-  using Matrix = std::array<Point, kMaxTaylorVariables>;
-  using Order = std::array<std::size_t, kMaxTaylorVariables>;
+  using Matrix = std::array<Point, Capacity>;
+  using Order = std::array<std::size_t, Capacity>;
+  using MatrixStorage = std::array<double, Capacity * Capacity>;  // room on the stack
+
+  // Covers all rounding, relative to the sum of the sizes of all terms, by a count of the operations that any
+  // number passes through.
+  static constexpr double kRounding = 2 * Capacity * (Capacity + 32) * kEpsilon;
 
   void step_on_face(Point& t) const;
   double factor(const Point& t, const Point& slopes, const Order& order, SquareView rows,
@@ -57,5 +89,8 @@ class Quadratic {
   Point linear_{};
   Matrix matrix_{};  // symmetric; the quadratic part is t' matrix t
 };
+
+using Quadratic = BoxQuadratic<kMaxTaylorVariables>;
+using WideQuadratic = BoxQuadratic<104>;
 
 }  // namespace maingo::detail

@@ -6,8 +6,10 @@
 // The model of an optional step holds at the feasible points where that step is defined. If it fails in a
 // lane, the box is affected only once a selection can take the branch that it belongs to.
 
+#include "interval/matrix_product.inl"
 #include "interval/vector_math.inl"
 #include "relax/taylor/curves.inl"
+#include "relax/taylor/kernel_sums.inl"
 
 class Lanes : TaylorFields {
  public:
@@ -17,7 +19,7 @@ class Lanes : TaylorFields {
 
   Lanes(const TaylorPlan& plan, TaylorSweep::Memory& memory, std::span<const Interval> known_ranges)
       : plan_(plan), memory_(memory), known_ranges_(known_ranges) {
-    const std::size_t vectors = plan.storage + plan.steps.size();
+    const std::size_t vectors = plan.storage + plan.steps.size() + plan.scratch;
     memory.vectors.resize(vectors * kWidth / kWidestVector + 1);
     store_ = reinterpret_cast<Vec*>(memory.vectors.data());  // NOLINT(*-reinterpret-cast): aligned storage
     outcomes_ = adjoints_ = store_ + plan.storage;
@@ -69,6 +71,8 @@ class Lanes : TaylorFields {
         case Rule::square: square(step, out); break;
         case Rule::selection: selection(step, out); break;
         case Rule::multivariate: multivariate(step, out); break;
+        case Rule::kernel_basis: kernel_basis(step, out); continue;
+        case Rule::kernel_sum: kernel_sum(step, out); break;
         default: curve(step, out);
       }
       finish(step, out);
@@ -115,6 +119,43 @@ class Lanes : TaylorFields {
     out[kSize] = abs(out[kConstant]) + out[kFields];
     out[kRemainder] = out[kQuadraticNorm] = out[kOwnError] = Vec{};
     is_live_ &= out[kSize] < kLargestSize;
+  }
+
+  KernelModels kernel_models(std::size_t basis) const {
+    return {plan_.kernel_bases[basis], store_ + plan_.basis_offsets[basis]};
+  }
+
+  [[gnu::noinline]] void kernel_basis(const Step& step, Vec* out) const {
+    const Vec* variables[kMaxTaylorVariables];
+    std::size_t count = 0;
+    for (std::uint32_t rest = plan_.kernel_bases[step.kernel].support; rest != 0; rest &= rest - 1)
+      variables[count++] = store_ + plan_.steps[std::countr_zero(rest)].offset;
+    kernel_models(step.kernel).fit({variables, count});
+    out[kOwnError] = Vec{};
+  }
+
+  [[gnu::noinline]] void kernel_sum(const Step& step, Vec* out) const {
+    const KernelSum& sum = plan_.kernel_sums[step.kernel];
+    kernel_models(sum.basis).model(sum, adjoints_ + plan_.steps.size(), out);
+  }
+
+  // The steps of a layer, and their terms, are evenly spaced.
+  struct LayerOperands {
+    const Term* terms;
+    std::size_t term_count;
+    Vec* sources;
+    Vec* targets;
+    std::size_t spacing;
+
+    double weight(std::size_t row, std::size_t k) const { return terms[row * term_count + k].weight; }
+    const Vec* source(std::size_t k) const { return sources + terms[k].offset; }
+    Vec* target(std::size_t row) const { return targets + row * spacing; }
+  };
+
+  [[gnu::noinline]] void sum_layer(const Step& first, Vec* out) const {
+    multiply(LayerOperands{&plan_.terms[first.first_term], first.term_count, store_ + kFields, out + kFields,
+                           TaylorPlan::storage_of(first)},
+             first.layer_rows, first.count, first.dense_terms);
   }
 
   template <std::size_t Count>
@@ -165,7 +206,8 @@ class Lanes : TaylorFields {
     out[kRemainder] = remainder + 2 * error;
 
     const auto dense = terms.first(step.dense_terms);
-    std::size_t c = 0;
+    if (step.layer_rows > 1) sum_layer(step, out);
+    std::size_t c = step.layer_rows == 1 ? 0 : step.count;
     for (; c + 8 <= step.count; c += 8) sum_dense_terms<8>(dense, c, out + kFields);
     switch (step.count - c) {
       case 7: sum_dense_terms<7>(dense, c, out + kFields); break;
@@ -450,8 +492,8 @@ class Lanes : TaylorFields {
     Vec lower = out[kLower];
     Vec upper = out[kUpper];
     if (step.entry) {
-      lower = max(lower, splat(known_ranges_[*step.entry].lower));
-      upper = min(upper, splat(known_ranges_[*step.entry].upper));
+      if (step.drift >= 0) lower = max(lower, splat(known_ranges_[*step.entry].lower));
+      if (step.drift <= 0) upper = min(upper, splat(known_ranges_[*step.entry].upper));
     }
     const Bits is_sound = size < kLargestSize;
     out[kLower] = lower = is_sound ? max(lower, out[kConstant] - reach) : lower;
@@ -473,6 +515,7 @@ class Lanes : TaylorFields {
       const Vec error = abs(adjoint) * own[kOwnError];
       remainder += error;
       const auto terms = plan_.terms_of(step);
+      if (step.rule == Rule::kernel_sum) spread_kernel_score(step, error, scores);
       if (step.rule == Rule::linear) {
         for (const Term& term : terms)
           adjoints_[term.step] = mul_add(adjoint, splat(term.weight), adjoints_[term.step]);
@@ -508,6 +551,16 @@ class Lanes : TaylorFields {
     }
   }
 
+  // The error of a kernel sum grows with the box's diagonal, in units of the length scales.
+  void spread_kernel_score(const Step& step, Vec error, Vec* scores) const {
+    const Vec* half_squares = store_ + plan_.basis_offsets[plan_.kernel_sums[step.kernel].basis];
+    Vec total = splat(kTiny);
+    for (std::size_t i = 0; i < step.variables; ++i) total += half_squares[i];
+    const Vec unit = error / total;
+    for (std::uint32_t rest = step.support; rest != 0; rest &= rest - 1, ++half_squares)
+      scores[std::countr_zero(rest)] += unit * *half_squares;
+  }
+
   void report(std::size_t k, std::span<TaylorBox> boxes) {
     const Term& output = plan_.outputs[k];
     const Step& step = plan_.steps[output.step];
@@ -516,7 +569,7 @@ class Lanes : TaylorFields {
     const Vec* coefficients = aligned(output, count, scratch_[0]);
     Vec scores[kMaxTaylorVariables + 1] = {};
     const Interval known = step.entry ? known_ranges_[*step.entry] : Interval::entire();
-    const bool may_bind = k == 0 || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
+    const bool may_bind = k == 0 || plan_.has_convex_objective || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
     const Vec remainder =
         may_bind && step.count > step.variables ? weigh_errors(output.step, scores) : in[kRemainder];
     for (std::size_t lane = 0; lane < boxes.size(); ++lane) {

@@ -1,0 +1,71 @@
+// The tape, read as a feed-forward network: layers of weighted sums, each followed by its units. A unit is a
+// nonlinear entry, or a long sum that another sum uses. Every tape without optional entries has this form,
+// however it was written; it pays where the layers are dense.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/tape.hpp"
+
+namespace maingo::detail {
+
+struct Network {
+  enum class Activation : std::uint8_t { identity, hinge, curve, multivariate };
+
+  // The entry lies within `error` of the bias plus the weighted sources of its layer.
+  struct Sum {
+    Index entry = 0;
+    double bias = 0;
+    double error = 0;
+  };
+
+  struct Unit {
+    Index entry = 0;
+    Activation activation = Activation::identity;
+    Index first_sum = 0;  // it has a sum for each argument
+    Index sum_count = 1;
+    const Function* function = nullptr;  // null for the identity and for a product
+    HingeLines hinge{};
+  };
+
+  // Each matrix has a row for each sum, padded with zeros to a multiple of the widest vector.
+  struct Layer {
+    Index first_sum = 0;
+    Index sum_count = 0;
+    Index first_unit = 0;
+    Index unit_count = 0;
+    std::vector<double> variable_weights;  // empty if no sum has a variable
+    std::vector<Index> sources;            // the earlier units that it uses
+    std::vector<double> source_weights;
+  };
+
+  // What a pass over the tape can tell, without building anything.
+  struct Outline {
+    Index nonlinear_units = 0;
+    Index neurons = 0;            // functions of a sum of several terms, beside others of the same terms
+    Index usual_activations = 0;  // the neurons that are tanh, or flat on one side
+    Index undecided_hinges = 0;   // those whose range holds their kink
+    Index depth = 0;              // the most neurons on one path
+  };
+
+  static Outline outline_of(const Tape& tape, std::span<const Interval> ranges);
+
+  // False if a range is unbounded, an entry is optional or a selection, or the matrices would be too large.
+  static bool fits(const Tape& tape, std::span<const Interval> ranges);
+
+  // For a tape that fits. The ranges hold for each entry wherever the network is used.
+  static Network of(const Tape& tape, std::span<const Interval> ranges);
+
+  // The last layer has no units. Its sums are the objective and then the constraints.
+  Index objective() const { return layers.back().first_sum; }
+
+  Index variable_count = 0;
+  std::vector<Sum> sums;
+  std::vector<Unit> units;  // within a layer, those of one function stand together
+  std::vector<Layer> layers;
+  FunctionPtr square;
+};
+
+}  // namespace maingo::detail
