@@ -16,9 +16,17 @@ def values_at_samples(build):
     return np.array([m.evaluate(sample).outputs["y"] for sample in SAMPLES])
 
 
-def assert_predicts(trained, expected, tolerance):
-    as_expressions = values_at_samples(lambda x: mg.surrogates.predict(trained, x))
-    for found in (as_expressions, mg.surrogates.predict(trained, SAMPLES)):
+def assert_predicts(trained, expected, tolerance, method=mg.surrogates.predict):
+    as_expressions = values_at_samples(lambda x: method(trained, x))
+    for found in (as_expressions, method(trained, SAMPLES)):
+        assert_same_array(found, np.asarray(expected, float), tolerance, tolerance)
+
+
+def assert_computes(function, x, expected, tolerance):
+    """Check a function of an array of any shape, on the numbers and on variables at those numbers."""
+    m = mg.Model()
+    m.output("y", function(m.continuous("x", -10, 10, shape=x.shape)))
+    for found in (m.evaluate(x.ravel()).outputs["y"], function(x)):
         assert_same_array(found, np.asarray(expected, float), tolerance, tolerance)
 
 

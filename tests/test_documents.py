@@ -46,6 +46,8 @@ def option_table():
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example_runs_to_an_answer(example, capsys):
+    for extra in re.findall(r"^(?:from|import) (sklearn|pandas)\b", example.read_text("utf-8"), re.MULTILINE):
+        pytest.importorskip(extra)
     runpy.run_path(str(example), run_name="__main__")
     printed = capsys.readouterr().out
     assert printed
@@ -67,7 +69,9 @@ def test_snippets_run_in_order(page, tmp_path, monkeypatch):
     for snippet in snippets(page):
         if "SLURMCluster" in snippet:
             continue  # it has a test of its own
-        for extra in re.findall(r"\b(sklearn|matplotlib|pyomo|pandas|scipy)\b", snippet.replace("to_", "")):
+        for extra in re.findall(
+            r"\b(sklearn|matplotlib|pyomo|pandas|scipy|torch)\b", snippet.replace("to_", "")
+        ):
             pytest.importorskip(extra)
         exec(compile(snippet, str(page), "exec"), names)
     assert not list(tmp_path.iterdir())

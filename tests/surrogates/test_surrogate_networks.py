@@ -70,6 +70,7 @@ def test_exported_network_predicts_as_in_onnx_runtime(layer, opset, tmp_path):
     [
         "s = Softplus(x) c = Greater(x, top) y = Where(c, x, s)",
         "t = Mul(x, beta) p = Softplus(t) s = Div(p, beta) c = Greater(t, top) y = Where(c, x, s)",
+        "c = Greater(x, x) s = Softplus(x) y = Where(c, x, s)",
     ],
 )
 def test_softplus_is_read_as_the_newer_exporter_writes_it(body):
@@ -84,17 +85,16 @@ def test_minimum_of_a_network_is_global_by_both_routes(tmp_path):
         assert_minimum_is_global(trained, lambda x: run(path, x), SINGLE_ROUNDING)
 
 
-def test_network_with_its_own_forward_method_goes_through_onnx(tmp_path):
+def test_network_with_its_own_forward_method_is_read_by_both_routes(tmp_path):
     class Residual(nn.Sequential):
         def forward(self, x):
             hidden = torch.cat([x + super().forward(x), torch.sin(x) ** 2, -x.abs() / 3], dim=1)
             return (hidden.unsqueeze(2).transpose(1, 2).squeeze(1) - 1).reshape(-1, 9).exp()
 
     net = Residual(sequential(nn.Tanh(), outputs=INPUTS))
-    with pytest.raises(mg.ModelError, match=r"layer Residual is not supported.*to ONNX"):
-        predict(net, SAMPLES)
     path = exported(net, tmp_path / "net.onnx")
     assert_predicts(path, run(path, SAMPLES), SINGLE_ROUNDING)
+    assert_predicts(net.double(), net(torch.tensor(SAMPLES)).detach(), DOUBLE_ROUNDING)
 
 
 def test_scikit_learn_pipelines_arrive_through_onnx():
@@ -127,26 +127,22 @@ def test_reparametrised_weights_are_read_as_they_act():
     assert_predicts(net, net(torch.tensor(SAMPLES)).detach(), DOUBLE_ROUNDING)
 
 
-def hooked():
+def test_a_forward_hook_has_its_effect():
     net = sequential(nn.Tanh())
     net[0].register_forward_hook(lambda module, inputs, output: 2 * output)
-    return net
+    assert_predicts(net.double(), net(torch.tensor(SAMPLES)).detach(), DOUBLE_ROUNDING)
 
 
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: sequential(nn.Softmax(1)), "layer Softmax is not supported"),
+        (lambda: sequential(nn.LayerNorm(WIDTH)), "function layer_norm is not supported"),
         (lambda: sequential(nn.Dropout()).train(), r"Dropout is in training mode; call \.eval\(\)"),
         (lambda: sequential(nn.BatchNorm1d(WIDTH, track_running_stats=False)), "depends on the batch"),
         (lambda: sequential(nn.Softplus(threshold=2)), "Softplus jumps"),
-        (lambda: nn.Linear(2, 1), "gets 3 inputs"),
-        (hooked, "Linear has a forward hook"),
-        (lambda: parsed("y = Softmax(x)"), "operator 'Softmax' is not supported"),
-        (
-            lambda: parsed("c = Greater(x, x) s = Softplus(x) y = Where(c, x, s)"),
-            "'Greater' is not",
-        ),
+        (lambda: nn.Linear(2, 1), r"Linear fails on x of shape \(3,\)"),
+        (lambda: sequential(nn.BatchNorm1d(WIDTH)).train(), "BatchNorm1d is in training mode"),
+        (lambda: parsed("y = Hardmax(x)"), "operator 'Hardmax' is not supported"),
         (lambda: parsed("y = other.Relu(x)"), "operator 'other.Relu' is not supported"),
         (lambda: parsed("y = Cast<to = 7>(x)"), "Cast node '': only a cast to float"),
         (lambda: parsed("y = Add<broadcast = 1>(x, x)"), "cannot apply the ONNX Add node"),

@@ -107,7 +107,8 @@ def test_a_node_that_means_something_else_is_refused(model, message):
 
 def test_every_attribute_that_an_opset_defines_is_known():
     schemas = [schema for schema in onnx.defs.get_all_schemas_with_history() if schema.name in OPERATORS]
-    samples = {"INT": 1, "FLOAT": 1.0, "INTS": [0], "FLOATS": [1.0], "STRING": "none"}
+    samples = {"INT": 1, "FLOAT": 1.0, "INTS": [0], "FLOATS": [1.0], "STRING": "none", "STRINGS": ["a"]}
+    samples["TENSOR"] = onnx.numpy_helper.from_array(np.ones(1))
     unknown = set()
     for schema in schemas:
         for name, attribute in schema.attributes.items() if schema.name != "Constant" else ():

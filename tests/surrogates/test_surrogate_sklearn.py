@@ -11,16 +11,17 @@ from surrogate_checks import INPUTS, SAMPLES, assert_minimum_is_global, assert_p
 pytest.importorskip("sklearn")
 from scipy import sparse
 from sklearn import linear_model, preprocessing, svm
-from sklearn.compose import TransformedTargetRegressor, make_column_transformer
-from sklearn.cross_decomposition import PLSRegression
-from sklearn.decomposition import PCA
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.cross_decomposition import CCA, PLSCanonical, PLSRegression
+from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process import kernels as k
+from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import GridSearchCV
 from sklearn.multioutput import MultiOutputRegressor
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.tree import DecisionTreeRegressor
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -160,14 +161,10 @@ class Shifted(linear_model.Ridge):
 @pytest.mark.parametrize(
     ("estimator", "message"),
     [
-        (DecisionTreeRegressor(), "regressor DecisionTreeRegressor is not supported"),
-        (PLSRegression(), "regressor PLSRegression is not supported"),
-        (
-            make_pipeline(make_column_transformer(("drop", [0]), remainder="passthrough"), svm.SVR()),
-            "transformer ColumnTransformer is not supported",
-        ),
+        (KNeighborsRegressor(), "regressor KNeighborsRegressor is not supported"),
+        (KernelRidge(kernel="cosine"), "kernel 'cosine' is not supported"),
         (Shifted(), "Shifted is not supported"),
-        (MLPClassifier(max_iter=1), "MLPClassifier is not supported"),
+        (MLPClassifier(max_iter=1), r"MLPClassifier is a classifier.*decision_function.*predict_proba"),
         (process(k.RBF() + k.PairwiseKernel()), "kernel PairwiseKernel is not supported"),
         (process(k.Matern(nu=1.0)), r"Matern\(nu=1.0\) is not supported"),
         (svm.SVR(kernel=lambda a, b: a @ b.T), "kernel <function"),
@@ -177,6 +174,27 @@ class Shifted(linear_model.Ridge):
 def test_what_is_not_supported_is_refused_by_name(estimator, message):
     with pytest.raises(mg.ModelError, match=message):
         predict(estimator.fit(X, Y.round()), SAMPLES[0])
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        *(PLSRegression(2), PLSRegression(2, scale=False), PLSCanonical(1), CCA(1)),
+        *(KernelRidge(kernel=name) for name in ("linear", "poly", "polynomial", "rbf", "laplacian")),
+        KernelRidge(kernel="sigmoid", gamma=0.01, coef0=0.2, alpha=3),
+        KernelRidge(kernel=2 * k.Matern() + k.WhiteKernel()),
+        make_pipeline(TruncatedSVD(2), linear_model.LinearRegression()),
+    ],
+    ids=str,
+)
+def test_projections_and_kernel_ridge_predict_as_in_scikit_learn(estimator, target):
+    assert_predicts(estimator.fit(X, TARGETS[target]), estimator.predict(SAMPLES), ROUNDING)
+
+
+def test_partial_least_squares_is_a_step_of_a_pipeline():
+    steps = make_pipeline(PLSRegression(2).fit(X, Y), svm.SVR().fit(X[:, :2], Y))
+    assert_predicts(steps, steps.predict(SAMPLES), ROUNDING)
 
 
 def test_misuse_is_refused_with_the_cause():

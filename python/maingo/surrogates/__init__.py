@@ -2,6 +2,6 @@
 
 from maingo.surrogates._gaussian_process import GaussianProcess
 from maingo.surrogates._network import network
-from maingo.surrogates._predict import predict
+from maingo.surrogates._predict import decision_function, predict, predict_proba
 
-__all__ = ["GaussianProcess", "network", "predict"]
+__all__ = ["GaussianProcess", "decision_function", "network", "predict", "predict_proba"]

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from maingo._core import ModelError
+from maingo._core import ModelError, sparse_times
 from maingo._intrinsics import Array
+from maingo._products import object_vector
 from maingo.surrogates._activations import Activation, identity, resolve
-from maingo.surrogates._operands import one_each, sample, trained
+from maingo.surrogates._operands import one_each, operands, sample, trained
 
 
 def network(
@@ -49,6 +51,18 @@ def dense(weights: ArrayLike, biases: ArrayLike, x: Array, owner: str) -> Array:
         raise ModelError(f"{owner} gets {x.size} inputs, but its weights have shape {matrix.shape}{advice}")
     sums: Array = matrix @ x + one_each(biases, len(matrix), f"the biases of {owner}")
     return sums
+
+
+def sparse_sums(weights: Array, places: Array, x: Array) -> Array:
+    """Return the sums of weights * x[places] along the last axis. A place below 0 adds no term."""
+    weights, places = np.broadcast_arrays(weights, places)
+    is_term = (places >= 0) & (weights != 0)
+    if x.dtype != object:
+        numbers: Array = (weights * np.where(is_term, x[np.maximum(places, 0)], 0)).sum(axis=-1)
+        return numbers
+    lengths = is_term.sum(axis=-1)
+    sums = sparse_times(lengths.ravel(), places[is_term], weights[is_term], x.tolist())
+    return operands(object_vector(sums).reshape(lengths.shape))
 
 
 def normalized(x: Array, scale: Any, offset: Any, mean: Any, variance: Any) -> Any:

@@ -6,38 +6,63 @@ forms are those of opset 7 and later; `_onnx_versions` brings older nodes into t
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from maingo import functions as fn
+from maingo._arrays import logsumexp, norm, softmax
 from maingo._intrinsics import Array
-from maingo.formats._powers import c_powers
 from maingo.surrogates import _activations as activations
 from maingo.surrogates._network import normalized
+from maingo.surrogates._onnx_ml import MACHINE_LEARNING
+from maingo.surrogates._onnx_shapes import SHAPES, whole
+from maingo.surrogates._onnx_windows import WINDOWS
+from maingo.surrogates._tensors import log_softmax, matmul, mean, power, reduced
+from maingo.surrogates._windows import extreme
 
-_FLOAT, _DOUBLE = 1, 11  # in TensorProto.DataType
+FLOATS = (1, 11)  # FLOAT and DOUBLE in TensorProto.DataType
+_OTHER_TYPES = {6: np.int32, 7: np.int64, 9: np.bool_}
 _LARGEST_FLOAT = float(np.finfo(np.float32).max)
 _SELU_ALPHA, _SELU_GAMMA = 1.67326319217681884765625, 1.05070102214813232421875
-
-
-def _matmul(a: Array, b: Array) -> Any:
-    is_one_row = a.ndim == b.ndim == 2 and len(a) == 1
-    return (a[0] @ b)[None] if is_one_row else a @ b  # a vector's product has no Python loop
 
 
 def _gemm(
     a: Array, b: Array, c: Any = None, alpha: float = 1, beta: float = 1, transA: int = 0, transB: int = 0
 ) -> Any:
-    product = _matmul(a.T if transA else a, b.T if transB else b)
+    product = matmul(a.T if transA else a, b.T if transB else b)
     return (product if alpha == 1 else alpha * product) + (0 if c is None else beta * c)
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    return c_powers(base, exponent) if np.asarray(exponent).dtype == object else base**exponent
+def _divide(a: Array, b: Array) -> Any:
+    if a.dtype.kind not in "iu" or b.dtype.kind not in "iu":
+        return a / b
+    if not b.all():
+        raise ValueError("it divides a whole number by 0")
+    return np.sign(a) * np.sign(b) * (np.abs(a) // np.abs(b))
+
+
+def _at_least(a: Array, b: Array) -> Any:
+    """Among expressions, true is 1 and false is 0."""
+    return fn.step(a - b) if object in (a.dtype, b.dtype) else a >= b
+
+
+def _not(truth: Any) -> Any:
+    return ~truth if np.asarray(truth).dtype == bool else 1 - truth
+
+
+def _where(truth: Array, a: Array, b: Array) -> Any:
+    return fn.if_then_else(truth >= 0.5, a, b) if truth.dtype == object else np.where(truth, a, b)
+
+
+def _reduce(kind: Any, x: Array, axes: Any = None, keepdims: int = 1, noop_with_empty_axes: int = 0) -> Any:
+    axes = [] if axes is None else whole(axes)
+    return (
+        kind(x[None], (0,)) if noop_with_empty_axes and not axes else reduced(kind, x, axes, bool(keepdims))
+    )
 
 
 def _gelu(x: Array, approximate: bytes = b"none") -> Any:
@@ -60,13 +85,11 @@ def _clip(x: Array, min: Any = None, max: Any = None) -> Any:
 
 def _cast(x: Array, to: int, saturate: int = 1, round_mode: bytes = b"up") -> Array:
     """The last two attributes concern only floats of 8 bits."""
-    if to not in (_FLOAT, _DOUBLE):
-        raise ValueError("only a cast to float or double is supported")
-    return x if x.dtype == object else x.astype(float)
-
-
-def _reshape(x: Array, shape: Array, allowzero: int = 0) -> Array:
-    return x.reshape([length if length or allowzero else x.shape[k] for k, length in enumerate(shape)])
+    if to in FLOATS:
+        return x if x.dtype == object else x.astype(float)
+    if to not in _OTHER_TYPES:
+        raise ValueError("only a cast to float, double, int32, int64 or bool is supported")
+    return x if x.dtype == object else x.astype(_OTHER_TYPES[to])  # the graph has checked the expressions
 
 
 def _dropout(x: Array, ratio: Any = None, training_mode: Any = False, seed: int = 0) -> Array:
@@ -85,8 +108,8 @@ def _batch_normalization(
     """The statistics have an entry for each channel or, unless `spatial`, for each entry of a sample."""
     _refuse_training(training_mode)
     shape = (-1, *[1] * (x.ndim - 2)) if spatial else x.shape[1:]
-    scale, offset, mean, variance = (part.reshape(shape) for part in statistics)
-    return normalized(x, scale, offset, mean, variance + epsilon)
+    scale, offset, centre, variance = (part.reshape(shape) for part in statistics)
+    return normalized(x, scale, offset, centre, variance + epsilon)
 
 
 def _refuse_training(training_mode: Any) -> None:
@@ -94,30 +117,40 @@ def _refuse_training(training_mode: Any) -> None:
         raise ValueError("it is in training mode; export the network in evaluation mode")
 
 
-def _linear_regressor(
-    x: Array, coefficients: Any, intercepts: Any = 0.0, targets: int = 1, post_transform: bytes = b"NONE"
-) -> Any:
-    if post_transform != b"NONE":
-        raise ValueError(f"the post_transform {post_transform!r} is not supported")
-    return _matmul(x, np.reshape(coefficients, (targets, -1)).T) + np.array(intercepts)
-
-
-def _constant(**forms: Any) -> Array:
-    ((form, value),) = forms.items()
-    if "string" in form:
-        raise ValueError(f"a {form} is not supported")
-    return np.asarray(value)
-
+_REDUCTIONS: dict[str, Callable[[Array, tuple[int, ...]], Any]] = {
+    "Sum": np.sum,
+    "Mean": mean,
+    "Prod": np.prod,
+    "Max": partial(extreme, np.maximum),
+    "Min": partial(extreme, np.minimum),
+    "SumSquare": lambda x, axes: np.sum(x**2, axes),
+    "L1": lambda x, axes: norm(x, 1, axes),
+    "L2": lambda x, axes: norm(x, 2, axes),
+    "LogSumExp": logsumexp,
+}
 
 OPERATORS: dict[str, Callable[..., Any]] = {
     "Gemm": _gemm,
-    "MatMul": _matmul,
+    "MatMul": matmul,
     "Add": operator.add,
     "Sub": operator.sub,
     "Mul": operator.mul,
-    "Div": operator.truediv,
-    "Pow": _power,
+    "Div": _divide,
+    "Pow": power,
     "Neg": operator.neg,
+    "Reciprocal": lambda x: 1 / x,
+    "Sum": lambda *terms: reduce(operator.add, terms),
+    "Mean": lambda *terms: reduce(operator.add, terms) / len(terms),
+    "Max": lambda *terms: reduce(np.maximum, terms),
+    "Min": lambda *terms: reduce(np.minimum, terms),
+    **{f"Reduce{name}": partial(_reduce, kind) for name, kind in _REDUCTIONS.items()},
+    "GreaterOrEqual": _at_least,
+    "LessOrEqual": lambda a, b: _at_least(b, a),
+    "Less": lambda a, b: _not(_at_least(a, b)),
+    "Greater": lambda a, b: _not(_at_least(b, a)),
+    "Equal": lambda a, b: _at_least(a, b) * _at_least(b, a),
+    "Not": _not,
+    "Where": _where,
     "Abs": fn.abs,
     "Exp": fn.exp,
     "Log": fn.log,
@@ -134,18 +167,13 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "Selu": lambda x, alpha=_SELU_ALPHA, gamma=_SELU_GAMMA: gamma * activations.elu(x, alpha),
     "Gelu": _gelu,
     "Softplus": fn.softplus,
+    "Softmax": lambda x, axis=-1: softmax(x, axis),
+    "LogSoftmax": lambda x, axis=-1: log_softmax(x, axis),
     "Clip": _clip,
     "BatchNormalization": _batch_normalization,
     "Dropout": _dropout,
-    "Scaler": lambda x, offset=0.0, scale=1.0: (x - np.array(offset)) * np.array(scale),
-    "LinearRegressor": _linear_regressor,
-    "Constant": _constant,
-    "Identity": activations.identity,
     "Cast": _cast,
-    "Reshape": _reshape,
-    "Flatten": lambda x, axis=1: x.reshape(math.prod(x.shape[:axis]), -1),
-    "Squeeze": lambda x, axes=None: np.squeeze(x, None if axes is None else tuple(axes)),
-    "Unsqueeze": lambda x, axes: np.expand_dims(x, tuple(axes)),
-    "Transpose": lambda x, perm=None: np.transpose(x, perm),
-    "Concat": lambda *parts, axis: np.concatenate(parts, axis),
+    **SHAPES,
+    **WINDOWS,
+    **MACHINE_LEARNING,
 }

@@ -13,8 +13,9 @@ Operator = Callable[..., Any]
 
 _NUMPY_BROADCASTING = 7  # the opset that brought it, and that dropped `is_test`
 _TRAINING_MODE = 14  # before it, BatchNormalization trains if it has more than one output
+_SOFTMAX_OF_ONE_AXIS = 13  # before it, a softmax is over all axes from the given one on
 _CAST_TYPES = {b"FLOAT": 1, b"DOUBLE": 11}
-_ALIGNED = ("Add", "Sub", "Mul", "Div", "Pow")
+_ALIGNED = ("Add", "Sub", "Mul", "Div", "Pow", "Less", "Greater", "Equal")
 
 # The defaults that have changed, with the opset that changed them.
 _DEFAULTS: dict[str, tuple[int, dict[str, Any]]] = {
@@ -44,11 +45,19 @@ def _early(kind: str, apply: Operator, *inputs: Any, **attributes: Any) -> Any:
     return apply(*inputs, **attributes)
 
 
+def _over_last_axes(apply: Operator, x: Array, axis: int = 1) -> Any:
+    return apply(x, axis=tuple(range(range(x.ndim)[axis], x.ndim)))
+
+
 def operator_for(node: Any, opset: int) -> Operator:
-    """Return what computes the node's first output, from its inputs and attributes."""
+    """Return what computes the node's output, or a tuple of several, from its inputs and attributes."""
     kind, apply = node.op_type, OPERATORS[node.op_type]
     if kind in _DEFAULTS and opset < _DEFAULTS[kind][0]:
         apply = partial(apply, **_DEFAULTS[kind][1])
+    if kind in ("Softmax", "LogSoftmax") and opset < _SOFTMAX_OF_ONE_AXIS:
+        apply = partial(_over_last_axes, apply)
+    if kind == "Split":
+        apply = partial(apply, num_outputs=len(node.output))
     if opset < _NUMPY_BROADCASTING:
         return partial(_early, kind, apply)
     if kind == "BatchNormalization" and opset < _TRAINING_MODE:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +11,13 @@ from maingo import _inputs, _registry
 from maingo._arrays import wrap
 from maingo._core import ModelError
 from maingo._intrinsics import Array
+
+Method = Literal["predict", "decision_function", "predict_proba"]
+
+NO_PROBABILITIES = (
+    "this model ends in no softmax, log-softmax or sigmoid; if its outputs are logits, apply mg.softmax or "
+    "mg.sigmoid to those of decision_function"
+)
 
 
 def operands(x: Any) -> Array:
@@ -25,6 +33,21 @@ def sample(x: Any, size: int | None, owner: str) -> Array:
         count = "its" if size is None else size
         raise ModelError(f"{owner} takes a flat list of {count} inputs, not one of shape {values.shape}")
     return values
+
+
+def stacked(results: list[Any]) -> Any:
+    """Gather the results of several samples in one array or, if each has several, in as many."""
+    if isinstance(results[0], (tuple, list)):
+        return type(results[0])(stacked(list(part)) for part in zip(*results, strict=True))
+    return operands(np.array(results))
+
+
+def for_each_sample(function: Callable[[Array], Any], x: Array) -> Any:
+    if x.ndim == 1:
+        return function(x)
+    if x.ndim > 2 or len(x) == 0:
+        raise ModelError(f"x has shape {x.shape}; give a flat list, or a matrix with a row per sample")
+    return stacked([function(row) for row in x])
 
 
 def trained(values: Any, what: str, dimensions: int | None = None) -> Array:
@@ -43,6 +66,13 @@ def one_each(values: Any, count: int, what: str) -> Array:
     if numbers.shape not in ((), (1,), (count,)):
         raise ModelError(f"{what} have shape {numbers.shape}; give one number, or a flat list of {count}")
     return np.broadcast_to(numbers, count)
+
+
+def predicts_labels(name: str) -> ModelError:
+    return ModelError(
+        f"this {name} is a classifier, and a label is no expression; use mg.surrogates.decision_function "
+        "or mg.surrogates.predict_proba, and compare the scores of the classes"
+    )
 
 
 def unknown(kind: str, name: object, known: Any) -> ModelError:

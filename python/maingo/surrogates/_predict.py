@@ -1,52 +1,68 @@
-"""The one entry for models that another library has trained."""
+"""The entries for models that another library has trained."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from maingo._core import ModelError
-from maingo._intrinsics import Array
-from maingo.surrogates import _onnx, _sklearn, _torch
-from maingo.surrogates._operands import operands
+from maingo.surrogates import _onnx, _sklearn, _sklearn_classifiers, _torch, _trees
+from maingo.surrogates._columns import table
+from maingo.surrogates._operands import Method, for_each_sample
+
+_SKLEARN = {
+    "predict": _sklearn.predict,
+    "decision_function": _sklearn_classifiers.decision_function,
+    "predict_proba": _sklearn_classifiers.predict_proba,
+}
 
 
 def predict(trained: Any, x: Any, *, return_std: bool = False) -> Any:
     """Return what a trained model predicts for the inputs `x`, which are expressions or numbers.
 
-    `trained` is a scikit-learn regressor or pipeline, a PyTorch Sequential, or an ONNX model or its path.
-    A flat `x` is one sample, and a matrix has a sample in each row. With `return_std`, a Gaussian process
-    gives the pair (mean, standard deviation).
+    `trained` is a regressor or pipeline of scikit-learn, XGBoost or LightGBM, a PyTorch module, or an ONNX
+    model or its path. A flat `x` is one sample; otherwise its first axis counts the samples. A categorical
+    input is a category, an integer variable, or a mapping from categories to binary variables.
+    With `return_std`, a Gaussian process gives the pair (mean, standard deviation).
     """
-    predictor = _predictor(trained, return_std)
-    inputs = operands(x)
-    if inputs.ndim == 1:
-        return predictor(inputs)
-    if inputs.ndim > 2 or len(inputs) == 0:
-        raise ModelError(f"x has shape {inputs.shape}; give a flat list, or a matrix with a row per sample")
-    rows = [predictor(row) for row in inputs]
-    return tuple(_stacked(part) for part in zip(*rows, strict=True)) if return_std else _stacked(rows)
-
-
-def _stacked(rows: Any) -> Array:
-    return operands(np.array(rows))
-
-
-def _predictor(trained: Any, return_std: bool) -> Callable[[Array], Any]:
-    libraries = {kind.__module__.partition(".")[0] for kind in type(trained).__mro__}
-    if "sklearn" in libraries:
-        return partial(_sklearn.posterior if return_std else _sklearn.predict, trained)
-    if return_std:
+    if not return_std:
+        return _call("predict", trained, x)
+    if "sklearn" not in _libraries(trained):
         raise ModelError(f"return_std needs a GaussianProcessRegressor, not a {type(trained).__name__}")
+    return for_each_sample(partial(_sklearn.posterior, trained), table(trained, x))
+
+
+def decision_function(classifier: Any, x: Any) -> Any:
+    """Return a classifier's scores for the inputs `x`, which are given as for `predict`.
+
+    They have the values and the shape of the library's method of this name. For a network they are the
+    logits: its outputs before a final softmax or sigmoid.
+    """
+    return _call("decision_function", classifier, x)
+
+
+def predict_proba(classifier: Any, x: Any) -> Any:
+    """Return the probability of each class for the inputs `x`, which are given as for `predict`.
+
+    A network of PyTorch or ONNX must end in a softmax, a log-softmax or a sigmoid.
+    """
+    return _call("predict_proba", classifier, x)
+
+
+def _libraries(trained: Any) -> set[str]:
+    return {kind.__module__.partition(".")[0] for kind in type(trained).__mro__}
+
+
+def _call(method: Method, trained: Any, x: Any) -> Any:
+    libraries = _libraries(trained)
+    if "sklearn" in libraries or _trees.is_tree_model(trained):
+        return for_each_sample(partial(_SKLEARN[method], trained), table(trained, x))
     if "torch" in libraries:
-        return partial(_torch.forward, trained)
+        return _torch.run(trained, x, method)
     if isinstance(trained, (str, os.PathLike)) or type(trained).__name__ == "ModelProto":
-        return _onnx.Graph(trained).run
+        return _onnx.Graph(trained, method).run(x)
     raise TypeError(
-        f"cannot predict with a {type(trained).__name__}; give a scikit-learn regressor, a PyTorch "
-        "Sequential, or an ONNX model or its path. For plain arrays, use network or GaussianProcess"
+        f"cannot predict with a {type(trained).__name__}; give a model of scikit-learn, XGBoost or LightGBM, "
+        "a PyTorch module, or an ONNX model or its path. For plain arrays, use network or GaussianProcess"
     )

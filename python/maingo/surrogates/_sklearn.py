@@ -11,11 +11,18 @@ from maingo import functions as fn
 from maingo._core import ModelError
 from maingo._intrinsics import Array
 from maingo.surrogates import _sklearn_kernels as kernels
-from maingo.surrogates._gaussian_process import squared_distances, squared_norm
+from maingo.surrogates import _trees
+from maingo.surrogates._columns import numeric
+from maingo.surrogates._gaussian_process import squared_norm
 from maingo.surrogates._network import network
-from maingo.surrogates._operands import operands, trained, unknown
-from maingo.surrogates._sklearn_classes import fitted_inputs, name_of, rule_for
-from maingo.surrogates._sklearn_transformers import inverse_transform, transform
+from maingo.surrogates._operands import operands, predicts_labels
+from maingo.surrogates._sklearn_classes import coefficients, fitted_columns, fitted_inputs, name_of, rule_for
+from maingo.surrogates._sklearn_transformers import (
+    CROSS_DECOMPOSITIONS,
+    inverse_transform,
+    latent_weights,
+    transform,
+)
 
 _SEARCHES = ("GridSearchCV", "RandomizedSearchCV", "HalvingGridSearchCV", "HalvingRandomSearchCV")
 _LINEAR_MODELS = (
@@ -28,13 +35,25 @@ _LINEAR_MODELS = (
 
 
 def predict(estimator: Any, x: Array) -> Any:
-    estimator, x = _last_step(estimator, x)
-    return rule_for(estimator, _REGRESSORS, "regressor")(estimator, fitted_inputs(estimator, x))
+    estimator, x = last_step(estimator, x)
+    if hasattr(estimator, "classes_"):
+        raise predicts_labels(name_of(estimator))
+    if _trees.is_tree_model(estimator):
+        return of_trees(_trees.predict, estimator, x)
+    rule = rule_for(estimator, _REGRESSORS | _WRAPPERS, "regressor")
+    return rule(
+        estimator, (fitted_columns if name_of(estimator) in _WRAPPERS else fitted_inputs)(estimator, x)
+    )
+
+
+def of_trees(method: Callable[[Any, Array], Any], model: Any, x: Array) -> Any:
+    rows = method(model, np.asarray(numeric(x), dtype=object)[None])
+    return [each[0] for each in rows] if isinstance(rows, list) else rows[0]
 
 
 def posterior(estimator: Any, x: Array) -> tuple[Any, Any]:
     """Return the mean and the standard deviation, which includes the noise of a WhiteKernel."""
-    gp, x = _last_step(estimator, x)
+    gp, x = last_step(estimator, x)
     if name_of(gp) != "GaussianProcessRegressor":
         raise ModelError(f"return_std needs a GaussianProcessRegressor, not a {name_of(gp)}")
     covariances, variance = _prior(gp, fitted_inputs(gp, x))
@@ -44,16 +63,18 @@ def posterior(estimator: Any, x: Array) -> tuple[Any, Any]:
     return _posterior_mean(gp, covariances), _squeezed(scales * deviation)
 
 
-def _last_step(estimator: Any, x: Array) -> tuple[Any, Array]:
-    """Pass through pipelines and parameter searches, to the regressor and its inputs."""
+def last_step(estimator: Any, x: Array) -> tuple[Any, Array]:
+    """Pass through pipelines and parameter searches, to the last estimator and its inputs."""
     if name_of(estimator) == "Pipeline":
         for _, step in estimator.steps[:-1]:
             x = transform(step, x)
-        return _last_step(estimator.steps[-1][1], x)
+        return last_step(estimator.steps[-1][1], x)
     if name_of(estimator) in _SEARCHES:
         if not hasattr(estimator, "best_estimator_"):
             raise ModelError(f"this {name_of(estimator)} has no best_estimator_; fit it with refit=True")
-        return _last_step(estimator.best_estimator_, x)
+        return last_step(estimator.best_estimator_, x)
+    if name_of(estimator) == "FrozenEstimator":
+        return last_step(estimator.estimator, x)
     return estimator, x
 
 
@@ -61,46 +82,60 @@ def _squeezed(outputs: Array) -> Any:
     return outputs[0] if len(outputs) == 1 else outputs
 
 
-def _numbers(values: Any, estimator: Any) -> Array:
-    dense = values.toarray() if hasattr(values, "toarray") else values
-    return trained(dense, f"the coefficients of this {name_of(estimator)}")
-
-
-def _linear(model: Any, x: Array) -> Any:
-    weights = _numbers(model.coef_, model)
-    outputs = np.atleast_2d(weights) @ x + _numbers(model.intercept_, model)
+def linear(model: Any, x: Array) -> Any:
+    weights = coefficients(model.coef_, model)
+    outputs = np.atleast_2d(weights) @ x + coefficients(model.intercept_, model)
     return outputs[0] if weights.ndim == 1 else outputs
 
 
-def _perceptron(mlp: Any, x: Array) -> Any:
+def last_layer(mlp: Any, x: Array) -> Array:
+    """Return the outputs of a multi-layer perceptron, before their activation."""
     layers = [(weights.T, biases) for weights, biases in zip(mlp.coefs_, mlp.intercepts_, strict=True)]
-    outputs = network(layers, x, "sigmoid" if mlp.activation == "logistic" else mlp.activation)
+    return network(layers, x, "sigmoid" if mlp.activation == "logistic" else mlp.activation)
+
+
+def _perceptron(mlp: Any, x: Array) -> Any:
+    outputs = last_layer(mlp, x)
     return _squeezed(fn.exp(outputs) if mlp.out_activation_ == "exp" else outputs)
 
 
 def _prior(gp: Any, x: Array) -> tuple[Array, Any]:
     """Return the covariance of x with each training point, and with itself."""
-    covariances, variance = kernels.covariance(gp.kernel_, x, _numbers(gp.X_train_, gp))
+    covariances, variance = kernels.covariance(gp.kernel_, x, coefficients(gp.X_train_, gp))
     return operands(np.broadcast_to(covariances, len(gp.X_train_))), variance
 
 
 def _posterior_mean(gp: Any, covariances: Array) -> Any:
-    weights = _numbers(gp.alpha_, gp).reshape(len(covariances), -1) * gp._y_train_std
+    weights = coefficients(gp.alpha_, gp).reshape(len(covariances), -1) * gp._y_train_std
     return _squeezed(weights.T @ covariances + gp._y_train_mean)
 
 
-def _support_vectors(svr: Any, x: Array) -> Any:
-    points, gamma = _numbers(svr.support_vectors_, svr), float(svr._gamma)
-    weights, offset = _numbers(svr.dual_coef_, svr).ravel(), float(svr.intercept_[0])
-    similarities: dict[str, Callable[[], Any]] = {
-        "linear": lambda: points @ x,
-        "poly": lambda: (gamma * (points @ x) + svr.coef0) ** svr.degree,
-        "rbf": lambda: fn.exp(-gamma * squared_distances(x, points)),
-        "sigmoid": lambda: fn.tanh(gamma * (points @ x) + svr.coef0),
-    }
-    if svr.kernel not in similarities:
-        raise unknown("kernel", repr(svr.kernel), similarities)
-    return weights @ similarities[svr.kernel]() + offset if len(weights) else offset
+def support_vector_kernels(svm: Any, x: Array) -> Any:
+    points = coefficients(svm.support_vectors_, svm)
+    return kernels.pairwise(svm.kernel, x, points, float(svm._gamma), svm.coef0, svm.degree)
+
+
+def support_vector_sum(svm: Any, x: Array) -> Any:
+    weights, offset = coefficients(svm.dual_coef_, svm).ravel(), float(svm.intercept_[0])
+    return weights @ support_vector_kernels(svm, x) + offset if len(weights) else offset
+
+
+def _kernel_ridge(model: Any, x: Array) -> Any:
+    points, weights = coefficients(model.X_fit_, model), coefficients(model.dual_coef_, model)
+    if callable(model.kernel) and not model.kernel_params:
+        similarities = np.broadcast_to(kernels.covariance(model.kernel, x, points)[0], len(points))
+    else:
+        gamma = 1 / len(x) if model.gamma is None else model.gamma
+        similarities = kernels.pairwise(model.kernel, x, points, gamma, model.coef0, model.degree)
+    outputs = np.atleast_2d(weights.T) @ operands(similarities)
+    return outputs[0] if weights.ndim == 1 else outputs
+
+
+def _cross_decomposition(model: Any, x: Array) -> Any:
+    """The meaning of `coef_` has changed between versions, and that of the loadings has not."""
+    weights = coefficients((model.y_loadings_ @ latent_weights(model)).T * model._y_std, model).T
+    outputs = weights @ (x - model._x_mean) + model._y_mean
+    return outputs[0] if getattr(model, "_predict_1d", False) else outputs
 
 
 def _transformed_target(model: Any, x: Array) -> Any:
@@ -109,11 +144,16 @@ def _transformed_target(model: Any, x: Array) -> Any:
 
 
 _REGRESSORS: dict[str, Callable[[Any, Array], Any]] = {
-    **dict.fromkeys(_LINEAR_MODELS, _linear),
+    **dict.fromkeys(_LINEAR_MODELS, linear),
     "MLPRegressor": _perceptron,
     "GaussianProcessRegressor": lambda gp, x: _posterior_mean(gp, _prior(gp, x)[0]),
-    "SVR": _support_vectors,
-    "NuSVR": _support_vectors,
+    **dict.fromkeys(("SVR", "NuSVR"), support_vector_sum),
+    "KernelRidge": _kernel_ridge,
+    **dict.fromkeys(CROSS_DECOMPOSITIONS, _cross_decomposition),
+}
+
+# These hand their inputs on, also if they are categories.
+_WRAPPERS: dict[str, Callable[[Any, Array], Any]] = {
     "MultiOutputRegressor": lambda model, x: operands([predict(each, x) for each in model.estimators_]),
     "TransformedTargetRegressor": _transformed_target,
 }

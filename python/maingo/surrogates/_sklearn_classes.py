@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from maingo._core import ModelError
 from maingo._intrinsics import Array
-from maingo.surrogates._operands import sample, unknown
+from maingo.surrogates._columns import numeric
+from maingo.surrogates._operands import trained, unknown
 
 Rule = TypeVar("Rule")
 
@@ -24,7 +25,22 @@ def rule_for(thing: Any, rules: Mapping[str, Rule], role: str) -> Rule:
     return rules[name_of(thing)]
 
 
-def fitted_inputs(estimator: Any, x: Array) -> Array:
+def fitted_columns(estimator: Any, x: Array) -> Array:
+    """Check the count of the inputs, which may still be categories."""
     if not any(name.endswith("_") for name in vars(estimator)):  # scikit-learn's own test
         raise ModelError(f"this {name_of(estimator)} is not fitted; call its fit method first")
-    return sample(x, getattr(estimator, "n_features_in_", None), f"this {name_of(estimator)}")
+    size = getattr(estimator, "n_features_in_", len(x))
+    if x.shape != (size,):
+        raise ModelError(
+            f"this {name_of(estimator)} takes a flat list of {size} inputs, not one of shape {x.shape}"
+        )
+    return x
+
+
+def fitted_inputs(estimator: Any, x: Array) -> Array:
+    return numeric(fitted_columns(estimator, x))
+
+
+def coefficients(values: Any, estimator: Any) -> Array:
+    dense = values.toarray() if hasattr(values, "toarray") else values
+    return trained(dense, f"the coefficients of this {name_of(estimator)}")

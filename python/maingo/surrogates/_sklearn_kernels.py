@@ -1,15 +1,18 @@
-"""The kernels of scikit-learn's Gaussian processes."""
+"""The kernels of scikit-learn's Gaussian processes, support vector machines and kernel ridge regression."""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from maingo import functions as fn
 from maingo._intrinsics import Array
 from maingo.surrogates._gaussian_process import KERNELS, squared_distances
+from maingo.surrogates._network import sparse_sums
 from maingo.surrogates._operands import unknown
 from maingo.surrogates._sklearn_classes import rule_for
 
@@ -22,6 +25,32 @@ _MATERN = {0.5: "matern12", 1.5: "matern32", 2.5: "matern52", math.inf: "rbf"}
 
 def covariance(kernel: Any, x: Array, points: Array) -> Covariance:
     return rule_for(kernel, _RULES, "kernel")(kernel, x, points)
+
+
+def pairwise(kernel: Any, x: Array, points: Array, gamma: float, coef0: float, degree: float) -> Any:
+    """Return the kernel of that name between x and each point."""
+    forms: dict[str, Callable[[], Any]] = {
+        "linear": lambda: points @ x,
+        **dict.fromkeys(("poly", "polynomial"), lambda: (gamma * (points @ x) + coef0) ** degree),
+        "rbf": lambda: fn.exp(-gamma * squared_distances(x, points)),
+        "laplacian": lambda: fn.exp(-gamma * fn.abs(x - points).sum(axis=-1)),
+        "sigmoid": lambda: fn.tanh(gamma * (points @ x) + coef0),
+    }
+    if not isinstance(kernel, str) or kernel not in forms:
+        raise unknown("kernel", repr(kernel), forms)
+    return forms[kernel]()
+
+
+def pair_margins(duals: Array, counts: Any, similarities: Array) -> Array:
+    """Return libsvm's margin for each pair of classes, without its offset.
+
+    The support vectors are ordered by class, with `counts` in each. Each has a column of `duals`, with a
+    coefficient against each other class.
+    """
+    owners = np.repeat(np.arange(len(counts)), counts)
+    pairs = itertools.combinations(range(len(counts)), 2)
+    weights = np.array([duals[j - 1] * (owners == i) + duals[i] * (owners == j) for i, j in pairs])
+    return sparse_sums(weights, np.arange(len(owners)), similarities)
 
 
 def _distances(kernel: Any, x: Array, points: Array) -> Any:

@@ -1,8 +1,9 @@
-"""The steps of a scikit-learn pipeline that come before its regressor."""
+"""The steps of a scikit-learn pipeline that come before its regressor or classifier."""
 
 from __future__ import annotations
 
 import math
+import sys
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -11,11 +12,20 @@ import numpy as np
 
 from maingo import functions as fn
 from maingo._intrinsics import Array
+from maingo._products import object_vector
+from maingo.surrogates._columns import numeric
 from maingo.surrogates._operands import operands
-from maingo.surrogates._sklearn_classes import fitted_inputs, name_of, rule_for
+from maingo.surrogates._sklearn_categories import encode, impute
+from maingo.surrogates._sklearn_classes import fitted_columns, name_of, rule_for
 
 # A principal component with less than this share of the largest deviation is rounding error.
 _NOISE = 1e-12
+
+_SELECTORS = (
+    *("VarianceThreshold", "SelectKBest", "SelectPercentile", "SelectFpr", "SelectFdr", "SelectFwe"),
+    *("GenericUnivariateSelect", "SelectFromModel", "RFE", "RFECV", "SequentialFeatureSelector"),
+)
+CROSS_DECOMPOSITIONS = ("PLSRegression", "PLSCanonical", "CCA")
 
 # Each scaler is (x - centre) / scale, and these give the two.
 _SCALERS: dict[str, Callable[[Any], tuple[Any, Any]]] = {
@@ -34,8 +44,16 @@ def transform(step: Any, x: Array) -> Array:
             x = transform(part, x)
         return x
     if name_of(step) == "FunctionTransformer":  # this step needs no fitting
-        return _traced(step.func, step.kw_args, x)
-    return operands(rule_for(step, _TRANSFORMERS, "transformer")(step, fitted_inputs(step, x)))
+        return x if step.func is None else _function_of_columns(step, numeric(x))
+    if name_of(step) == "FeatureUnion":  # only its parts do
+        return _side_by_side(step, [(name, part, x) for name, part in step.transformer_list])
+    if name_of(step) == "FrozenEstimator":
+        return transform(step.estimator, x)
+    rule = rule_for(step, _OF_NUMBERS | _OF_COLUMNS, "transformer")
+    columns = fitted_columns(step, x)
+    if name_of(step) in _OF_COLUMNS:
+        return _OF_COLUMNS[name_of(step)](step, columns)
+    return operands(rule(step, numeric(columns)))
 
 
 def inverse_transform(step: Any, y: Array) -> Array:
@@ -47,6 +65,38 @@ def inverse_transform(step: Any, y: Array) -> Array:
 
 def _traced(function: Callable[..., Any] | None, keywords: dict[str, Any] | None, x: Array) -> Array:
     return x if function is None else operands(function(x[None].copy(), **keywords or {})).ravel()
+
+
+def _function_of_columns(step: Any, x: Array) -> Array:
+    try:
+        return _traced(step.func, step.kw_args, x)
+    except (IndexError, AttributeError):
+        if not hasattr(step, "feature_names_in_") or "pandas" not in sys.modules:
+            raise
+    # The function was fitted on a DataFrame, and needs one.
+    frame = sys.modules["pandas"].DataFrame([x.tolist()], columns=step.feature_names_in_)
+    return operands(step.func(frame, **step.kw_args or {})).ravel()
+
+
+def _side_by_side(union: Any, parts: list[tuple[str, Any, Array]]) -> Array:
+    """Join the outputs of the parts, each of which is a name, a transformer and its inputs."""
+    weights = union.transformer_weights or {}
+    columns: list[Any] = []
+    for name, part, inputs in parts:
+        if part != "drop" and len(inputs):
+            outputs = transform(part, inputs)
+            columns += (outputs if weights.get(name) is None else numeric(outputs) * weights[name]).tolist()
+    return object_vector(columns)
+
+
+def _by_column(step: Any, x: Array) -> Array:
+    places = step._transformer_to_input_indices
+    return _side_by_side(step, [(name, part, x[places[name]]) for name, part, _ in step.transformers_])
+
+
+def latent_weights(model: Any) -> Any:
+    """Return the matrix that takes the centred inputs of a cross decomposition to its scores."""
+    return model.x_rotations_.T / model._x_std
 
 
 def _scale(scaler: Any, x: Array) -> Any:
@@ -76,8 +126,18 @@ def _principal_components(pca: Any, x: Array) -> Any:
     return scores / np.maximum(deviations, np.finfo(deviations.dtype).eps)  # scikit-learn's own floor
 
 
-_TRANSFORMERS: dict[str, Callable[[Any, Array], Any]] = {
+_OF_NUMBERS: dict[str, Callable[[Any, Array], Any]] = {
     **dict.fromkeys(_SCALERS, _scale),
     "PolynomialFeatures": _monomials,
     "PCA": _principal_components,
+    "TruncatedSVD": lambda svd, x: svd.components_ @ x,
+    **dict.fromkeys(CROSS_DECOMPOSITIONS, lambda pls, x: latent_weights(pls) @ (x - pls._x_mean)),
+}
+
+# These take categories as well as numbers.
+_OF_COLUMNS: dict[str, Callable[[Any, Array], Array]] = {
+    "ColumnTransformer": _by_column,
+    "SimpleImputer": impute,
+    **dict.fromkeys(("OneHotEncoder", "OrdinalEncoder", "TargetEncoder"), encode),
+    **dict.fromkeys(_SELECTORS, lambda selector, x: x[selector.get_support()]),
 }
