@@ -1,7 +1,10 @@
 """Damages the contents of a file at random. MAINGO_TRIALS multiplies the cases."""
 
 import os
+import random
 import re
+
+import maingo as mg
 
 CASES = 250 * int(os.environ.get("MAINGO_TRIALS", "1"))
 WORD = re.compile(rb"[A-Za-z_]+|[0-9.]+|\s+|.", re.DOTALL)
@@ -42,3 +45,21 @@ def mutated(data, rng):
             ]
         )
     return b"".join(words)
+
+
+def refusals_of_damaged(data, path):
+    """Check that each damaged copy of the data gives a model or a FileError, and return the messages."""
+    rng, messages = random.Random(path.name), []
+    for _ in range(CASES):
+        path.write_bytes(mutated(data, rng))  # after a failure, the case is in the test's folder
+        try:
+            model = mg.read(path)
+        except mg.FileError as error:
+            messages.append(str(error))
+        else:
+            model.evaluate([0.5] * len(model.variables))
+            continue
+        assert messages[-1].startswith(str(path))
+        assert len(messages[-1]) < len(str(path)) + 600
+    assert CASES / 20 < CASES - len(messages) < CASES
+    return messages

@@ -1,7 +1,6 @@
 """QPLIB, OSiL and GAMS files as people save them, and damaged. MAINGO_TRIALS multiplies the cases."""
 
 import gzip
-import random
 import subprocess
 import sys
 
@@ -9,7 +8,7 @@ import pytest
 from other_formats import DATA
 
 import maingo as mg
-from fuzzing import CASES, mutated
+from fuzzing import refusals_of_damaged
 
 FORMATS = {"mixer.qplib": "qplib", "mixer.osil": "osil", "mixer.gms": "gams"}
 # All have their optimum at x = 2, n = 2 and b = 1. The first has neither s nor the set.
@@ -49,18 +48,5 @@ def test_way_of_saving_changes_nothing(name, save, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*, line \\d+:RuntimeWarning")
 def test_damaged_file_gives_a_model_or_a_file_error(name, tmp_path):
-    rng, path, models = random.Random(name), tmp_path / name, 0
-    for _ in range(CASES):
-        path.write_bytes(mutated((DATA / name).read_bytes(), rng))
-        try:
-            model = mg.read(path)
-        except mg.FileError as error:
-            message = str(error)
-        else:
-            models += 1
-            model.evaluate([0.5] * len(model.variables))
-            continue
-        assert message.startswith(str(path))
-        assert len(message) < len(str(path)) + 600
+    for message in refusals_of_damaged((DATA / name).read_bytes(), tmp_path / name):
         assert message.isprintable()
-    assert CASES / 20 < models < CASES
