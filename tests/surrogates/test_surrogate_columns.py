@@ -13,7 +13,12 @@ pytest.importorskip("sklearn")
 pytest.importorskip("pandas")
 import pandas as pd
 from sklearn import feature_selection, preprocessing, svm
-from sklearn.compose import ColumnTransformer, make_column_selector, make_column_transformer
+from sklearn.compose import (
+    ColumnTransformer,
+    TransformedTargetRegressor,
+    make_column_selector,
+    make_column_transformer,
+)
 from sklearn.decomposition import PCA
 from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.impute import SimpleImputer
@@ -143,6 +148,16 @@ def test_the_best_design_has_one_known_category_in_each_column(last, sense):
     assert r.bound <= (sense * model.predict(grid)).min() + 1e-9
 
 
+def test_a_column_that_the_model_ignores_still_holds_a_category():
+    stump = GradientBoostingRegressor(n_estimators=1, max_depth=1)
+    model, m = costing(last=stump), mg.Model()
+    x = design(m)
+    m.minimize(predict(model, x) + 10 * x["bolts"] + 10 * sum(x["metal"].values()))
+    assert np.flatnonzero(stump.feature_importances_).tolist() == [8]  # the width
+    r = m.solve()
+    assert (r[x["bolts"]], sum(r[on] for on in x["metal"].values())) == (min(BOLTS), 1)
+
+
 def test_columns_are_found_by_name_or_by_place():
     model = costing()
     expected = model.predict(FRAME[:1])[0]
@@ -162,6 +177,22 @@ def test_a_function_may_pick_columns_by_name_and_a_number_may_be_a_choice():
     m.output("p", predict_proba(model, [0.5, dict(zip(BOLTS, m.binary("b", shape=4), strict=True))]))
     found = [m.evaluate(point).outputs["p"] for point in np.eye(4)]
     np.testing.assert_allclose(found, model.predict_proba(DESIGNS[data.columns][:4]), atol=ROUNDING)
+
+
+@pytest.mark.parametrize("wrap", [lambda model: model, TransformedTargetRegressor])
+def test_xgboost_needs_dense_columns(wrap):
+    """It takes the zeros of a sparse matrix for missing values."""
+    xgboost = pytest.importorskip("xgboost")
+
+    def trained(sparse_threshold):
+        columns = make_column_transformer((OneHotEncoder(), ["metal"]), sparse_threshold=sparse_threshold)
+        last = wrap(xgboost.XGBRegressor(n_estimators=3, n_jobs=1))
+        return make_pipeline(columns, StandardScaler(with_mean=False), last).fit(FRAME, COST)
+
+    dense = trained(0)
+    np.testing.assert_allclose(predict(dense, DESIGNS), dense.predict(DESIGNS), rtol=1e-6)
+    with pytest.raises(mg.ModelError, match=r"gets a sparse matrix.*sparse_threshold=0"):
+        predict(trained(1), DESIGNS)
 
 
 def test_an_unknown_category_that_the_encoder_takes_gets_a_warning():

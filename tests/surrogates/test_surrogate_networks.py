@@ -140,6 +140,7 @@ def test_a_forward_hook_has_its_effect():
         (lambda: sequential(nn.Dropout()).train(), r"Dropout is in training mode; call \.eval\(\)"),
         (lambda: sequential(nn.BatchNorm1d(WIDTH, track_running_stats=False)), "depends on the batch"),
         (lambda: sequential(nn.Softplus(threshold=2)), "Softplus jumps"),
+        (lambda: nn.LSTM(INPUTS, 1), "layer LSTM is not supported"),
         (lambda: nn.Linear(2, 1), r"Linear fails on x of shape \(3,\)"),
         (lambda: sequential(nn.BatchNorm1d(WIDTH)).train(), "BatchNorm1d is in training mode"),
         (lambda: parsed("y = Hardmax(x)"), "operator 'Hardmax' is not supported"),

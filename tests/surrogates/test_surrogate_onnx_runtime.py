@@ -127,6 +127,13 @@ def test_a_graph_that_mixes_its_rows_gets_them_together():
         predict(model, IMAGE.ravel())
 
 
+def test_a_tensor_with_more_numbers_than_its_shape_is_refused():
+    model = parsed(13, "y = Conv(x, w)")
+    model.graph.initializer[0].dims[0] = 3
+    with pytest.raises(mg.ModelError, match="tensor 'w' is damaged"):
+        predict(model, IMAGE)
+
+
 def test_an_image_of_another_shape_is_refused():
     with pytest.raises(mg.ModelError, match=r"samples of shape \(2, 5, 6\), not \(2, 6, 5\)"):
         predict(parsed(13, "y = Relu(x)"), IMAGE.swapaxes(2, 3))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,33 @@ from maingo._intrinsics import Array
 from maingo._products import object_vector
 from maingo.surrogates._operands import operands
 
+# What must be positive for the sample at hand to hold only categories.
+_CONDITIONS: ContextVar[dict[Hashable, Any]] = ContextVar("conditions")
+
+
+def require_positive(key: Hashable, value: Any) -> None:
+    """Leave the prediction undefined where the value is not positive. Equal keys mean equal conditions."""
+    _CONDITIONS.get().setdefault(key, value)
+
+
+def on_categories(method: Callable[[Array], Any], x: Array) -> Any:
+    """Apply the method to a sample. The result is undefined at what is no category.
+
+    The conditions go on the result and not on the codes, since a model may ignore a column.
+    """
+    conditions: dict[Hashable, Any] = {}
+    token = _CONDITIONS.set(conditions)
+    try:
+        result = method(x)
+    finally:
+        _CONDITIONS.reset(token)
+    if not conditions:
+        return result
+    guard = sum(0 * fn.log(value) for value in conditions.values())
+    return (
+        type(result)(part + guard for part in result) if isinstance(result, (tuple, list)) else result + guard
+    )
+
 
 @dataclass(frozen=True, eq=False)
 class Choice:
@@ -25,14 +53,18 @@ class Choice:
     indicators: list[Any]
 
     def select(self, rows: Array) -> list[Any]:
-        """Return the row of the chosen category. It is undefined unless exactly one is chosen."""
+        """Return the row of the chosen category. Exactly one must be chosen."""
         count = sum(self.indicators)
-        # This is 0 where it is defined. Presolve drops it if a constraint holds the count at 1.
-        guard = 0 * fn.log(count - 0.5) + 0 * fn.log(1.5 - count)
+        require_positive((id(self.indicators), "some"), count - 0.5)
+        require_positive((id(self.indicators), "one"), 1.5 - count)
         return [
-            sum(weight * on for weight, on in zip(column, self.indicators, strict=True) if weight) + guard
+            sum(weight * on for weight, on in zip(column, self.indicators, strict=True) if weight)
             for column in rows.T.tolist()
         ]
+
+
+class SparseColumns(np.ndarray[Any, Any]):
+    """Marks inputs that a pipeline hands on as a sparse matrix."""
 
 
 def table(model: Any, x: Any) -> Array:
@@ -49,7 +81,7 @@ def table(model: Any, x: Any) -> Array:
 def numeric(x: Array) -> Array:
     """Return the inputs for a step that takes no categories. A choice among numbers is one of them."""
     if x.dtype != object:
-        return x
+        return np.asarray(x)
     return operands(object_vector([_number(item) for item in x.tolist()]))
 
 

@@ -278,7 +278,10 @@ def _tensor(onnx: Any, tensor: Any) -> Any:
         dense = np.zeros(tuple(tensor.dims), values.dtype)
         dense.flat[indices if indices.ndim == 1 else np.ravel_multi_index(indices.T, dense.shape)] = values
         return dense
-    values = onnx.numpy_helper.to_array(tensor)
+    try:
+        values = onnx.numpy_helper.to_array(tensor)
+    except ValueError as error:
+        raise ModelError(f"the ONNX tensor {tensor.name!r} is damaged: {error}") from error
     if values.dtype.kind in "OUc":
         raise ModelError(f"the ONNX tensor {tensor.name!r} holds no real numbers")
     if values.dtype.kind in "biu":

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from maingo._core import ModelError
+from maingo._intrinsics import Array
 from maingo.surrogates import _onnx, _sklearn, _sklearn_classifiers, _torch, _trees
-from maingo.surrogates._columns import table
+from maingo.surrogates._columns import on_categories, table
 from maingo.surrogates._operands import Method, for_each_sample
 
 _SKLEARN = {
@@ -30,7 +32,7 @@ def predict(trained: Any, x: Any, *, return_std: bool = False) -> Any:
         return _call("predict", trained, x)
     if "sklearn" not in _libraries(trained):
         raise ModelError(f"return_std needs a GaussianProcessRegressor, not a {type(trained).__name__}")
-    return for_each_sample(partial(_sklearn.posterior, trained), table(trained, x))
+    return _of_table(_sklearn.posterior, trained, x)
 
 
 def decision_function(classifier: Any, x: Any) -> Any:
@@ -54,10 +56,14 @@ def _libraries(trained: Any) -> set[str]:
     return {kind.__module__.partition(".")[0] for kind in type(trained).__mro__}
 
 
+def _of_table(method: Callable[[Any, Array], Any], trained: Any, x: Any) -> Any:
+    return for_each_sample(partial(on_categories, partial(method, trained)), table(trained, x))
+
+
 def _call(method: Method, trained: Any, x: Any) -> Any:
     libraries = _libraries(trained)
     if "sklearn" in libraries or _trees.is_tree_model(trained):
-        return for_each_sample(partial(_SKLEARN[method], trained), table(trained, x))
+        return _of_table(_SKLEARN[method], trained, x)
     if "torch" in libraries:
         return _torch.run(trained, x, method)
     if isinstance(trained, (str, os.PathLike)) or type(trained).__name__ == "ModelProto":

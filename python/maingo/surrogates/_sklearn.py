@@ -12,13 +12,21 @@ from maingo._core import ModelError
 from maingo._intrinsics import Array
 from maingo.surrogates import _sklearn_kernels as kernels
 from maingo.surrogates import _trees
-from maingo.surrogates._columns import numeric
+from maingo.surrogates._columns import SparseColumns, numeric
 from maingo.surrogates._gaussian_process import squared_norm
 from maingo.surrogates._network import network
 from maingo.surrogates._operands import operands, predicts_labels
-from maingo.surrogates._sklearn_classes import coefficients, fitted_columns, fitted_inputs, name_of, rule_for
+from maingo.surrogates._sklearn_classes import (
+    coefficients,
+    fitted_columns,
+    fitted_inputs,
+    has_base,
+    name_of,
+    rule_for,
+)
 from maingo.surrogates._sklearn_transformers import (
     CROSS_DECOMPOSITIONS,
+    gives_sparse,
     inverse_transform,
     latent_weights,
     transform,
@@ -36,7 +44,7 @@ _LINEAR_MODELS = (
 
 def predict(estimator: Any, x: Array) -> Any:
     estimator, x = last_step(estimator, x)
-    if hasattr(estimator, "classes_"):
+    if hasattr(estimator, "classes_") or has_base(estimator, "ClassifierMixin"):
         raise predicts_labels(name_of(estimator))
     if _trees.is_tree_model(estimator):
         return of_trees(_trees.predict, estimator, x)
@@ -47,6 +55,11 @@ def predict(estimator: Any, x: Array) -> Any:
 
 
 def of_trees(method: Callable[[Any, Array], Any], model: Any, x: Array) -> Any:
+    if isinstance(x, SparseColumns) and name_of(model).startswith("xgboost."):
+        raise ModelError(
+            f"this {type(model).__name__} gets a sparse matrix, whose zeros XGBoost takes for missing "
+            "values; train it on dense columns, with sparse_threshold=0 or sparse_output=False"
+        )
     rows = method(model, np.asarray(numeric(x), dtype=object)[None])
     return [each[0] for each in rows] if isinstance(rows, list) else rows[0]
 
@@ -66,9 +79,10 @@ def posterior(estimator: Any, x: Array) -> tuple[Any, Any]:
 def last_step(estimator: Any, x: Array) -> tuple[Any, Array]:
     """Pass through pipelines and parameter searches, to the last estimator and its inputs."""
     if name_of(estimator) == "Pipeline":
+        is_sparse = isinstance(x, SparseColumns)
         for _, step in estimator.steps[:-1]:
-            x = transform(step, x)
-        return last_step(estimator.steps[-1][1], x)
+            x, is_sparse = transform(step, x), gives_sparse(step, is_sparse)
+        return last_step(estimator.steps[-1][1], x.view(SparseColumns if is_sparse else np.ndarray))
     if name_of(estimator) in _SEARCHES:
         if not hasattr(estimator, "best_estimator_"):
             raise ModelError(f"this {name_of(estimator)} has no best_estimator_; fit it with refit=True")

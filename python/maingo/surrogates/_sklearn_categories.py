@@ -12,7 +12,7 @@ from maingo import functions as fn
 from maingo._core import Expr, ModelError, Variable
 from maingo._intrinsics import Array
 from maingo._products import object_vector
-from maingo.surrogates._columns import Choice
+from maingo.surrogates._columns import Choice, require_positive
 from maingo.surrogates._sklearn_classes import name_of
 
 
@@ -87,10 +87,10 @@ def _encoded_integer(column: _Column, variable: Expr) -> list[Any]:
     knots = sorted({float(value) + shift for value in known for shift in (-1, 0, 1)})
     if column.takes_unknown:
         return [fn.interp(variable, knots, codes) for codes in column.finite_codes(knots).T]
-    guard = 0 * fn.log(fn.interp(variable, knots, np.isin(knots, known)) - 0.5)  # undefined at other numbers
+    require_positive((id(variable), *known), fn.interp(variable, knots, np.isin(knots, known)) - 0.5)
     if len(known) == 1:
-        return [code + guard for code in column.finite_codes(known)[0].tolist()]
-    return [fn.interp(variable, known, codes) + guard for codes in column.finite_codes(known).T]
+        return list(column.finite_codes(known)[0].tolist())
+    return [fn.interp(variable, known, codes) for codes in column.finite_codes(known).T]
 
 
 def _is_nan(value: Any) -> bool:

@@ -19,6 +19,10 @@ def name_of(thing: Any) -> str:
     return kind.__name__ if kind.__module__.startswith("sklearn.") else f"{kind.__module__}.{kind.__name__}"
 
 
+def has_base(thing: Any, name: str) -> bool:
+    return any(kind.__name__ == name for kind in type(thing).__mro__)
+
+
 def rule_for(thing: Any, rules: Mapping[str, Rule], role: str) -> Rule:
     if name_of(thing) not in rules:
         raise unknown(role, name_of(thing), rules)

@@ -16,7 +16,14 @@ from maingo._intrinsics import Array
 from maingo.surrogates import _sklearn, _trees
 from maingo.surrogates._network import sparse_sums
 from maingo.surrogates._operands import operands, unknown
-from maingo.surrogates._sklearn_classes import coefficients, fitted_columns, fitted_inputs, name_of, rule_for
+from maingo.surrogates._sklearn_classes import (
+    coefficients,
+    fitted_columns,
+    fitted_inputs,
+    has_base,
+    name_of,
+    rule_for,
+)
 from maingo.surrogates._sklearn_kernels import pair_margins
 
 Rules = dict[str, Callable[[Any, Array], Any]]
@@ -55,14 +62,10 @@ def predict_proba(estimator: Any, x: Array) -> Any:
 
 
 def _apply(rules: Rules, model: Any, x: Array) -> Any:
-    if name_of(model) not in rules and hasattr(model, "predict") and _is_regressor(model):
+    if name_of(model) not in rules and has_base(model, "RegressorMixin"):
         raise ModelError(f"this {name_of(model)} is no classifier; use mg.surrogates.predict")
     rule = rule_for(model, rules, "classifier")
     return rule(model, (fitted_columns if name_of(model) in _WRAPPERS else fitted_inputs)(model, x))
-
-
-def _is_regressor(model: Any) -> bool:
-    return any(kind.__name__ == "RegressorMixin" for kind in type(model).__mro__)
 
 
 def _single_or_all(scores: Any) -> Any:

@@ -56,6 +56,22 @@ def transform(step: Any, x: Array) -> Array:
     return operands(rule(step, numeric(columns)))
 
 
+def gives_sparse(step: Any, gets_sparse: bool) -> bool:
+    """Tell whether the library's own step returns a sparse matrix."""
+    name = name_of(step)
+    if name == "Pipeline":
+        for _, part in step.steps:
+            gets_sparse = gives_sparse(part, gets_sparse)
+        return gets_sparse
+    if name == "FeatureUnion":
+        return any(gives_sparse(part, gets_sparse) for _, part in step.transformer_list if part != "drop")
+    if name == "FrozenEstimator":
+        return gives_sparse(step.estimator, gets_sparse)
+    if name in ("ColumnTransformer", "OneHotEncoder"):
+        return bool(step.sparse_output_ if name == "ColumnTransformer" else step.sparse_output)
+    return gets_sparse and name not in ("PCA", "TruncatedSVD")
+
+
 def inverse_transform(step: Any, y: Array) -> Array:
     if name_of(step) == "FunctionTransformer":
         return _traced(step.inverse_func, step.inv_kw_args, y)

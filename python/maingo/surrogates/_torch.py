@@ -59,6 +59,8 @@ def _check(module: Any) -> None:
     for layer in module.modules():
         if isinstance(layer, torch.jit.ScriptModule):
             raise ModelError("TorchScript is not supported; give the original module, or export it to ONNX")
+        if isinstance(layer, torch.nn.RNNBase):
+            raise ModelError(f"the recurrent layer {type(layer).__name__} is not supported")
         if not isinstance(layer, torch.nn.modules.batchnorm._BatchNorm):
             continue
         if layer.running_mean is None:
