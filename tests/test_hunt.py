@@ -14,7 +14,9 @@ from hunt.roots import RootHunt
 from hunt.specimen import EXPRESSIONS, INTRINSICS
 from hunt.stalls import find_stall
 from hunt.statement import build, plain
+from hunt.trees import TreeHunt
 from hunt.trial import Fault, Hunt
+from maingo._core import slack_of
 
 
 def test_no_answer_is_wrong():
@@ -64,6 +66,22 @@ def test_no_answer_with_logic_is_wrong():
     counts = examine_each(LogicHunt(), 500)
     assert counts["status optimal"] > 0.5 * counts["solves"]
     assert all(counts[f"models with {name}"] for name in CONSTRUCTS)
+
+
+def test_no_answer_with_trees_is_wrong():
+    counts = examine_each(TreeHunt(), 200)
+    assert counts["status optimal"] > 0.6 * counts["solves"]
+
+
+def test_a_threshold_on_the_wrong_side_is_caught():
+    def strict(condition, if_true, if_false):
+        return mg.if_then_else(-slack_of(condition) >= 0, if_false, if_true)
+
+    functions = types.SimpleNamespace(
+        **{name: getattr(mg, name) for name in mg.__all__} | {"if_then_else": strict}
+    )
+    with pytest.raises(Fault, match=r"is worth|with the bound"):
+        examine_each(TreeHunt(variations=0, functions=functions), 200)
 
 
 def test_no_planted_root_is_lost():

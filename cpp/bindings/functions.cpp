@@ -5,6 +5,7 @@
 #include "functions/registry.hpp"
 #include "functions/selection.hpp"
 #include "maingo/functions.hpp"
+#include "model/scaling.hpp"
 
 namespace maingo::python {
 namespace {
@@ -82,6 +83,7 @@ void bind_functions(py::module_& module) {
   module.def("softmax", [](const std::vector<Expr>& terms) { return softmax(terms); });
   module.def("norm", [](const std::vector<Expr>& terms, double ord) { return norm(terms, ord); });
   module.def("number_of", &Expr::number);
+  module.def("rounded_slack", detail::rounded_slack);
   module.def("slack_of", detail::slack_of);
   module.def("intrinsics", [] { return std::vector(detail::intrinsics()); });
 }

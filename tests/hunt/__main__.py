@@ -8,12 +8,14 @@ import time
 from hunt.catalogue import KINDS, generate
 from hunt.logic import LogicHunt, Specimen
 from hunt.roots import RootHunt, System
+from hunt.trees import Specimen as TreeSpecimen
+from hunt.trees import TreeHunt
 from hunt.trial import Fault, Hunt
 
 PATIENCE = 300  # seconds for one seed; then the stacks show who hangs
 
 # These kinds have a judge of their own. Each gives that, and the model of a seed.
-OWN_JUDGES = {"logic": (LogicHunt, Specimen), "roots": (RootHunt, System)}
+OWN_JUDGES = {"logic": (LogicHunt, Specimen), "roots": (RootHunt, System), "trees": (TreeHunt, TreeSpecimen)}
 
 
 def main():

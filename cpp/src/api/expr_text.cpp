@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "api/text.hpp"
+#include "functions/ensemble.hpp"
 #include "functions/registry.hpp"
 #include "model/logic.hpp"
 
@@ -42,6 +43,7 @@ std::string parameter_text(const Function& function, std::size_t arguments, int 
     if (entry->example.size() == arguments) return "";
     if (entry->example.size() != arguments + function.parameters().size()) return ", ...";
   }
+  if (as_cell(&function) != nullptr || as_ensemble(&function) != nullptr) return "";
   std::string text;
   for (const double parameter : function.parameters()) text += ", " + format_number(parameter, digits);
   return text;

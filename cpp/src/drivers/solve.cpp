@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "drivers/direct_solve.hpp"
+#include "drivers/inside_leaves.hpp"
 #include "drivers/milp_audit.hpp"
 #include "drivers/solve_run.hpp"
 #include "interval/target.hpp"
@@ -134,6 +135,7 @@ Outcome solve_as_stated(const Problem& problem, const Options& options, const So
     start = std::move(answer.start);
     if (!outcome) {
       outcome = search_to_verdict(inputs, start, saved);
+      move_inside_leaves(problem, tape, options, *outcome);
     } else if (checkpoint) {
       exchange_points(inputs, *outcome, saved ? *std::move(saved) : blank_search(problem, options));
     }

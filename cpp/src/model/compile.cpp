@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "functions/operators.hpp"
+#include "model/ensembles.hpp"
 #include "model/graph_evaluator.hpp"
 #include "model/tape_builder.hpp"
 
@@ -257,7 +258,8 @@ class Compiler {
 }  // namespace
 
 Tape compile(const Problem& problem, double feasibility_tolerance, WorkCounter counter) {
-  return Compiler(problem, std::move(counter)).run(feasibility_tolerance);
+  const std::optional<Problem> rewritten = with_ensembles(problem, counter);
+  return Compiler(rewritten ? *rewritten : problem, std::move(counter)).run(feasibility_tolerance);
 }
 
 }  // namespace maingo::detail

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <span>
 
 #include "domain/disjunctions.hpp"
@@ -20,6 +21,7 @@ namespace maingo::detail {
 class BranchingHistory;
 class LocalSearch;
 class Splitter;
+struct TreeState;
 
 // Below the first of these sizes the tree finds points as quickly as a heuristic would. From the second, the
 // root's LPs can outlast a time limit, so the search for a first point goes before them.
@@ -49,6 +51,8 @@ struct PluginContext {
   const Splitter& splitter;
   LocalSearch& local_search;
   Subsolver& subsolver;
+
+  mutable std::shared_ptr<TreeState> trees{};  // made by the first plug-in for trees
 
   bool has_integers() const { return std::ranges::any_of(variables, &VariableInfo::is_integer); }
   bool is_lifted() const { return !lp.column_map().is_reduced(); }

@@ -43,6 +43,10 @@
   X(reliability_branching)        \
   X(violation_branching)          \
   X(score_branching)              \
+  X(tree_relaxator)               \
+  X(cell_search)                  \
+  X(threshold_branching)          \
+  X(free_variable_branching)      \
   X(widest_branching)
 
 namespace maingo::detail {

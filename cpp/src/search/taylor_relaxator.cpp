@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "functions/ensemble.hpp"
 #include "plugin/context.hpp"
 #include "plugin/relaxator.hpp"
 #include "relax/taylor/lagrangian.hpp"
@@ -25,7 +26,7 @@ class TaylorRelaxator final : public Relaxator {
                                 options.linearization == Linearization::automatic &&
                                 options.obbt != Switch::on;
     return (Timings{Timing::node} | Timings{Timing::root}.when(spares_root_lp))
-        .when(options.taylor_models != Switch::off);
+        .when(options.taylor_models != Switch::off && !has_ensemble(context.tape.functions));
   }
 
   explicit TaylorRelaxator(const PluginContext& context)

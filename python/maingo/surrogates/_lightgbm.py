@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from maingo import functions as fn
+from maingo._arrays import softmax
 from maingo._intrinsics import Array
-from maingo._reductions import softmax
 from maingo.surrogates import _tree_ensemble as ensemble
 from maingo.surrogates._operands import unknown
 from maingo.surrogates._tree_ensemble import Method, Tree, squeezed
@@ -32,10 +32,6 @@ _OBJECTIVES: dict[str, Callable[[Array], Any]] = {
     "cross_entropy_lambda": fn.softplus,
     "multiclass": softmax,
 }
-
-
-def input_count(model: Any) -> int:
-    return int(getattr(model, "booster_", model).num_feature())
 
 
 def methods(model: Any) -> dict[str, Method]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from maingo import functions as fn
-from maingo._core import Expr, ModelError
+from maingo._core import Expr, ModelError, rounded_slack
 from maingo._intrinsics import Array
 from maingo._registry import INTRINSICS
 from maingo.surrogates._operands import operands
@@ -47,7 +47,9 @@ class Tree:
             elif len(branches) == 1 or (isinstance(branches[0], float) and _is_number(*branches)):
                 results[node] = branches[0]
             else:
-                results[node] = _select(self.thresholds[node] - x[self.features[node]], *branches)
+                results[node] = _select(
+                    rounded_slack(x[self.features[node]], self.thresholds[node]), *branches
+                )
         return results[0]
 
     def _leaf(self, node: int) -> float:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from maingo import functions as fn
+from maingo._arrays import softmax
+from maingo._core import ModelError
 from maingo._intrinsics import Array
-from maingo._reductions import softmax
 from maingo.surrogates import _tree_ensemble as ensemble
 from maingo.surrogates._operands import operands, unknown
 from maingo.surrogates._sklearn_classes import name_of
@@ -34,6 +36,9 @@ _INVERSE_LINKS: dict[str, Callable[[Array], Any]] = {
 
 def methods(model: Any) -> dict[str, Method]:
     name = name_of(model)
+    # Before that version the leaves of a classifier hold counts, and boosting has no links.
+    if sys.modules["sklearn"].__version__.startswith(("0.", "1.0.", "1.1.", "1.2.", "1.3.")):
+        raise ModelError(f"this {name} needs scikit-learn 1.4 or later")
     is_classifier = name.endswith("Classifier")
     if name.startswith(_FORESTS):
         return {"predict_proba": _votes(model)} if is_classifier else {"predict": _mean(model)}

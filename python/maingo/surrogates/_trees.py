@@ -43,7 +43,7 @@ def predict_proba(model: Any, rows: Array) -> Any:
 def _input_count(model: Any) -> int:
     name = type(model).__name__
     if name == "Booster":
-        return (_xgboost if _library(model) == "xgboost" else _lightgbm).input_count(model)
+        return int(model.num_features() if _library(model) == "xgboost" else model.num_feature())
     if not hasattr(model, "n_features_in_"):
         raise ModelError(f"this {name} is not fitted; call its fit method first")
     return int(model.n_features_in_)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from maingo import functions as fn
+from maingo._arrays import softmax
 from maingo._intrinsics import Array
-from maingo._reductions import softmax
 from maingo.surrogates import _tree_ensemble as ensemble
 from maingo.surrogates._operands import unknown
 from maingo.surrogates._tree_ensemble import Method, Tree, squeezed
@@ -44,17 +44,9 @@ _OBJECTIVES: dict[str, tuple[Callable[[float], float], Callable[[Array], Any] | 
 }
 
 
-def input_count(model: Any) -> int:
-    return int(_booster(model).num_features())
-
-
-def _booster(model: Any) -> Any:
-    return model.get_booster() if hasattr(model, "get_booster") else model
-
-
 def methods(model: Any) -> dict[str, Method]:
     name = type(model).__name__
-    learner = json.loads(_booster(model).save_raw("json"))["learner"]
+    learner = json.loads((model if name == "Booster" else model.get_booster()).save_raw("json"))["learner"]
     objective = learner["objective"]["name"]
     if objective not in _OBJECTIVES:
         raise unknown("objective", objective, _OBJECTIVES)
