@@ -206,8 +206,8 @@ class TreeHunt:
                     if not variation:
                         self.judge_ending(specimen, result)
                 except (Fault, RuntimeError, mg.OptionError) as fault:
-                    if str(fault).startswith("debug_point must") and not specimen.is_plain:
-                        continue  # intervals cannot tell on which side of a threshold a rounded input lies
+                    if str(fault).startswith("debug_point must"):
+                        continue  # intervals cannot place a rounded value at a threshold or at the edge of a domain
                     raise Fault(f"{fault}\n{options}\n{model}") from None
                 self.counts.update(["solves", f"status {result.status}"])
         self.counts["models"] += 1

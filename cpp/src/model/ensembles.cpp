@@ -1,6 +1,7 @@
 #include "model/ensembles.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <memory>
 #include <utility>
@@ -212,6 +213,18 @@ class EnsembleFinder {
     unfold(graph_.arguments(tree)[threshold.is_in_lower_cell ? 2 : 1], positions, nodes);
   }
 
+  // Presolve may turn a variable's bounds into a row, whose widening must not open the cells beyond them.
+  NodeId call_cell(const std::vector<Threshold>& thresholds, NodeId input, Graph& target) const {
+    const auto function = std::make_shared<const Cell>(thresholds);
+    const NodeId cell = target.call(function, std::array{input});
+    if (target[input].op != Op::variable) return cell;
+    const Interval bounds = problem_.variables[target[input].index].bounds;
+    if (bounds.is_empty()) return cell;
+    const Interval cells = function->range(std::array{bounds});
+    return target.operation(Op::assume_range,
+                            std::array{cell, target.constant(cells.lower), target.constant(cells.upper)});
+  }
+
   NodeId call_ensemble(NodeId id, std::span<const NodeId> copies, Graph& target) {
     std::map<NodeId, std::int32_t> positions;
     std::vector<DecisionNode> nodes;
@@ -223,8 +236,7 @@ class EnsembleFinder {
     std::vector<NodeId> cells(positions.size());
     for (const auto& [node, position] : positions) {
       Input& input = inputs_[node];
-      if (!input.cell)
-        input.cell = target.call(std::make_shared<const Cell>(input.thresholds), copies.subspan(node, 1));
+      if (!input.cell) input.cell = call_cell(input.thresholds, copies[node], target);
       cells[position] = *input.cell;
     }
     return target.call(std::make_shared<const Ensemble>(std::move(nodes), std::move(roots)), cells);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "functions/ensemble.hpp"
 #include "model/entry_range.hpp"
 #include "presolve/tape_copy.hpp"
 
@@ -157,6 +158,11 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::v
       ++counts[j];
       row_sums[j] += k;
     }
+  }
+  // The input of a tree stays, as if further equalities held it: its cells are ranges only of a variable.
+  for (std::size_t i = 0; i < tape.size() && !waiting.empty() && !tape.functions.empty(); ++i) {
+    if (as_cell(tape.entries[i].function) == nullptr) continue;
+    if (const Index j = tape.arguments(tape.entries[i])[0]; j < tape.variable_count) counts[j] += 2;
   }
   while (!waiting.empty()) {
     const std::size_t k = waiting.back();

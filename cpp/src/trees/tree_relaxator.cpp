@@ -54,13 +54,23 @@ struct SplitGains {
   bool is_free_next = false;
 
   void record(double share_of_gap) {
-    constexpr double kLeastGain = 0.005;
+    constexpr std::array kLeastGains{0.005,
+                                     0.001};  // where neither gains, only the thresholds come to an end
     constexpr double kHope = 1.5;
-    gains[is_free_next ? 1 : 0] = share_of_gap > kLeastGain ? std::min(share_of_gap, 1.0) : kLeastGain;
+    const double least = kLeastGains[is_free_next ? 1 : 0];
+    gains[is_free_next ? 1 : 0] = share_of_gap > least ? std::min(share_of_gap, 1.0) : least;
     gains[is_free_next ? 0 : 1] *= kHope;
     is_free_next = gains[1] > gains[0];
   }
 };
+
+// Then they are told apart first, or each part of a free variable's range would do that again.
+bool has_few_cells(std::span<const CellRange> box) {
+  constexpr double kFewCells = 256;
+  double count = 1;
+  for (const CellRange& range : box) count *= range.last - range.first + 1;
+  return count <= kFewCells;
+}
 
 // Where the last nodes have ended. A node starts from the latest that holds it, which is mostly its parent.
 class WarmStarts {
@@ -347,7 +357,8 @@ double TreeRelaxator::relax(Domain& domain, Visit visit, Reason reason) {
     splits = warm->splits;
     splits.record((bound - warm->bound) / gap_above(warm->bound, domain));
   }
-  state_.prefers_free_split = splits.is_free_next && !forest_.free_variables().empty();
+  if (forest_.free_variables().empty() || has_few_cells(box_)) splits.is_free_next = false;
+  state_.prefers_free_split = splits.is_free_next;
   state_.split = has_advice_ ? dual_.best_split(gap_above(bound, domain)) : std::nullopt;
   has_open_split_ = forest_.open_split(box_).has_value();
   choose_point(domain);

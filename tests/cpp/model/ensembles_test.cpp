@@ -75,3 +75,12 @@ TEST(a_rounded_slack_changes_its_sign_between_the_same_doubles_as_the_input) {
     CHECK(passes > 0 && passes < 200);
   }
 }
+
+TEST(an_equality_opens_no_cell_beyond_the_bounds_of_an_input) {
+  Model model;
+  const std::vector<Expr> x = unit_inputs(model);
+  model.constrain(x[0] + x[1] * x[2] == 0.25);
+  model.minimize(if_then_else(x[0] >= 0, if_then_else(x[1] <= 0.5, 1, if_then_else(x[2] <= 0.75, 2, 3)), -9));
+  const Result result = model.solve();
+  CHECK(result.status == Status::optimal && result.objective == 1);
+}
