@@ -207,7 +207,7 @@ class TreeHunt:
                         self.judge_ending(specimen, result)
                 except (Fault, RuntimeError, mg.OptionError) as fault:
                     if str(fault).startswith("debug_point must"):
-                        continue  # intervals cannot place a rounded value at a threshold or at the edge of a domain
+                        continue  # intervals cannot place a rounded value at a threshold or an edge
                     raise Fault(f"{fault}\n{options}\n{model}") from None
                 self.counts.update(["solves", f"status {result.status}"])
         self.counts["models"] += 1
