@@ -175,7 +175,7 @@ def points_at_jumps(function, count=12):
     return np.vstack([low, high])
 
 
-@pytest.mark.parametrize("scaler", [None, "StandardScaler", "MaxAbsScaler", "RobustScaler"])
+@pytest.mark.parametrize("scaler", [None, "StandardScaler", "MinMaxScaler", "RobustScaler"])
 @pytest.mark.parametrize("name", REGRESSORS)
 def test_both_doubles_at_a_threshold_take_the_side_of_the_library(name, scaler):
     trained = fitted(name, *([getattr(preprocessing, scaler)()] if scaler else []))

@@ -26,6 +26,7 @@ from maingo.surrogates._sklearn_classes import (
 )
 from maingo.surrogates._sklearn_transformers import (
     CROSS_DECOMPOSITIONS,
+    FEEDS_TREES,
     gives_sparse,
     inverse_transform,
     latent_weights,
@@ -80,8 +81,12 @@ def last_step(estimator: Any, x: Array) -> tuple[Any, Array]:
     """Pass through pipelines and parameter searches, to the last estimator and its inputs."""
     if name_of(estimator) == "Pipeline":
         is_sparse = isinstance(x, SparseColumns)
-        for _, step in estimator.steps[:-1]:
-            x, is_sparse = transform(step, x), gives_sparse(step, is_sparse)
+        token = FEEDS_TREES.set(_trees.is_tree_model(estimator.steps[-1][1]))
+        try:
+            for _, step in estimator.steps[:-1]:
+                x, is_sparse = transform(step, x), gives_sparse(step, is_sparse)
+        finally:
+            FEEDS_TREES.reset(token)
         return last_step(estimator.steps[-1][1], x.view(SparseColumns if is_sparse else np.ndarray))
     if name_of(estimator) in _SEARCHES:
         if not hasattr(estimator, "best_estimator_"):

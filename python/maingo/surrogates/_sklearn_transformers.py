@@ -6,6 +6,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,9 @@ _SELECTORS = (
     *("GenericUnivariateSelect", "SelectFromModel", "RFE", "RFECV", "SequentialFeatureSelector"),
 )
 CROSS_DECOMPOSITIONS = ("PLSRegression", "PLSCanonical", "CCA")
+
+# While this is set, a MinMaxScaler rounds as the library's does, which decides a threshold's side.
+FEEDS_TREES = ContextVar("FEEDS_TREES", default=False)
 
 # Each scaler is (x - centre) / scale, and these give the two.
 _SCALERS: dict[str, Callable[[Any], tuple[Any, Any]]] = {
@@ -117,7 +121,8 @@ def latent_weights(model: Any) -> Any:
 
 def _scale(scaler: Any, x: Array) -> Any:
     centre, scale = _SCALERS[name_of(scaler)](scaler)
-    scaled = (x - centre) / scale
+    multiplies = FEEDS_TREES.get() and name_of(scaler) == "MinMaxScaler"
+    scaled = x * scaler.scale_ + scaler.min_ if multiplies else (x - centre) / scale
     if not getattr(scaler, "clip", False):
         return scaled
     return fn.clip(scaled, *getattr(scaler, "feature_range", (-1, 1)))
