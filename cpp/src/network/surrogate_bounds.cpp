@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "functions/ensemble.hpp"
 #include "network/network.hpp"
 #include "relax/taylor/plan.hpp"
 
@@ -27,6 +28,7 @@ constexpr Index kOtherTermsPerVariable = 2;
 
 SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interval> root_ranges,
                                         const Options& options) {
+  if (has_ensemble(tape.functions)) return SurrogateBounds::none;
   if (options.layer_bounds == Switch::on) return SurrogateBounds::layers;
   const Index variables = tape.variable_count;
   if (tape.size() < variables + 2 * kMinNeurons || tape.functions.empty() || options.lifting == Switch::on ||

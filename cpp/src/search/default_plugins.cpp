@@ -45,6 +45,10 @@
   X(violation_branching)          \
   X(neuron_branching)             \
   X(score_branching)              \
+  X(tree_relaxator)               \
+  X(cell_search)                  \
+  X(threshold_branching)          \
+  X(free_variable_branching)      \
   X(widest_branching)
 
 namespace maingo::detail {

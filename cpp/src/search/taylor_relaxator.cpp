@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "functions/ensemble.hpp"
 #include "plugin/context.hpp"
 #include "plugin/relaxator.hpp"
 #include "relax/taylor/convex_objective.hpp"
@@ -26,11 +27,11 @@ class TaylorRelaxator final : public Relaxator {
     const bool spares_root_lp =
         (context.is_tiny || is_surrogate) && !context.is_lifted() && !context.tape.functions.empty() &&
         options.linearization == Linearization::automatic && options.obbt != Switch::on;
+    const bool is_wanted = options.taylor_models == Switch::on || is_surrogate ||
+                           (context.surrogate_bounds == SurrogateBounds::none &&
+                            context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel);
     return (Timings{Timing::node} | Timings{Timing::root}.when(spares_root_lp))
-        .when(options.taylor_models == Switch::on ||
-              (options.taylor_models == Switch::automatic &&
-               context.surrogate_bounds != SurrogateBounds::layers &&
-               (is_surrogate || context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel)));
+        .when(is_wanted && options.taylor_models != Switch::off && !has_ensemble(context.tape.functions));
   }
 
   explicit TaylorRelaxator(const PluginContext& context)
