@@ -44,6 +44,8 @@ def test_no_answer_is_wrong():
         ("power_flow", 10),
         ("banded", 30),
         ("separable", 10),
+        ("network", 40),
+        ("kernel_sum", 25),
     ],
 )
 def test_no_answer_is_wrong_and_no_search_stalls(kind, count):

@@ -12,6 +12,8 @@ NODE_LIMIT = 150
 TECHNIQUES = {
     "lifting": ["on", "off"],
     "taylor_models": ["on", "off"],
+    "layer_bounds": ["on", "on", "off"],
+    "kernel_sums": [False],
     "propagation": [False],
     "presolve": [False],
     "integer_cuts": [False],

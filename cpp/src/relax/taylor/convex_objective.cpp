@@ -161,18 +161,18 @@ void ConvexObjective::set_cutoff(double cutoff) {
     tabulate_tangents();
 }
 
-// The model of -(a + slope * other).
-void ConvexObjective::combine(const TaylorModel& other, double slope, TaylorModel& result) const {
-  double size = std::abs(first_.constant) + slope * std::abs(other.constant);
-  result.constant = -(first_.constant + slope * other.constant);
+// Makes the model of -(first + slope * other).
+void ConvexObjective::combine(const TaylorModel& first, const TaylorModel& other, double slope) {
+  double size = std::abs(first.constant) + slope * std::abs(other.constant);
+  combined_.constant = -(first.constant + slope * other.constant);
   for (std::size_t c = 0; c < quadratic_coefficients(tape_.variable_count); ++c) {
-    size += std::abs(first_.coefficients[c]) + slope * std::abs(other.coefficients[c]);
-    result.coefficients[c] = -(first_.coefficients[c] + slope * other.coefficients[c]);
+    size += std::abs(first.coefficients[c]) + slope * std::abs(other.coefficients[c]);
+    combined_.coefficients[c] = -(first.coefficients[c] + slope * other.coefficients[c]);
   }
-  result.remainder = above(first_.remainder + slope * other.remainder + 2 * kEpsilon * size + kTiny, 4);
-  result.range = -(first_.range + slope * other.range);
+  combined_.remainder = above(first.remainder + slope * other.remainder + 2 * kEpsilon * size + kTiny, 4);
+  combined_.range = -(first.range + slope * other.range);
   for (std::size_t j = 0; j <= tape_.variable_count; ++j)
-    result.scores[j] = first_.scores[j] + slope * other.scores[j];
+    combined_.scores[j] = first.scores[j] + slope * other.scores[j];
 }
 
 // The tangent touches where the chord's bound was lowest. It must hold for negative y too.
@@ -187,13 +187,12 @@ bool ConvexObjective::survives_tangent(Lagrangian& lagrangian, TaylorBox& box, c
   if (tangent == tangents_.end() ||
       sub_up(tangent->height, mul_down(tangent->slope, std::min(y.range.lower, 0.0))) > highest_a_)
     return true;
-  combine(y, tangent->slope, box.models.front());
-  return lagrangian.examine(box, -tangent->height).bound < kInfinity;
+  combine(box.models.front(), y, tangent->slope);
+  return lagrangian.examine(box, combined_, -tangent->height).bound < kInfinity;
 }
 
 TaylorFinding ConvexObjective::examine(Lagrangian& lagrangian, TaylorBox& box, double cutoff) {
   set_cutoff(cutoff);
-  first_ = box.models.front();
   const TaylorModel& second = box.models[box.models.size() - 2];
   const Interval b = intersect(second.range, Interval::nonnegative());
   const double at_lower = level_curve(b.lower);
@@ -204,8 +203,8 @@ TaylorFinding ConvexObjective::examine(Lagrangian& lagrangian, TaylorBox& box, d
   // The set below a level of f is convex, and so holds the chord between two of its points.
   const double level =
       -std::min(add_down(at_lower, mul_down(slope, b.lower)), add_down(at_upper, mul_down(slope, b.upper)));
-  combine(second, slope, box.models.front());
-  TaylorFinding finding = lagrangian.examine(box, level);
+  combine(box.models.front(), second, slope);
+  TaylorFinding finding = lagrangian.examine(box, combined_, level);
   if (!std::isfinite(finding.bound)) return finding;
   if (b.width() > kNarrowShare * b.upper && !survives_tangent(lagrangian, box, finding))
     return {.bound = kInfinity};

@@ -38,14 +38,14 @@ class ConvexObjective {
   double level_curve(double b);
   void tabulate_tangents();
   bool survives_tangent(Lagrangian& lagrangian, TaylorBox& box, const TaylorFinding& finding);
-  void combine(const TaylorModel& other, double slope, TaylorModel& result) const;
+  void combine(const TaylorModel& first, const TaylorModel& other, double slope);
 
   const Tape& tape_;
   const Function* function_ = nullptr;
   std::vector<Index> outer_entries_;  // from the one that uses f up to the objective
   std::vector<Index> inner_entries_;  // from the one that uses y up to b
   double largest_y_ = 0;
-  TaylorModel first_;  // of the present box
+  TaylorModel combined_;
 
   double cutoff_ = kInfinity;
   double threshold_ = -kInfinity;      // that f must pass to beat the cut-off

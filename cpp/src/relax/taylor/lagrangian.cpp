@@ -170,9 +170,8 @@ double Lagrangian::bound_with_constraints(const TaylorModel& objective, double c
   return best;
 }
 
-TaylorFinding Lagrangian::examine(TaylorBox& box, double cutoff) {
+TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, double cutoff) {
   constexpr TaylorFinding kPruned{.bound = kInfinity};
-  const TaylorModel& objective = box.models[0];
   unit_box_.fill({-1, 1});
   if (objective.range.lower > cutoff || !apply_constraints(box)) return kPruned;
   Point t{};

@@ -28,7 +28,8 @@ class Lagrangian {
   // The box has been modelled. Narrows its ranges. A box that may hold a jump and is not pruned gets no
   // bound, which leaves it to propagation and the LP: unlike a split, they can rule out one side of the jump
   // exactly.
-  TaylorFinding examine(TaylorBox& box, double cutoff);
+  TaylorFinding examine(TaylorBox& box, double cutoff) { return examine(box, box.models.front(), cutoff); }
+  TaylorFinding examine(TaylorBox& box, const TaylorModel& objective, double cutoff);
 
   // Of the polynomial.
   double value(const TaylorModel& model, const Quadratic::Point& t) const;
