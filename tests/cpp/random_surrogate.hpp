@@ -1,4 +1,5 @@
-// Random networks and kernel sums on boxes from points to wide ones, and their exact values at sampled points.
+// Random networks and kernel sums on boxes from points to wide ones, and their exact values at sampled
+// points.
 #pragma once
 
 #include <cmath>
@@ -22,7 +23,8 @@ class RandomSurrogate {
   enum class Activations : std::uint8_t { smooth, any };
 
   RandomSurrogate(std::uint64_t seed, int max_variables) : random(seed) {
-    const double width = std::pow(10, random.chance(0.8) ? random.uniform(-1.5, 0.5) : random.uniform(-12, -1));
+    const double width =
+        std::pow(10, random.chance(0.8) ? random.uniform(-1.5, 0.5) : random.uniform(-12, -1));
     for (int j = 1 + random.below(max_variables); j > 0; --j) {
       const double lower = random.uniform(-1.5, 1);
       box.emplace_back(lower, lower + (random.chance(0.05) ? 0 : width * random.uniform(0.2, 1)));
@@ -31,7 +33,8 @@ class RandomSurrogate {
   }
 
   InstructionSet instruction_set() {
-    const auto set = std::array{InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512}[random.below(3)];
+    const auto set =
+        std::array{InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512}[random.below(3)];
     return is_supported(set) ? set : InstructionSet::portable;
   }
 
@@ -68,7 +71,9 @@ class RandomSurrogate {
       Expr distance = 0;
       const bool is_near = random.chance(0.5);
       for (std::size_t j = 0; j < inputs.size(); ++j) {
-        point[j] = is_near ? point[j] + random.uniform(-0.02, 0.02) : random.chance(0.3) ? random.member(box[j]) : random.uniform(-2, 2);
+        point[j] = is_near              ? point[j] + random.uniform(-0.02, 0.02)
+                   : random.chance(0.3) ? random.member(box[j])
+                                        : random.uniform(-2, 2);
         distance += pow((inputs[j] - point[j]) * scales[j], 2);
       }
       terms.push_back(kernel(profile, distance));

@@ -77,7 +77,7 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(bool, convex_relaxation, true, any, "Bound a large root by an interior-point solve of its convex relaxation, before the first LP.") \
   X(bool, diving, true, any, "Look for points by rounding the integers of relaxed solutions, a few at a time.") \
   X(bool, neighborhood_search, true, any, "Look for better points by short searches with some variables fixed, and by tabu search.") \
-  X(Switch, taylor_models, Switch::automatic, any, "Second-order bounds, for up to 20 variables; auto runs them while they pay, and above 12 only for surrogates.") \
+  X(Switch, taylor_models, Switch::automatic, any, "Second-order bounds, for up to 32 variables; auto runs them while they pay, and above 12 only for surrogates.") \
   X(bool, propagation, true, any, "Propagate constraints and the objective cut-off backward to the variables.") \
   X(Switch, obbt, Switch::automatic, any, "Optimisation-based bound tightening in the tree; auto runs it while it pays.") \
   X(std::int64_t, obbt_root_rounds, 5, nonnegative, "The most rounds of optimisation-based tightening at the root.") \

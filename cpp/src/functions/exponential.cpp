@@ -1,6 +1,7 @@
 // The exponential, the logarithms and their close relatives.
 #include <numbers>
 
+#include "functions/activations.hpp"
 #include "functions/build.hpp"
 #include "functions/curve.hpp"
 #include "functions/expansion.hpp"
@@ -202,8 +203,46 @@ struct ErrorFunction final : ClosedForm<ErrorFunction<Direction>> {
   }
 };
 
+struct Silu final : ClosedForm<Silu> {
+  Silu()
+      : ClosedForm("silu", {.values = {-0.2785, kInfinity},
+                            .signs = {signs(-1, {-1.278464542761074}),
+                                      signs(-1, {-2.399357280515468, 2.399357280515468}),
+                                      signs(-1, {-3.435840993535111, 0, 3.435840993535111}),
+                                      signs(-1, {-4.429235100557228, -1.031958241780749, 1.031958241780749,
+                                                 4.429235100557228})}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    const T product = x * logistic_derivative(order, x);
+    return order == 0 ? product : product + order * logistic_derivative(order - 1, x);
+  }
+};
+
+struct XErfc final : ClosedForm<XErfc> {
+  XErfc()
+      : ClosedForm("x_erfc", {.values = {-kInfinity, 0.2404},
+                              .signs = {signs(1, {0.5315968851493932}), signs(1, {-1, 1}),
+                                        signs(1, {-std::numbers::sqrt2, 0, std::numbers::sqrt2}),
+                                        signs(1, {-1.784976375651652, -0.5602315042600629, 0.5602315042600629,
+                                                  1.784976375651652})}}) {}
+
+  template <class T>
+  static T formula(int order, T x) {
+    if (order == 0) return x * erfc(x);
+    const T bell = rounded<T>(2 * std::numbers::inv_sqrtpi) * exp(-square(x));
+    if (order == 1) return erfc(x) - x * bell;
+    return order == 2 ? (2 * square(x) - 2) * bell : x * (8 - 4 * square(x)) * bell;
+  }
+};
+
 }  // namespace
 
+FunctionPtr sigmoid_function() { return instance<Sigmoid>(); }
+FunctionPtr erf_function() { return instance<ErrorFunction<1>>(); }
+FunctionPtr erfc_function() { return instance<ErrorFunction<-1>>(); }
+FunctionPtr silu_function() { return instance<Silu>(); }
+FunctionPtr x_erfc_function() { return instance<XErfc>(); }
 FunctionPtr exp_function() { return instance<Exp>(); }
 FunctionPtr log_function() { return instance<Log>(); }
 FunctionPtr softplus_function() { return instance<Softplus>(); }

@@ -1,6 +1,7 @@
 // The hyperbolic functions and their inverses.
 #include "functions/hyperbolic.hpp"
 
+#include "functions/activations.hpp"
 #include "functions/build.hpp"
 #include "functions/curve.hpp"
 #include "functions/expansion.hpp"
@@ -200,6 +201,8 @@ double tanh_touching_point(double end) {
   return -0.5 * end * (1 + size * (0.345401353 + size * (0.156466717 + size * 0.000847957534))) /
          (1 + size * (0.345172742 + size * (0.256764776 + size * 0.0375501496)));
 }
+
+FunctionPtr tanh_function() { return instance<Tanh>(); }
 
 }  // namespace detail
 

@@ -1,4 +1,5 @@
 // The piecewise linear functions: absolute value, maximum and minimum.
+#include "functions/activations.hpp"
 #include "functions/build.hpp"
 #include "functions/elementary.hpp"
 #include "functions/expansion.hpp"
@@ -207,6 +208,8 @@ Expr extremum(const Expr& x, const Expr& y) {
 
 FunctionPtr complementary_function() { return instance<Complementary>(); }
 FunctionPtr semicontinuous_function() { return instance<Semicontinuous>(); }
+
+FunctionPtr relu_function() { return at_least(0); }
 
 FunctionPtr abs_function() {
   static const FunctionPtr function = std::make_shared<const Hinge>("abs", std::vector<double>{}, 0, -1, 1);

@@ -21,7 +21,7 @@ void BoxLp::reset(std::size_t columns, std::size_t first_own_column, std::span<c
   State& lp = state_;
   lp.columns = padded_to_vectors(columns);
   lp.forms = padded_to_vectors(rows.size());
-  lp.capacity = padded_to_vectors(std::min({columns, 2 * rows.size(), kMaxBindingCuts}) + 2);
+  lp.capacity = padded_to_vectors(std::min({columns, 2 * rows.size(), kMaxBindingCuts}) + 3);
   lp.first_own_column = first_own_column;
   lp.rows.assign(rows.begin(), rows.end());
   lp.norms.assign(norms.begin(), norms.end());

@@ -247,12 +247,13 @@ class MinorantFit {
     const Interval range = hull(zonotope_.form(u).range, point);
     if (!point.is_bounded() || point.is_empty() || !function->is_defined_on({&range, 1})) return false;
     const Interval slope = function->derivative_range(1, point);
-    bounds.bend = 0.5 * function->derivative_range(2, range);
+    const Interval from_point = 0.5 * function->derivative_range(2, point) + function->derivative_range(3, range) * moves / Interval(6);
+    bounds.bend = intersect(0.5 * function->derivative_range(2, range), from_point);
     bounds.chord = intersect(function->derivative_range(1, range), slope + bounds.bend * moves);
     bounds.value_error = function->range({&point, 1}).radius_from(state_.outputs[u]);
     bounds.slope_error = slope.radius_from(state_.slopes[u]);
-    state_.work += 200;
-    return bounds.bend.is_bounded() && bounds.chord.is_bounded() && !bounds.chord.is_empty();
+    state_.work += 400;
+    return bounds.bend.is_bounded() && !bounds.bend.is_empty() && bounds.chord.is_bounded() && !bounds.chord.is_empty();
   }
 
   bool bound_units() {

@@ -8,7 +8,7 @@
 
 #include "functions/operators.hpp"
 #include "interval/target.hpp"
-#include "model/entry_range.hpp"
+#include "model/scaled_entry.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -21,28 +21,26 @@ constexpr Index kNoUnit = std::numeric_limits<Index>::max();
 constexpr std::size_t kMaxZonotopeSize = 8'000'000;
 constexpr std::size_t kMaxZonotopeColumns = 100'000;
 
-// So many functions of sums over the same terms make a layer.
-constexpr Index kMinLayerWidth = 3;
-
-bool is_short_sum(const Entry& entry) { return entry.kind == Kind::linear && entry.argument_count <= 1; }
-
-// Zero for an entry that is no unit.
+// Zero for an entry that is no unit. The sum of a unit is written out, and its terms are not.
 std::vector<Index> depths_of_units(const Tape& tape) {
+  std::vector<Index> bases(tape.size());  // without scalings
   std::vector<bool> is_term(tape.size());
-  for (const Entry& entry : tape.entries) {
-    if (entry.kind != Kind::linear) continue;
-    for (const Index argument : tape.arguments(entry)) is_term[argument] = true;
+  for (Index i = 0; i < tape.size(); ++i) {
+    const Entry& entry = tape.entries[i];
+    bases[i] = entry.kind == Kind::linear && entry.argument_count == 1 ? bases[tape.arguments(entry)[0]] : i;
+    if (entry.kind != Kind::linear || entry.argument_count == 1) continue;
+    for (const Index argument : tape.arguments(entry)) is_term[bases[argument]] = true;
   }
   std::vector<Index> depths(tape.size());
   std::vector<Index> deepest(tape.size());  // among the units that the entry depends on
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     const Entry& entry = tape.entries[i];
-    for (const Index a : tape.arguments(entry)) {
-      deepest[i] = std::max(deepest[i], entry.is_nonlinear() && tape.entries[a].kind == Kind::linear
-                                            ? deepest[a]
-                                            : std::max(deepest[a], depths[a]));
+    for (const Index argument : tape.arguments(entry)) {
+      const Index base = bases[argument];
+      const bool is_written_out = entry.is_nonlinear() && tape.entries[base].kind == Kind::linear;
+      deepest[i] = std::max(deepest[i], is_written_out ? deepest[base] : depths[base]);
     }
-    if (entry.is_nonlinear() || (is_term[i] && !is_short_sum(entry))) depths[i] = deepest[i] + 1;
+    if (entry.is_nonlinear() || (is_term[i] && entry.argument_count > 1)) depths[i] = deepest[i] + 1;
   }
   return depths;
 }
@@ -55,8 +53,9 @@ class NetworkBuilder {
     network_.square = power_function(2);
   }
 
-  Network run() {
-    const std::vector<Index> depths = depths_of_units(tape_);
+  Network run(const MonotoneChain* outer) {
+    std::vector<Index> depths = depths_of_units(tape_);
+    if (outer != nullptr) leave_out(outer->entries(), depths);
     std::vector<Index> order;
     for (Index i = 0; i < tape_.size(); ++i) {
       if (depths[i] > 0) order.push_back(i);
@@ -68,8 +67,11 @@ class NetworkBuilder {
       add_unit(order[k]);
       if (k + 1 == order.size() || depths[order[k + 1]] != depths[order[k]]) close_layer();
     }
-    network_.sums.push_back({tape_.objective});
-    for (const TapeConstraint& constraint : tape_.constraints) network_.sums.push_back({constraint.entry});
+    network_.sums.push_back(
+        outer != nullptr ? Network::Sum{.entry = outer->argument(), .sign = outer->falls() ? -1.0 : 1.0}
+                         : Network::Sum{tape_.objective});
+    for (const TapeConstraint& constraint : tape_.constraints)
+      network_.sums.push_back({.entry = constraint.entry, .limits = constraint.bounds});
     close_layer();
     return std::move(network_);
   }
@@ -79,6 +81,16 @@ class NetworkBuilder {
     Index entry;  // a variable or a unit
     Interval weight;
   };
+
+  // From the top of the chain down, the entries that nothing else uses.
+  void leave_out(std::span<const Index> chain, std::vector<Index>& depths) const {
+    for (auto i = chain.rbegin(); i != chain.rend(); ++i) {
+      if (std::ranges::count(tape_.argument_pool, *i) > (i == chain.rbegin() ? 0 : 1) ||
+          std::ranges::count(tape_.constraints, *i, &TapeConstraint::entry) > 0)
+        return;
+      depths[*i] = 0;
+    }
+  }
 
   void add_unit(Index i) {
     const Entry& entry = tape_.entries[i];
@@ -99,23 +111,24 @@ class NetworkBuilder {
     network_.units.push_back(unit);
   }
 
-  // Appends the entry's terms, with sums of one term written out, and returns its offset.
-  Interval list_terms(Index i, std::vector<Term>& terms) const {
-    const Entry& sum = tape_.entries[i];
-    if (sum.kind != Kind::linear) {
-      terms.push_back({i, 1});
-      return 0;
+  // Appends the sum's terms, without their scalings, and returns its offset.
+  Interval list_terms(const Network::Sum& sum, std::vector<Term>& terms) const {
+    const ScaledEntry outer = without_scalings(tape_, sum.entry);
+    const Interval factor = tight_product(outer.weight, sum.sign);
+    const Entry& entry = tape_.entries[outer.entry];
+    Interval offset = tight_product(outer.offset, sum.sign);
+    if (entry.kind != Kind::linear) {
+      terms.push_back({outer.entry, factor});
+      return offset;
     }
-    Interval offset = sum.offset;
-    for (std::size_t k = 0; k < sum.argument_count; ++k) {
-      Term term{tape_.arguments(sum)[k], weight_range(sum, tape_.weights(sum)[k])};
-      const Entry* inner = &tape_.entries[term.entry];
-      for (; is_short_sum(*inner); inner = &tape_.entries[term.entry]) {
-        offset += term.weight * inner->offset;
-        if (inner->argument_count == 0) break;
-        term = {tape_.arguments(*inner)[0], term.weight * weight_range(*inner, tape_.weights(*inner)[0])};
-      }
-      if (!is_short_sum(*inner)) terms.push_back(term);
+    offset += tight_product(factor, entry.offset);
+    for (std::size_t k = 0; k < entry.argument_count; ++k) {
+      const Interval weight = tight_product(factor, weight_range(entry, tape_.weights(entry)[k]));
+      const ScaledEntry term = without_scalings(tape_, tape_.arguments(entry)[k]);
+      const Entry& base = tape_.entries[term.entry];
+      const bool is_constant = base.kind == Kind::linear && base.argument_count == 0;
+      offset += tight_product(weight, is_constant ? term.offset + term.weight * base.offset : term.offset);
+      if (!is_constant) terms.push_back({term.entry, tight_product(weight, term.weight)});
     }
     return offset;
   }
@@ -135,7 +148,7 @@ class NetworkBuilder {
     std::vector<Index> places(layer.first_unit, kNoUnit);
     bool has_variables = false;
     for (std::size_t r = 0; r < sums.size(); ++r) {
-      const Interval offset = list_terms(sums[r].entry, rows[r]);
+      const Interval offset = list_terms(sums[r], rows[r]);
       sums[r].bias = offset.midpoint();
       sums[r].error = offset.radius_from(sums[r].bias);
       for (const Term& term : rows[r]) {
@@ -172,39 +185,6 @@ class NetworkBuilder {
 
 }  // namespace
 
-// Sums of one layer are told by their last term, which a few zero weights seldom change.
-Network::Outline Network::outline_of(const Tape& tape, std::span<const Interval> ranges) {
-  const auto last_term_of = [&](const Entry& call) -> std::optional<Index> {
-    if (call.kind != Kind::call || call.argument_count != 1) return std::nullopt;
-    const Entry* sum = &tape.entries[tape.arguments(call)[0]];
-    if (sum->kind == Kind::linear && sum->argument_count == 1) sum = &tape.entries[tape.arguments(*sum)[0]];
-    if (sum->kind != Kind::linear || sum->argument_count < 2) return std::nullopt;
-    return std::ranges::max(tape.arguments(*sum));
-  };
-  std::vector<Index> widths(tape.size());
-  for (const Entry& entry : tape.entries) {
-    if (const auto last = last_term_of(entry)) ++widths[*last];
-  }
-  Outline outline;
-  std::vector<Index> depths(tape.size());
-  for (Index i = tape.variable_count; i < tape.size(); ++i) {
-    const Entry& entry = tape.entries[i];
-    for (const Index argument : tape.arguments(entry)) depths[i] = std::max(depths[i], depths[argument]);
-    outline.nonlinear_units += static_cast<Index>(entry.is_nonlinear());
-    if (const auto last = last_term_of(entry); last && widths[*last] >= kMinLayerWidth) {
-      ++outline.neurons;
-      const auto hinge = entry.function->hinge();
-      const Interval range = ranges[tape.arguments(entry)[0]];
-      outline.usual_activations += static_cast<Index>(hinge ? hinge->left_slope * hinge->right_slope == 0
-                                                            : entry.function->primitive() == Primitive::tanh);
-      outline.undecided_hinges +=
-          static_cast<Index>(hinge && range.lower < hinge->knot && hinge->knot < range.upper);
-      outline.depth = std::max(outline.depth, ++depths[i]);
-    }
-  }
-  return outline;
-}
-
 bool Network::fits(const Tape& tape, std::span<const Interval> ranges) {
   const std::vector<Index> depths = depths_of_units(tape);
   std::size_t sums = 1 + tape.constraints.size();
@@ -220,8 +200,8 @@ bool Network::fits(const Tape& tape, std::span<const Interval> ranges) {
   return tape.variable_count > 0 && columns <= kMaxZonotopeColumns && sums * columns <= kMaxZonotopeSize;
 }
 
-Network Network::of(const Tape& tape, std::span<const Interval> ranges) {
-  return NetworkBuilder(tape, ranges).run();
+Network Network::of(const Tape& tape, std::span<const Interval> ranges, const MonotoneChain* outer) {
+  return NetworkBuilder(tape, ranges).run(outer);
 }
 
 }  // namespace maingo::detail

@@ -7,18 +7,20 @@
 #include <span>
 #include <vector>
 
-#include "model/tape.hpp"
+#include "model/monotone_chain.hpp"
 
 namespace maingo::detail {
 
 struct Network {
   enum class Activation : std::uint8_t { identity, hinge, curve, multivariate };
 
-  // The entry lies within `error` of the bias plus the weighted sources of its layer.
+  // The entry, times the sign, lies within `error` of the bias plus the weighted sources of its layer.
   struct Sum {
     Index entry = 0;
+    double sign = 1;
     double bias = 0;
     double error = 0;
+    Interval limits = Interval::entire();  // of a constraint
   };
 
   struct Unit {
@@ -41,22 +43,12 @@ struct Network {
     std::vector<double> source_weights;
   };
 
-  // What a pass over the tape can tell, without building anything.
-  struct Outline {
-    Index nonlinear_units = 0;
-    Index neurons = 0;            // functions of a sum of several terms, beside others of the same terms
-    Index usual_activations = 0;  // the neurons that are tanh, or flat on one side
-    Index undecided_hinges = 0;   // those whose range holds their kink
-    Index depth = 0;              // the most neurons on one path
-  };
-
-  static Outline outline_of(const Tape& tape, std::span<const Interval> ranges);
-
   // False if a range is unbounded, an entry is optional or a selection, or the matrices would be too large.
   static bool fits(const Tape& tape, std::span<const Interval> ranges);
 
-  // For a tape that fits. The ranges hold for each entry wherever the network is used.
-  static Network of(const Tape& tape, std::span<const Interval> ranges);
+  // For a tape that fits. The ranges hold for each entry wherever the network is used. Given the objective's
+  // chain, the network's objective is its argument, with the sign under which the two rise together.
+  static Network of(const Tape& tape, std::span<const Interval> ranges, const MonotoneChain* outer = nullptr);
 
   // The last layer has no units. Its sums are the objective and then the constraints.
   Index objective() const { return layers.back().first_sum; }

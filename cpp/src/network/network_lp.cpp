@@ -63,7 +63,7 @@ void NetworkLp::load() {
     }
   }
   for (Index sum = network_.objective() + 1; sum < network_.sums.size(); ++sum) {
-    if (zonotope_.form(sum).is_cut()) add_form(sum);
+    if (zonotope_.may_violate(sum)) add_form(sum);
   }
   const auto forms_with_cuts = static_cast<Index>(sums_.size());
   add_form(network_.objective());

@@ -53,7 +53,7 @@ void SplitRating::add_constraint_stakes(double gap) {
   const double missing = kLeastExplainedShare * gap - std::accumulate(stakes_.begin(), stakes_.end(), 0.0);
   for (Index sum = network_.objective() + 1; missing > 0 && sum < network_.sums.size(); ++sum) {
     const Zonotope::Form& form = zonotope_.form(sum);
-    if (!form.is_cut()) continue;
+    if (!zonotope_.may_violate(sum) || form.norm == 0) continue;
     for (Index u = 0; u < network_.units.size(); ++u) {
       const Index column = zonotope_.band(u).column;
       if (column != Zonotope::kNoColumn)

@@ -29,6 +29,11 @@ class SplitRating {
   // The same for variables with these scores.
   std::span<const SplitProposal> propose(std::span<const double> scores);
 
+  // Of the last proposals.
+  void scale_gains(double factor) {
+    for (SplitProposal& proposal : proposals_) proposal.gain *= factor;
+  }
+
   std::int64_t work() const { return work_; }
 
  private:

@@ -3,18 +3,20 @@
 #include <algorithm>
 
 #include "functions/ensemble.hpp"
+#include "model/layer_outline.hpp"
 #include "network/network.hpp"
 #include "relax/taylor/plan.hpp"
 
 namespace maingo::detail {
 namespace {
 
-constexpr Index kMinNeurons = 8;
-
 // With so few variables, Taylor models bound eight boxes in the time of one LP or minorant, and are nearly as
 // tight. Their remainders wrap from layer to layer, though.
 constexpr Index kFewVariables = 4;
 constexpr Index kMaxDepthOfTaylorModels = 5;
+
+// Splits of the variables alone finish no network with more.
+constexpr Index kMaxVariablesOfTaylorModels = 20;
 
 // From so many undecided hinges per variable, one layer of them is nearly smooth, and splits of the variables
 // win.
@@ -23,6 +25,28 @@ constexpr Index kMinVariablesOfSmoothedLayer = 8;
 
 // Beside its neurons, a network may have as many other terms, and some for each variable, as in a distance.
 constexpr Index kOtherTermsPerVariable = 2;
+
+// Products, and hinges among curves, leave a network neither an exact LP nor a minorant.
+bool suits_taylor_models(const LayerOutline& outline, Index variables) {
+  if (outline.depth > kMaxDepthOfTaylorModels || variables > kMaxVariablesOfTaylorModels) return false;
+  const bool is_mixed =
+      4 * std::min(outline.hinges, outline.curves) > std::max(outline.hinges, outline.curves);
+  return variables <= kFewVariables || 4 * outline.multivariate_entries > outline.neurons || is_mixed ||
+         (outline.depth == 1 && variables >= kMinVariablesOfSmoothedLayer &&
+          outline.undecided_hinges >= kHingesPerVariable * variables);
+}
+
+// As presolve leaves them: kernels of sums that share their squares.
+bool has_wide_kernels(const Tape& tape) {
+  return std::ranges::count_if(tape.entries, [&](const Entry& entry) {
+           if (entry.kind != Kind::call || entry.argument_count != 1) return false;
+           const Index argument = tape.arguments(entry)[0];
+           const auto is_square = [&](Index term) { return tape.entries[term].kind == Kind::square; };
+           return tape.known_ranges[argument].is_bounded() &&
+                  std::ranges::count_if(tape.arguments(tape.entries[argument]), is_square) >=
+                      kMinAxesOfWideKernel;
+         }) >= kMinNeurons;
+}
 
 }  // namespace
 
@@ -38,19 +62,15 @@ SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interv
   if (has_taylor_models && options.kernel_sums && has_kernel_terms(tape))
     return SurrogateBounds::taylor_models;
 
-  const Network::Outline outline = Network::outline_of(tape, root_ranges);
+  const LayerOutline outline = LayerOutline::of(tape, root_ranges);
   const bool is_network =
       outline.neurons >= kMinNeurons &&
-      outline.nonlinear_units <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
-      tape.constraints.size() <= outline.neurons + kOtherTermsPerVariable * variables &&
-      (outline.depth > 1 || 2 * outline.usual_activations > outline.neurons);
+      outline.nonlinear_entries <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
+      tape.constraints.size() <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
+      (outline.depth > 1 || 2 * outline.usual_activations > outline.neurons || has_wide_kernels(tape));
   if (!is_network) return SurrogateBounds::none;
-  const bool suits_taylor_models = variables <= kFewVariables
-                                       ? outline.depth <= kMaxDepthOfTaylorModels
-                                       : outline.depth == 1 && variables >= kMinVariablesOfSmoothedLayer &&
-                                             outline.undecided_hinges >= kHingesPerVariable * variables;
-  if (has_taylor_models &&
-      (suits_taylor_models || options.taylor_models == Switch::on || options.layer_bounds == Switch::off))
+  if (has_taylor_models && (suits_taylor_models(outline, variables) || options.taylor_models == Switch::on ||
+                            options.layer_bounds == Switch::off))
     return SurrogateBounds::taylor_models;
   return options.layer_bounds == Switch::automatic && Network::fits(tape, root_ranges)
              ? SurrogateBounds::layers

@@ -69,6 +69,10 @@ class Zonotope {
   double middle(Index variable) const { return state_.middles[variable]; }
   double radius(Index variable) const { return state_.radii[variable]; }
   const Form& form(Index sum) const { return state_.sums[sum]; }
+  bool may_violate(Index sum) const {
+    const Form& own = form(sum);
+    return !state_.network.sums[sum].limits.contains({own.center - own.norm, own.center + own.norm});
+  }
   const double* row(Index sum) const { return state_.sum_rows.data() + sum * state_.stride; }
   const Band& band(Index unit) const { return state_.bands[unit]; }
   std::int64_t work() const { return state_.work; }

@@ -102,7 +102,7 @@ class ZonotopeSweep {
       form.norm = sum_of(norm) * (1 + static_cast<double>(state_.stride) * kEpsilon);
       if (!(size_of(form) < kLargestSize)) return Verdict::unknown;
       const double reach = form.norm + form.error + 4 * kEpsilon * size_of(form);
-      form.range = intersect(ranges_[sum.entry], {form.center - reach, form.center + reach});
+      form.range = intersect(sum.sign > 0 ? ranges_[sum.entry] : -ranges_[sum.entry], {form.center - reach, form.center + reach});
       if (form.range.is_empty()) return Verdict::empty;
     }
     return Verdict::enclosed;

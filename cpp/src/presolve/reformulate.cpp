@@ -6,8 +6,10 @@
 #include <iterator>
 #include <utility>
 
+#include "presolve/activations.hpp"
 #include "presolve/cones.hpp"
 #include "presolve/covariances.hpp"
+#include "presolve/distances.hpp"
 #include "presolve/hyperbolas.hpp"
 #include "presolve/logarithms.hpp"
 #include "presolve/monomials.hpp"
@@ -21,14 +23,17 @@ namespace maingo::detail {
 namespace {
 
 // An entry goes to the first pass that rewrites it.
-auto entry_passes(const Tape& tape, UnivariatePass& univariate) {
+auto entry_passes(const Tape& tape, UnivariatePass& univariate, ActivationPass& activations) {
   return std::to_array<EntryPass>({
       {Kind::linear, std::ref(univariate)},
       {Kind::linear, QuadraticPass(tape)},
+      {Kind::product, std::ref(activations)},
       {Kind::product, rewrite_perspective},
       {Kind::product, MonomialPass(tape)},
       {Kind::product, rewrite_entropy},
       {Kind::product, std::ref(univariate)},
+      {Kind::call, std::ref(activations)},
+      {Kind::call, rewrite_kernel_distance},
       {Kind::call, rewrite_squared_exponential},
       {Kind::call, rewrite_log_sum_exp},
       {Kind::call, rewrite_linear_fraction},
@@ -56,7 +61,8 @@ std::optional<AffineForm> first_rewriting(std::span<const EntryPass> passes, Pas
 void copy_entries(PassContext& context) {
   const Tape& tape = context.tape;
   UnivariatePass univariate;
-  const auto passes = entry_passes(tape, univariate);
+  ActivationPass activations;
+  const auto passes = entry_passes(tape, univariate, activations);
   const EntrySet conditions = condition_entries(tape);
   EntryRanges entry_ranges(tape);
   const auto may_be_undefined = [&](Index i) { return context.possibly_undefined.contains(i); };
@@ -70,7 +76,9 @@ void copy_entries(PassContext& context) {
   for (Index j = 0; j < tape.variable_count; ++j) context.copy.keep_variable(j, context.ranges[j]);
   for (Index i = tape.variable_count; i < tape.size(); ++i) {
     context.copy.counter().spend(WorkCounter::kEntryWork);
-    const bool stays_as_written = may_be_undefined(i) || conditions.contains(i);
+    // The only selections that a pass rewrites are continuous ones.
+    const bool stays_as_written =
+        may_be_undefined(i) || (conditions.contains(i) && !is_selection(tape.entries[i]));
     if (auto form = stays_as_written ? std::nullopt : first_rewriting(passes, context, i)) {
       context.copy.replace(i, *std::move(form));
     } else {

@@ -6,6 +6,7 @@
 
 #include "functions/ensemble.hpp"
 #include "model/entry_range.hpp"
+#include "model/layer_outline.hpp"
 #include "presolve/tape_copy.hpp"
 
 namespace maingo::detail {
@@ -164,9 +165,14 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::v
     if (as_cell(tape.entries[i].function) == nullptr) continue;
     if (const Index j = tape.arguments(tape.entries[i])[0]; j < tape.variable_count) counts[j] += 2;
   }
-  while (!waiting.empty()) {
-    const std::size_t k = waiting.back();
-    waiting.pop_back();
+  // The last row of a layer frees the layer's inputs. It waits, since its own neuron may yet become free.
+  const std::vector<std::size_t> first_counts = counts;
+  std::vector<std::size_t> postponed;
+  while (!waiting.empty() || !postponed.empty()) {
+    const bool may_postpone = !waiting.empty();
+    std::vector<std::size_t>& source = may_postpone ? waiting : postponed;
+    const std::size_t k = source.back();
+    source.pop_back();
     const Occurrences::Term* best = nullptr;
     const auto reach = [&](const Occurrences::Term& term) {
       return std::abs(term.weight) * tape.known_ranges[term.variable].width();
@@ -177,6 +183,10 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::v
         best = &term;
     }
     if (!is_open[k] || best == nullptr) continue;
+    if (may_postpone && first_counts[best->variable] >= kMinNeurons) {
+      postponed.push_back(k);
+      continue;
+    }
     is_open[k] = false;
     pivots.push_back({best->variable, k, best->weight, tape.constraints[k].bounds.lower});
     for (const Index j : rows[k].variables) {
@@ -184,6 +194,22 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::v
       if (--counts[j] == 1) waiting.push_back(row_sums[j]);
     }
   }
+}
+
+// A network in the full space has up to two variables for each neuron, and some for its inputs and outputs.
+// Its own bounds need the reduced space, however many inputs it has.
+bool defines_network(const Tape& tape, std::span<const Pivot> pivots) {
+  constexpr std::size_t kMaxPivotsPerNeuron = 8;
+  const auto neurons = static_cast<std::size_t>(std::ranges::count_if(pivots, [&](const Pivot& pivot) {
+    return std::ranges::any_of(tape.arguments(tape.entries[tape.constraints[pivot.constraint].entry]),
+                               [&](Index term) { return is_usual_activation(tape.entries[term]); });
+  }));
+  const auto is_long_sum = [&](const Pivot& pivot) {
+    return tape.entries[tape.constraints[pivot.constraint].entry].argument_count > kMinNeurons;
+  };
+  return neurons >= kMinNeurons && pivots.size() <= kMaxPivotsPerNeuron * neurons &&
+         (2 * static_cast<std::size_t>(std::ranges::count_if(pivots, is_long_sum)) >= neurons ||
+          LayerOutline::of(tape, tape.known_ranges).neurons >= kMinNeurons);
 }
 
 Definition definition_of(const Tape& tape, const Pivot& pivot) {
@@ -216,7 +242,8 @@ Substitution substitute_variables(const Tape& tape, Index few, WorkCounter count
     pivots = epigraph_variables(tape, scanner.scan(tape.objective), rows);
     const std::size_t epigraph_count = pivots.size();
     peel_equalities(tape, rows, pivots);
-    if (tape.variable_count - idle - pivots.size() > few) pivots.resize(epigraph_count);
+    if (tape.variable_count - idle - pivots.size() > few && !defines_network(tape, pivots))
+      pivots.resize(epigraph_count);
   }
   std::vector<Definition> definitions;
   definitions.reserve(pivots.size());

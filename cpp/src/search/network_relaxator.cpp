@@ -30,7 +30,9 @@ class NetworkRelaxator final : public Relaxator {
         history_(context.history),
         ledger_(context.watch.ledger()),
         tightens_(context.options.obbt != Switch::off),
-        network_(Network::of(context.tape, context.domain.root_ranges())),
+        outer_(context.tape, context.domain.root_ranges(), context.tape.objective),
+        network_(
+            Network::of(context.tape, context.domain.root_ranges(), outer_.has_call() ? &outer_ : nullptr)),
         zonotope_(network_, context.options.instruction_set),
         lp_(network_, zonotope_, context.options.instruction_set, context.watch.counter()),
         tightener_(network_, zonotope_, lp_),
@@ -95,6 +97,7 @@ class NetworkRelaxator final : public Relaxator {
   const BranchingHistory& history_;
   TimeLedger& ledger_;
   bool tightens_;
+  MonotoneChain outer_;  // such as a sigmoid, which is left out of the network
   Network network_;
   Zonotope zonotope_;
   NetworkLp lp_;
@@ -108,7 +111,8 @@ class NetworkRelaxator final : public Relaxator {
   std::array<RoundRecord, 2> rounds_{};
 
   // Of the last bound.
-  double level_ = 0;  // the cut-off, or what the objective cannot exceed
+  double cutoff_ = 0;  // as are the bounds within, in terms of the network's objective
+  double level_ = 0;   // the cut-off, or what the objective cannot exceed
   std::optional<double> lp_bound_;
   bool splits_units_ = false;
   bool suffices_ = false;
@@ -119,10 +123,20 @@ class NetworkRelaxator final : public Relaxator {
 NodeBound NetworkRelaxator::bound(Domain& domain, std::size_t /*position*/, Visit visit, Reason reason) {
   const auto timed = ledger_.time(Activity::layer_bounds);
   const std::int64_t before = own_work();
+  cutoff_ = incumbent_.cutoff();
+  const auto oriented = [&](Interval x) { return outer_.falls() ? -x : x; };
+  if (outer_.has_call())
+    cutoff_ = oriented(outer_.preimage({-kInfinity, cutoff_}, domain[outer_.argument()])).upper;
   double bound = bound_once(domain, reason);
   if (tightens_ && visit != Visit::root && std::isfinite(bound))
     bound = tighten(domain, bound, static_cast<double>(own_work() - before), reason);
   add_work(own_work() - before);
+  if (outer_.has_call() && std::isfinite(bound)) {
+    const Interval objective = outer_.image(oriented({bound, level_}));
+    const double factor = objective.width() / (level_ - bound);
+    if (factor > 0 && factor < kLargest) rating_.scale_gains(factor);
+    bound = objective.is_empty() ? kInfinity : objective.lower;
+  }
   if (!std::isfinite(bound)) return {.bound = bound, .point = {}, .is_promising = false};
   for (Index j = 0; j < point_.size(); ++j) point_[j] = domain[j].clamp(point_[j]);
   return {.bound = bound, .point = point_, .splits = splits_};
@@ -144,7 +158,7 @@ int NetworkRelaxator::affordable_steps(double zonotope_work) const {
 
 bool NetworkRelaxator::is_constrained() const {
   for (Index sum = network_.objective() + 1; sum < network_.sums.size(); ++sum) {
-    if (zonotope_.form(sum).is_cut()) return true;
+    if (zonotope_.may_violate(sum)) return true;
   }
   return false;
 }
@@ -157,7 +171,7 @@ double NetworkRelaxator::bound_once(Domain& domain, Reason reason) {
   if (verdict != Zonotope::Verdict::enclosed)
     return verdict == Zonotope::Verdict::empty ? kInfinity : -kInfinity;
   const Interval range = zonotope_.form(network_.objective()).range;
-  level_ = std::min(incumbent_.cutoff(), range.upper);
+  level_ = std::min(cutoff_, range.upper);
   if (range.lower > level_) return kInfinity;
 
   const bool is_smooth = second_order_ && zonotope_.is_smooth();
@@ -170,6 +184,10 @@ double NetworkRelaxator::bound_once(Domain& domain, Reason reason) {
   double bound = runs_lp ? bound_by_lp(domain, steps, reason) : -kInfinity;
   if (is_smooth && bound < kInfinity && (!runs_lp || !splits_units_ || minorant_turns_.is_due()))
     bound = std::max(bound, bound_by_minorant(domain, bound, reason));
+  if (!runs_lp && steps > 0 && bound == -kInfinity) {  // a curve has a kink or an edge
+    splits_units_ = true;
+    bound = bound_by_lp(domain, steps, reason);
+  }
   if (splits_.empty() && bound < kInfinity) {
     rating_.weigh_by_zonotope(level_ - range.lower);
     splits_ = rating_.propose(false);

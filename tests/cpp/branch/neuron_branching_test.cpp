@@ -26,6 +26,7 @@ TEST(neuron_branching_turns_to_the_kind_of_split_that_keeps_its_promise) {
   const BranchingDecision* decision = select(splits);
   CHECK(decision->entry() == neuron && decision->changes(decision->children()[0])[0].range.upper == 0.25);
   for (int child = 0; child < 10; ++child)
-    bench.workspace.history.learn_proposal({-100, 1, neuron, 2, PseudocostKind::proposed}, -99.99, bench.pool);
+    bench.workspace.history.learn_proposal({-100, 1, neuron, 2, PseudocostKind::proposed}, -99.99,
+                                           bench.pool);
   CHECK(select(splits)->entry() == 0);
 }

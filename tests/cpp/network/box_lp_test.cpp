@@ -24,7 +24,8 @@ TEST(the_box_lp_agrees_with_the_general_simplex) {
     std::vector<double> norms(forms + 1);
     for (std::size_t f = 0; f <= forms; ++f) {
       for (std::size_t j = 0; j < first_own + f; ++j)
-        norms[f] += 1.001 * std::abs(numbers[f * stride + j] = is_whole ? random.below(3) - 1 : random.uniform(-1, 1));
+        norms[f] += 1.001 * std::abs(numbers[f * stride + j] =
+                                         is_whole ? random.below(3) - 1 : random.uniform(-1, 1));
       rows.push_back(&numbers[f * stride]);
     }
     BoxLp lp(built.instruction_set());
@@ -37,7 +38,8 @@ TEST(the_box_lp_agrees_with_the_general_simplex) {
     const double least_limit = random.chance(0.5) ? 0 : -1;
     for (Index f = 0; f < forms; ++f) {
       for (std::size_t slot = random.below(BoxLp::kCutsPerForm); slot < BoxLp::kCutsPerForm; ++slot) {
-        const BoxLp::Cut cut{random.sign(), random.below(3) - 1.0, is_whole ? random.below(2) : random.uniform(least_limit, 3)};
+        const BoxLp::Cut cut{random.sign(), random.below(3) - 1.0,
+                             is_whole ? random.below(2) : random.uniform(least_limit, 3)};
         lp.set_cut(f, slot, cut);
         for (std::size_t j = 0; j <= first_own + f; ++j) {
           general.column_index.push_back(static_cast<std::int32_t>(j));

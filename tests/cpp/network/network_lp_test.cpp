@@ -48,7 +48,8 @@ TEST(the_lp_of_a_network_keeps_a_point_through_splits_and_tightening) {
       const double bound = lp.bound_sum(network.objective(), 1, cutoff, kWholeSolve);
       CHECK(bound <= cutoff, trial, bound, cutoff);
       beats_zonotope += static_cast<int>(bound > zonotope.form(network.objective()).range.lower + 1e-3);
-      CHECK(tightener.adopt_ranges(domain, {}) && tightener.clip_box(domain, sub_up(cutoff, bound), {}), trial);
+      CHECK(tightener.adopt_ranges(domain, {}) && tightener.clip_box(domain, sub_up(cutoff, bound), {}),
+            trial);
       lp.impose_cutoff(bound, cutoff);
       const auto depth = round % 2 == 0 ? RangeTightener::Depth::light : RangeTightener::Depth::full;
       CHECK(tightener.tighten_units(domain, depth, stakes, INT64_MAX, {}), trial);
@@ -57,7 +58,10 @@ TEST(the_lp_of_a_network_keeps_a_point_through_splits_and_tightening) {
 
       // A split that passes through the point leaves no slack for rounding.
       const Index entry = network.sums[built.random.below(static_cast<int>(network.sums.size()))].entry;
-      CHECK(domain.tighten(entry, built.random.chance(0.5) ? Interval(values[entry].lower, kInfinity) : Interval(-kInfinity, values[entry].upper), {}));
+      CHECK(domain.tighten(entry,
+                           built.random.chance(0.5) ? Interval(values[entry].lower, kInfinity)
+                                                    : Interval(-kInfinity, values[entry].upper),
+                           {}));
     }
   }
   CHECK(beats_zonotope > trials(1500) && narrowed > trials(1500), beats_zonotope, narrowed);

@@ -9,7 +9,8 @@ using namespace maingo::detail;
 
 namespace {
 
-SurrogateBounds choice_for(int inputs, const std::vector<int>& widths, Expr (*activation)(const Expr&), double upper = 1, const Options& options = {}) {
+SurrogateBounds choice_for(int inputs, const std::vector<int>& widths, Expr (*activation)(const Expr&),
+                           double upper = 1, const Options& options = {}) {
   Random random(1);
   Model model;
   std::vector<Expr> values;

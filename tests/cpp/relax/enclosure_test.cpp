@@ -322,15 +322,20 @@ TEST(the_parabolas_of_tanh_and_of_hinges_hold_on_any_range_and_beat_their_bands)
     };
     CHECK(modelled({-1, 1}, InstructionSet::automatic).models[0].remainder < (kind == 0 ? 0.06 : 0.126));
     for (int trial = 0; trial < trials(3000); ++trial) {
-      const auto end = [&] { return random.sign() * std::pow(10, random.chance(0.8) ? random.uniform(-1, 0.9) : random.uniform(-12, 3)); };
+      const auto end = [&] {
+        return random.sign() *
+               std::pow(10, random.chance(0.8) ? random.uniform(-1, 0.9) : random.uniform(-12, 3));
+      };
       const Interval range = hull(end(), end());
-      const TaylorBox box = modelled(range, trial % 2 == 0 ? InstructionSet::portable : InstructionSet::automatic);
+      const TaylorBox box =
+          modelled(range, trial % 2 == 0 ? InstructionSet::portable : InstructionSet::automatic);
       for (int k = 0; k < 40; ++k) {
         const Interval at = k < 3 ? range.clamp(std::array{0.0, 0.75, -0.5}[k]) : random.member(range);
         std::vector<Interval> values;
         CHECK(evaluate_ranges(tape, {&at, 1}, values));
         const Interval model = polynomial(box.models[0], {(at - box.middle[0]) / box.radius[0]});
-        CHECK(meet(model + Interval::around(0, box.models[0].remainder), values[tape.objective]), kind, range.lower, range.upper);
+        CHECK(meet(model + Interval::around(0, box.models[0].remainder), values[tape.objective]), kind,
+              range.lower, range.upper);
       }
     }
   }

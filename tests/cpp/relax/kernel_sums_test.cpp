@@ -23,7 +23,8 @@ TaylorBox modelled_box(RandomSurrogate& built, const TaylorPlan& plan, const std
 Interval model_at(const TaylorBox& box, const std::vector<Interval>& values, std::size_t n) {
   const TaylorModel& model = box.models[0];
   std::vector<Interval> t;
-  for (std::size_t j = 0; j < n; ++j) t.push_back(box.radius[j] == 0 ? 0 : (values[j] - box.middle[j]) / box.radius[j]);
+  for (std::size_t j = 0; j < n; ++j)
+    t.push_back(box.radius[j] == 0 ? 0 : (values[j] - box.middle[j]) / box.radius[j]);
   Interval sum = Interval::around(model.constant, model.remainder);
   for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
     sum += model.coefficients[i] * t[i] + model.coefficients[n + i] * (2 * square(t[i]) - 1);
@@ -45,7 +46,8 @@ Expr cancelling_sum(RandomSurrogate& built, const std::vector<Expr>& terms, std:
 Expr explained_variance(RandomSurrogate& built, const std::vector<Expr>& terms) {
   Expr sum = 0;
   const double size = std::pow(10, built.random.uniform(-1.5, 0.5));
-  for (std::size_t count = 1; count <= terms.size(); ++count) sum += pow(cancelling_sum(built, terms, count, size), 2);
+  for (std::size_t count = 1; count <= terms.size(); ++count)
+    sum += pow(cancelling_sum(built, terms, count, size), 2);
   return sum;
 }
 
@@ -75,7 +77,8 @@ TEST(errors_cancel_within_a_kernel_sum) {
   const Variable x = model.continuous("x", 0.9, 1.1);
   const Variable y = model.continuous("y", 0.9, 1.1);
   Expr sum = 0;
-  for (int i = 0; i < 8; ++i) sum += (i % 2 == 0 ? 100 : -100) * matern52(pow(x - 0.001 * i, 2) + pow(y - 0.3, 2));
+  for (int i = 0; i < 8; ++i)
+    sum += (i % 2 == 0 ? 100 : -100) * matern52(pow(x - 0.001 * i, 2) + pow(y - 0.3, 2));
   model.minimize(sum);
   const Tape tape = compile(ModelAccess::state(model)->problem(), 0);
   std::vector<Interval> ranges;
@@ -101,7 +104,8 @@ TEST(squares_of_kernel_sums_are_relaxed_only_in_the_harmless_direction) {
     const Tape tape = built.tape();
     const std::vector<Interval> ranges = built.ranges_of(tape);
     const TaylorPlan plan = TaylorPlan::of(tape, ranges).value();
-    const bool has_squares = std::ranges::any_of(plan.kernel_sums, [](const KernelSum& sum) { return !sum.factors.empty(); });
+    const bool has_squares =
+        std::ranges::any_of(plan.kernel_sums, [](const KernelSum& sum) { return !sum.factors.empty(); });
     CHECK(rewards_spread || !has_squares, trial);
     relaxed += static_cast<int>(has_squares);
     const TaylorBox box = modelled_box(built, plan, ranges);
@@ -122,8 +126,10 @@ TEST(the_level_curves_of_expected_improvement_keep_every_point_that_beats_the_cu
   for (int trial = 0; trial < trials(150); ++trial) {
     RandomSurrogate built(trial, 3);
     const std::vector<Expr> terms = built.kernel_terms();
-    const Expr deviation = 0.7 * sqrt(maximum(1 - explained_variance(built, terms), trial % 2 == 0 ? 0 : 1e-6));
-    const Expr gain = expected_improvement(cancelling_sum(built, terms, terms.size(), 1), deviation, built.random.uniform(-1, 0.5));
+    const Expr deviation =
+        0.7 * sqrt(maximum(1 - explained_variance(built, terms), trial % 2 == 0 ? 0 : 1e-6));
+    const Expr gain = expected_improvement(cancelling_sum(built, terms, terms.size(), 1), deviation,
+                                           built.random.uniform(-1, 0.5));
     built.model.maximize(trial % 5 == 0 ? log(gain + 1e-9) : 3 * gain);
     const Tape tape = built.tape();
     const std::vector<Interval> ranges = built.ranges_of(tape);
@@ -135,7 +141,8 @@ TEST(the_level_curves_of_expected_improvement_keep_every_point_that_beats_the_cu
     const std::vector<Interval> root = built.box;
     const double cutoff = built.sample(tape)[tape.objective].upper;
     for (int node = 0; node < 300; ++node) {  // enough for the tangents to come into use
-      for (std::size_t j = 0; j < root.size(); ++j) built.box[j] = hull(built.random.member(root[j]), built.random.member(root[j]));
+      for (std::size_t j = 0; j < root.size(); ++j)
+        built.box[j] = hull(built.random.member(root[j]), built.random.member(root[j]));
       TaylorBox box = modelled_box(built, plan, ranges);
       if (node == 0) objective.examine(lagrangian, box, kInfinity);  // as a root is, before there is a point
       const double bound = objective.examine(lagrangian, box, cutoff).bound;

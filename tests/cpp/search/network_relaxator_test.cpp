@@ -11,7 +11,8 @@ TEST(layer_bounds_agree_with_the_other_bounds) {
   int compared = 0;
   for (int trial = 0; trial < trials(150); ++trial) {
     RandomSurrogate built(trial, 5);
-    const auto hidden = built.hidden_layers(trial % 2 == 0 ? RandomSurrogate::Activations::any : RandomSurrogate::Activations::smooth);
+    const auto hidden = built.hidden_layers(trial % 2 == 0 ? RandomSurrogate::Activations::any
+                                                           : RandomSurrogate::Activations::smooth);
     built.model.minimize(built.weighted_sum(hidden, 1));
     if (trial % 3 == 0) built.model.constrain(built.weighted_sum(hidden, 1) <= 0.3);
     Options options;

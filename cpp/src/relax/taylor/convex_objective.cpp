@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "model/entry_range.hpp"
-
 namespace maingo::detail {
 namespace {
 
@@ -27,78 +25,29 @@ constexpr int kBoxesPerTable = 200;
 // Where the range of b is narrower than this share of its upper end, the chord is as good as a tangent.
 constexpr double kNarrowShare = 0.3;
 
-// The entries of one argument that rise or fall with it, from the given one down. Each is listed before its
-// user.
-std::vector<Index> monotone_chain(const Tape& tape, std::span<const Interval> ranges, Index& i, bool& falls) {
-  std::vector<Index> chain;
-  for (; tape.entries[i].argument_count == 1; i = tape.arguments(tape.entries[i])[0]) {
-    const Entry& entry = tape.entries[i];
-    const Interval from_range{ranges[tape.arguments(entry)[0]].lower, kInfinity};
-    if (entry.kind == Kind::square ||
-        (entry.kind == Kind::call && !entry.function->shape({&from_range, 1}, 0).increasing))
-      break;
-    falls = falls != (entry.kind == Kind::linear && tape.weights(entry)[0] < 0);
-    chain.push_back(i);
-  }
-  std::ranges::reverse(chain);
-  return chain;
-}
-
-Interval apply_chain(const Tape& tape, std::span<const Index> chain, Interval x) {
-  for (const Index i : chain) {
-    const Entry& entry = tape.entries[i];
-    if (x.is_empty()) break;
-    x = entry.kind == Kind::linear ? entry.offset + weight_range(entry, tape.weights(entry)[0]) * x
-                                   : entry.function->range({&x, 1});
-  }
-  return x;
-}
-
-Interval invert_chain(const Tape& tape, std::span<const Index> chain, Interval result) {
-  for (auto i = chain.rbegin(); i != chain.rend(); ++i) {
-    const Entry& entry = tape.entries[*i];
-    Interval argument = Interval::entire();
-    if (entry.kind == Kind::linear) {
-      argument = (result - entry.offset) / weight_range(entry, tape.weights(entry)[0]);
-    } else if (!entry.function->contract(result, {&argument, 1})) {
-      return Interval::entire();
-    }
-    result = argument;
-  }
-  return result;
-}
-
 }  // namespace
 
 std::optional<std::array<Index, 3>> ConvexObjective::arguments_of(const Tape& tape,
                                                                   std::span<const Interval> ranges) {
-  Index i = tape.objective;
-  bool falls = false;
-  monotone_chain(tape, ranges, i, falls);
-  const Entry& call = tape.entries[i];
-  if (!falls || call.kind != Kind::call || call.argument_count != 2) return std::nullopt;
+  const MonotoneChain outer(tape, ranges, tape.objective);
+  const Entry& call = tape.entries[outer.argument()];
+  if (!outer.falls() || call.kind != Kind::call || call.argument_count != 2) return std::nullopt;
   const Index b = tape.arguments(call)[1];
   const std::array box{Interval::entire(), Interval::nonnegative()};
   const Shape first = call.function->shape(box, 0);
   if (!first.convex || !first.increasing || !call.function->shape(box, 1).increasing ||
       !call.function->is_defined_on(box) || ranges[b].lower < 0)
     return std::nullopt;
-  Index y = b;
-  falls = false;
-  monotone_chain(tape, ranges, y, falls);
-  return std::array{tape.arguments(call)[0], b, falls ? b : y};
+  return std::array{tape.arguments(call)[0], b, MonotoneChain(tape, ranges, b).argument()};
 }
 
-ConvexObjective::ConvexObjective(const Tape& tape, std::span<const Interval> ranges) : tape_(tape) {
-  Index i = tape.objective;
-  bool falls = false;
-  outer_entries_ = monotone_chain(tape, ranges, i, falls);
-  function_ = tape.entries[i].function;
-  i = tape.arguments(tape.entries[i])[1];
-  falls = false;
-  inner_entries_ = monotone_chain(tape, ranges, i, falls);
-  largest_y_ = falls ? 0 : 2 * ranges[i].upper;  // a model may reach beyond the range
-}
+// A model of y may reach beyond its range.
+ConvexObjective::ConvexObjective(const Tape& tape, std::span<const Interval> ranges)
+    : tape_(tape),
+      outer_(tape, ranges, tape.objective),
+      function_(tape.entries[outer_.argument()].function),
+      inner_(tape, ranges, tape.arguments(tape.entries[outer_.argument()])[1]),
+      largest_y_(inner_.falls() || !inner_.has_call() ? 0 : 2 * ranges[inner_.argument()].upper) {}
 
 // An a for which f(a, b) is proven below the threshold, or -inf. The steps are Newton's for log f.
 double ConvexObjective::level_curve(double b) {
@@ -133,7 +82,7 @@ void ConvexObjective::tabulate_tangents() {
   std::vector<Corner> hull;  // by falling y
   double y = largest_y_;
   for (int stair = 0; stair <= kStairs; ++stair) {
-    const Interval b = apply_chain(tape_, inner_entries_, {-kInfinity, y});
+    const Interval b = inner_.image({-kInfinity, y});
     const Corner corner{y = stair < kStairs ? y * kStairRatio : 0,
                         b.upper >= 0 ? level_curve(b.upper) : -kInfinity};
     if (corner.a == -kInfinity) return;
@@ -153,16 +102,16 @@ void ConvexObjective::tabulate_tangents() {
 }
 
 void ConvexObjective::set_cutoff(double cutoff) {
-  if (std::exchange(cutoff_, cutoff) != cutoff)
-    threshold_ = invert_chain(tape_, outer_entries_, {-kInfinity, cutoff}).lower;
+  if (std::exchange(cutoff_, cutoff) != cutoff) threshold_ = outer_.preimage({-kInfinity, cutoff}).lower;
   if (threshold_ < tangents_threshold_) tangents_.clear();
   if (threshold_ != tangents_threshold_ && threshold_ > 0 && largest_y_ > 0 && largest_y_ < kInfinity &&
-      !inner_entries_.empty() && ++boxes_since_tangents_ > kBoxesPerTable)
+      ++boxes_since_tangents_ > kBoxesPerTable)
     tabulate_tangents();
 }
 
 // Makes the model of -(first + slope * other).
 void ConvexObjective::combine(const TaylorModel& first, const TaylorModel& other, double slope) {
+  combined_.coefficients.resize(first.coefficients.size());
   double size = std::abs(first.constant) + slope * std::abs(other.constant);
   combined_.constant = -(first.constant + slope * other.constant);
   for (std::size_t c = 0; c < quadratic_coefficients(tape_.variable_count); ++c) {
@@ -215,7 +164,7 @@ TaylorFinding ConvexObjective::examine(Lagrangian& lagrangian, TaylorBox& box, d
     const std::array point{Interval(sub_up(-finding.bound, mul_down(slope, end))), Interval(end)};
     highest = std::max(highest, function_->range(point).upper);
   }
-  const Interval objective = apply_chain(tape_, outer_entries_, {-kInfinity, highest});
+  const Interval objective = outer_.image({-kInfinity, highest});
   const double share = (finding.estimate - finding.bound) / (level - finding.bound);
   finding.bound = objective.is_empty() ? kInfinity : objective.lower;
   finding.estimate =

@@ -10,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include "model/monotone_chain.hpp"
 #include "relax/taylor/lagrangian.hpp"
 
 namespace maingo::detail {
@@ -41,10 +42,10 @@ class ConvexObjective {
   void combine(const TaylorModel& first, const TaylorModel& other, double slope);
 
   const Tape& tape_;
-  const Function* function_ = nullptr;
-  std::vector<Index> outer_entries_;  // from the one that uses f up to the objective
-  std::vector<Index> inner_entries_;  // from the one that uses y up to b
-  double largest_y_ = 0;
+  MonotoneChain outer_;  // from f to the objective
+  const Function* function_;
+  MonotoneChain inner_;  // from y to b
+  double largest_y_;
   TaylorModel combined_;
 
   double cutoff_ = kInfinity;

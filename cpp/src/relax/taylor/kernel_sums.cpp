@@ -5,12 +5,8 @@
 #include <optional>
 #include <utility>
 
-#include "model/entry_range.hpp"
-
 namespace maingo::detail {
 namespace {
-
-using Profile = KernelBasis::Profile;
 
 // Fewer terms are as well modelled one by one.
 constexpr std::size_t kMinKernelTerms = 6;
@@ -18,89 +14,9 @@ constexpr std::size_t kMinKernelTerms = 6;
 // Terms whose distances agree this well share a basis.
 constexpr double kMaxDistanceError = 1e-12;
 
-constexpr double kMaxKernelExponent = 1e6;
-constexpr std::size_t kMaxDistanceParts = 100;
-
-// scale (x - point), for one variable x.
-struct Axis {
-  Index variable = 0;
-  Interval scale;
-  Interval point;
-};
-
-struct KernelTerm {
-  Profile profile = Profile::gaussian;
-  double exponent = 0;
-  std::vector<Axis> axes;  // by ascending variable
-};
-
-// weight * entry + offset
-struct Scaled {
-  Index entry = 0;
-  Interval weight = 1;
-  Interval offset = 0;
-};
-
-Scaled without_scalings(const Tape& tape, Index i) {
-  Scaled scaled{i};
-  for (const Entry* sum = &tape.entries[i]; sum->kind == Kind::linear && sum->argument_count == 1;
-       sum = &tape.entries[scaled.entry]) {
-    scaled = {tape.arguments(*sum)[0],
-              tight_product(scaled.weight, weight_range(*sum, tape.weights(*sum)[0])),
-              scaled.offset + tight_product(scaled.weight, sum->offset)};
-  }
-  return scaled;
-}
-
-bool add_axis(const Tape& tape, Index i, Interval weight, std::vector<Axis>& axes) {
-  if (tape.entries[i].kind != Kind::square || !(weight.lower > 0)) return false;
-  const Scaled base = without_scalings(tape, tape.arguments(tape.entries[i])[0]);
-  if (base.entry >= tape.variable_count || base.weight.contains(0.0)) return false;
-  axes.push_back({base.entry, sqrt(weight) * abs(base.weight), tight_quotient(-base.offset, base.weight)});
-  return axes.back().scale.is_bounded() && axes.back().point.is_bounded();
-}
-
-std::optional<KernelTerm> kernel_term_of(const Tape& tape, const Entry& call) {
-  if (call.kind != Kind::call || call.argument_count != 1 || call.is_optional) return std::nullopt;
-  KernelTerm term;
-  double factor = 1;  // of the argument, in s
-  Interval offset = 0;
-  switch (call.function->primitive()) {
-    case Primitive::exp: factor = -1; break;
-    case Primitive::squared_exponential: factor = 0.5; break;
-    case Primitive::matern12: term.profile = Profile::matern12; break;
-    case Primitive::matern32: term.profile = Profile::matern32; break;
-    case Primitive::matern52: term.profile = Profile::matern52; break;
-    default:
-      term = {Profile::rational, -call.function->exponent().value_or(0), {}};
-      offset = 1;
-      if (!(term.exponent > 0 && term.exponent <= kMaxKernelExponent)) return std::nullopt;
-  }
-  // Points that agree in some coordinates share a part of their sums.
-  std::vector<Scaled> pending{{tape.arguments(call)[0], factor}};
-  for (std::size_t visits = 0; !pending.empty(); ++visits) {
-    const Scaled part = pending.back();
-    pending.pop_back();
-    const Entry& sum = tape.entries[part.entry];
-    if (visits == kMaxDistanceParts || sum.argument_count > kMaxDistanceParts) return std::nullopt;
-    if (sum.kind != Kind::linear) {
-      if (!add_axis(tape, part.entry, part.weight, term.axes)) return std::nullopt;
-      continue;
-    }
-    offset -= tight_product(part.weight, sum.offset);
-    for (std::size_t k = 0; k < sum.argument_count; ++k)
-      pending.push_back(
-          {tape.arguments(sum)[k], tight_product(part.weight, weight_range(sum, tape.weights(sum)[k]))});
-  }
-  if (offset != Interval(0)) return std::nullopt;
-  std::ranges::sort(term.axes, {}, &Axis::variable);
-  const bool repeats = std::ranges::adjacent_find(term.axes, {}, &Axis::variable) != term.axes.end();
-  return repeats || term.axes.empty() ? std::nullopt : std::optional(std::move(term));
-}
-
 std::uint32_t support_of(const KernelTerm& term) {
   std::uint32_t support = 0;
-  for (const Axis& axis : term.axes) support |= 1U << axis.variable;
+  for (const KernelAxis& axis : term.axes) support |= 1U << axis.variable;
   return support;
 }
 
@@ -117,7 +33,7 @@ bool add_to_basis(const KernelTerm& term, KernelBasis& basis) {
   }
   if (!(std::max(scale_error, point_error) <= kMaxDistanceError)) return false;
   basis.distance_error = std::max({basis.distance_error, scale_error, point_error});
-  for (const Axis& axis : term.axes) basis.points.push_back(axis.point.midpoint());
+  for (const KernelAxis& axis : term.axes) basis.points.push_back(axis.point.midpoint());
   ++basis.size;
   return true;
 }
@@ -156,7 +72,7 @@ class KernelFinder {
       const bool is_new = basis == found_.bases.size();
       if (is_new) {
         found_.bases.push_back({term.profile, term.exponent, support_of(term), {}, {}});
-        for (const Axis& axis : term.axes) found_.bases.back().scales.push_back(axis.scale.midpoint());
+        for (const KernelAxis& axis : term.axes) found_.bases.back().scales.push_back(axis.scale.midpoint());
       }
       if (add_to_basis(term, found_.bases[basis])) {
         places_[i] = {basis, found_.bases[basis].size - 1};

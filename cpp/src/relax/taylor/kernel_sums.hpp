@@ -6,17 +6,14 @@
 #include <map>
 #include <vector>
 
-#include "model/tape.hpp"
+#include "model/kernel_term.hpp"
 
 namespace maingo::detail {
 
-// The terms k(s), with s the sum over the support of (scale_j (x_j - point_j))^2. Each k is completely
-// monotone, and 1 at 0.
+// Kernel terms that differ only in their points.
 struct KernelBasis {
-  enum class Profile : std::uint8_t { gaussian, matern12, matern32, matern52, rational };  // e^-s, (1 + s)^-a
-
-  Profile profile = Profile::gaussian;
-  double exponent = 0;  // a
+  KernelProfile profile = KernelProfile::gaussian;
+  double exponent = 0;
   std::uint32_t support = 0;
   std::vector<double> scales;
   std::vector<double> points;  // a row for each term

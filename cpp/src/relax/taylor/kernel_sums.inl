@@ -21,11 +21,11 @@ class KernelModels : TaylorFields {
   // Fits the cubics, given the model of each variable of the support.
   void fit(std::span<const Vec* const> variables) {
     switch (basis_.profile) {
-      case KernelBasis::Profile::gaussian: return fit_terms<KernelBasis::Profile::gaussian>(variables);
-      case KernelBasis::Profile::matern12: return fit_terms<KernelBasis::Profile::matern12>(variables);
-      case KernelBasis::Profile::matern32: return fit_terms<KernelBasis::Profile::matern32>(variables);
-      case KernelBasis::Profile::matern52: return fit_terms<KernelBasis::Profile::matern52>(variables);
-      case KernelBasis::Profile::rational: return fit_terms<KernelBasis::Profile::rational>(variables);
+      case KernelProfile::gaussian: return fit_terms<KernelProfile::gaussian>(variables);
+      case KernelProfile::matern12: return fit_terms<KernelProfile::matern12>(variables);
+      case KernelProfile::matern32: return fit_terms<KernelProfile::matern32>(variables);
+      case KernelProfile::matern52: return fit_terms<KernelProfile::matern52>(variables);
+      case KernelProfile::rational: return fit_terms<KernelProfile::rational>(variables);
     }
   }
 
@@ -85,9 +85,9 @@ class KernelModels : TaylorFields {
     return out[kFields + 2 * n_ + a * n_ - a * (a + 3) / 2 + b - 1];
   }
 
-  template <KernelBasis::Profile Profile>
+  template <KernelProfile Profile>
   Vec kernel(Vec s) const {
-    using enum KernelBasis::Profile;
+    using enum KernelProfile;
     if constexpr (Profile == gaussian) return exp(-s);
     if constexpr (Profile == rational) return exp(-basis_.exponent * log(1 + s));
     const Vec root = sqrt((Profile == matern12 ? 1 : Profile == matern32 ? 3 : 5) * s);
@@ -97,7 +97,7 @@ class KernelModels : TaylorFields {
 
   // The cubic interpolates at the Chebyshev points. Its error is the fourth Chebyshev polynomial times a divided
   // difference, which falls with s for a completely monotone function. So it is largest at the least s.
-  template <KernelBasis::Profile Profile>
+  template <KernelProfile Profile>
   void fit_terms(std::span<const Vec* const> variables) {
     constexpr double kOuter = 0.9238795325112867;  // cos(pi / 8)
     constexpr double kInner = 0.3826834323650898;  // cos(3 pi / 8)

@@ -172,7 +172,7 @@ double Lagrangian::bound_with_constraints(const TaylorModel& objective, double c
 
 TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, double cutoff) {
   constexpr TaylorFinding kPruned{.bound = kInfinity};
-  unit_box_.fill({-1, 1});
+  std::ranges::fill(unit_box(), Interval(-1, 1));
   if (objective.range.lower > cutoff || !apply_constraints(box)) return kPruned;
   Point t{};
   double bound = minimise(&objective, cutoff, t);

@@ -72,7 +72,7 @@ class Planner {
       if (plan_.storage > kMaxStorage) return std::nullopt;
       if (is_needed.empty() || is_needed[i]) step_of_[i] = add_entry(i);
     }
-    const std::uint32_t all = (1U << tape_.variable_count) - 1;
+    const auto all = static_cast<std::uint32_t>((std::uint64_t{1} << tape_.variable_count) - 1);
     plan_.outputs.reserve(outputs.size());
     for (const Index output : outputs) plan_.outputs.push_back(term(step_of_[output], 1, all));
     find_layers();
@@ -251,7 +251,7 @@ class Planner {
     for (Index j = 0; j < tape_.variable_count; ++j) {
       if (((to >> j) & 1U) != 0) is_kept.push_back(((from >> j) & 1U) != 0);
     }
-    std::uint8_t position = 0;
+    std::uint16_t position = 0;
     const auto visit = [&](bool keep) {
       if (keep) plan_.maps.push_back(position);
       ++position;

@@ -16,7 +16,8 @@
 namespace maingo::detail {
 
 // The coefficients grow with the square of this.
-inline constexpr Index kMaxTaylorVariables = 20;
+inline constexpr Index kMaxTaylorVariables = 32;
+static_assert(kMaxTaylorVariables == kMaxVariablesOfKernelModels);
 
 // Beyond this, only surrogates have so many terms per variable that the models beat an LP.
 inline constexpr Index kMaxTaylorVariablesOfAnyModel = 12;
@@ -122,7 +123,7 @@ struct TaylorPlan : TaylorFields {
   std::vector<Step> steps;
   std::vector<std::uint32_t> optional_steps;  // their positions, ascending
   std::vector<Term> terms;
-  std::vector<std::uint8_t> maps;
+  std::vector<std::uint16_t> maps;
   std::vector<Term> outputs;  // the objective, then the constraints; mapped to the layout of all variables
   bool has_convex_objective = false;  // whose arguments are outputs in its place; see ConvexObjective
   std::vector<KernelBasis> kernel_bases;

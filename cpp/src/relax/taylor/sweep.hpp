@@ -24,7 +24,7 @@ struct TaylorModel {
   double constant = 0;
   double remainder = 0;
   Interval range;
-  std::array<double, quadratic_coefficients(kMaxTaylorVariables)> coefficients{};
+  std::vector<double> coefficients;
   BranchingScores scores{};  // for the remainder
 };
 

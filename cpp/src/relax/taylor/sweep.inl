@@ -176,7 +176,7 @@ class Lanes : TaylorFields {
         coefficients[c] = mul_add(weight, from[c], coefficients[c]);
       return;
     }
-    const std::uint8_t* map = plan_.maps.data() + term.map;
+    const std::uint16_t* map = plan_.maps.data() + term.map;
     for (std::size_t c = 0; c < term.count; ++c)
       coefficients[map[c]] = mul_add(weight, from[c], coefficients[map[c]]);
   }
@@ -567,7 +567,8 @@ class Lanes : TaylorFields {
     const Vec* in = store_ + output.offset;
     const std::size_t count = quadratic_coefficients(plan_.variable_count);
     const Vec* coefficients = aligned(output, count, scratch_[0]);
-    Vec scores[kMaxTaylorVariables + 1] = {};
+    Vec scores[kMaxTaylorVariables + 1];
+    std::fill_n(scores, plan_.variable_count + 1, Vec{});
     const Interval known = step.entry ? known_ranges_[*step.entry] : Interval::entire();
     const bool may_bind = k == 0 || plan_.has_convex_objective || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
     const Vec remainder =
@@ -577,6 +578,7 @@ class Lanes : TaylorFields {
       model.constant = in[kConstant][lane];
       model.remainder = remainder[lane];
       model.range = {in[kLower][lane], in[kUpper][lane]};
+      model.coefficients.resize(count);
       for (std::size_t c = 0; c < count; ++c) model.coefficients[c] = coefficients[c][lane];
       for (std::size_t j = 0; j <= plan_.variable_count; ++j) model.scores[j] = scores[j][lane];
     }
