@@ -183,7 +183,7 @@ void peel_equalities(const Tape& tape, std::span<const Occurrences> rows, std::v
         best = &term;
     }
     if (!is_open[k] || best == nullptr) continue;
-    if (may_postpone && first_counts[best->variable] >= kMinNeurons) {
+    if (may_postpone && rows[k].plain_terms.size() > 1 && first_counts[best->variable] >= kMinNeurons) {
       postponed.push_back(k);
       continue;
     }
