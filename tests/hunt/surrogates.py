@@ -30,6 +30,12 @@ class Network(Surrogate):
             return self.total([z, self.apply("relu", z)], [0.1, 0.9])
         if kind == "silu":
             return self.times(z, self.apply("sigmoid", z))
+        if kind == "gelu":
+            return self.times(z, self.apply("normal_cdf", z))
+        if kind == "selected":
+            return self.apply("if_then_else", z, z, self.total([z], [0.25]))
+        if kind == "logistic":
+            return self.raised(self.one_plus(self.apply("exp", z)), -1)
         if kind == "pool":
             return self.apply("maximum", self.apply("relu", z), neighbour)
         if kind == "clip":
@@ -45,6 +51,7 @@ class Network(Surrogate):
         inputs = layer = self.declare_inputs(self.rng.choice([1, 2, 3, 5, 5, 6, 8, 8, 14, 24]))
         self.gain, self.digits = self.rng.choice([0.5, 1.5, 1.5, 5]), self.rng.choice([0, 1, 12, 12, 12])
         kinds = [*["relu", "tanh"] * 5, "leaky", "silu", "pool", "clip", "abs", "softplus", "sigmoid", "sin"]
+        kinds += ["gelu", "selected", "logistic", "selu"]
         kind = self.rng.choice(kinds)
         shapes = [[9], [14], [6, 5], [8, 4], [4, 4, 4], [3] * 7, [44] if len(inputs) == 8 else [10]]
         for width in self.rng.choice(shapes):
@@ -52,15 +59,19 @@ class Network(Surrogate):
             sources, layer = layer + inputs * self.chance(0.1), []
             for _ in range(width):
                 layer.append(self.activate(kind, self.neuron(sources), (layer or sources)[-1]))
+        layer = [node for node in layer if node is not None] or inputs  # a value may have grown too large
         if self.chance(0.3):
             self.at_most(self.neuron(layer), self.rng.choice([0, 0, 0.2]))
         if self.chance(0.15):
             self.at_most(self.neuron(inputs), self.rng.choice([0, 0.2]))
         output = self.neuron(layer)
-        if self.chance(0.75):
+        if output is None or self.chance(0.75):
             return self.finish([self.apply("sigmoid", output) if self.chance(0.1) else output], [1.0])
         value = float(self.values[output])
         self.between(value - 1e-12, output, value + 1e-12 if self.chance(0.3) else math.inf)
+        if self.chance(0.25):  # a question of feasibility, which a limit beyond the planted value makes hard
+            self.between(value + self.rng.choice([0.1, 0.5, 2]), self.total([output], [1.0], 1e-3), math.inf)
+            return self.finish([inputs[0]], [0.0])
         moves = self.distance_to(inputs, [self.rng.uniform(-1, 1) for _ in inputs])
         norm = self.square if self.chance(0.6) else lambda move: self.apply("abs", move)
         return self.finish([norm(move) for move in moves], [1.0] * len(moves))
@@ -77,17 +88,21 @@ class KernelSum(Surrogate):
         return self.apply(name, distance)
 
     def generate(self):
-        inputs = self.declare_inputs(self.rng.choice([1, 2, 2, 3, 3, 4, 6, 13]))
+        inputs = self.declare_inputs(self.rng.choice([*[1, 2, 2, 3, 3, 4, 6] * 4, 13, 34]))
         name = self.rng.choice(["exp", "squared_exponential", "rational", "matern12", "matern32", "matern52"])
         scales = np.array([self.rng.choice([0.2, 1, 2, 5]) / math.sqrt(len(inputs)) for _ in inputs])
         points = [np.array([self.rng.uniform(-1, 1) for _ in inputs])]
         for _ in range(self.rng.randint(6, 11)):
             reach = self.rng.choice([0.02, 0.3, 1])
-            points.append(np.array([c + self.rng.uniform(-reach, reach) * self.chance(0.9) for c in points[-1]]))
+            points.append(
+                np.array([c + self.rng.uniform(-reach, reach) * self.chance(0.9) for c in points[-1]])
+            )
         terms = []
         for point in points:
             moves = self.distance_to(inputs, point.tolist())
-            squares = [self.square(self.total([move], [s])) for move, s in zip(moves, scales.tolist(), strict=True)]
+            squares = [
+                self.square(self.total([move], [s])) for move, s in zip(moves, scales.tolist(), strict=True)
+            ]
             terms.append(self.kernel(name, self.plain_sum(squares)))
 
         # The weights are those of a Gaussian kernel, so under another the variance may be negative.

@@ -36,6 +36,13 @@ inline Vec mul_add(Vec a, Vec b, Vec c) {
 #endif
 }
 
+// From the first lane to the last.
+inline double sum_of(Vec x) {
+  double sum = x[0];
+  for (std::size_t lane = 1; lane < kWidth; ++lane) sum += x[lane];
+  return sum;
+}
+
 inline Bits lane_indices() {
   Bits indices{};
   for (std::size_t lane = 0; lane < kWidth; ++lane) indices[lane] = static_cast<std::int64_t>(lane);
@@ -59,6 +66,6 @@ inline double reduce(Vec x) {
 }
 
 inline Vec add(Vec a, Vec b) { return a + b; }
-inline double sum_of(Vec x) { return reduce<add>(x); }
+inline double total_of(Vec x) { return reduce<add>(x); }
 inline double min_of(Vec x) { return reduce<min>(x); }
 inline double max_of(Vec x) { return reduce<max>(x); }

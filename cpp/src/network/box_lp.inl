@@ -67,7 +67,7 @@ class BoxSimplex {
     Vec norm{};
     for (std::size_t j = 0; j < lp_.columns; j += kWidth) norm += abs(load(costs_ + j));
     const auto operations = static_cast<double>(lp_.columns + 4 * lp_.binding.size() + 8);
-    bound -= sum_of(norm) + operations * kEpsilon * total_size + kTiny;
+    bound -= total_of(norm) + operations * kEpsilon * total_size + kTiny;
     return std::isfinite(bound) ? bound : -kInfinity;
   }
 
@@ -103,7 +103,7 @@ class BoxSimplex {
   static double dot(const double* x, const double* y, std::size_t count) {
     Vec sum{};
     for (std::size_t k = 0; k < count; k += kWidth) sum = mul_add(load(x + k), load(y + k), sum);
-    return sum_of(sum);
+    return total_of(sum);
   }
 
   static void add_multiple(double factor, const double* x, double* y, std::size_t count) {

@@ -78,7 +78,7 @@ class MinorantFit {
       const Vec weight = load(layer.variable_weights.data() + r * variables_ + j);
       sum = mul_add(Sizes ? abs(weight) : weight, load(variables + j), sum);
     }
-    return sum_of(sum);
+    return total_of(sum);
   }
 
   template <class Value>
@@ -246,14 +246,15 @@ class MinorantFit {
     const Interval point = state_.arguments[u];
     const Interval range = hull(zonotope_.form(u).range, point);
     if (!point.is_bounded() || point.is_empty() || !function->is_defined_on({&range, 1})) return false;
-    const Interval slope = function->derivative_range(1, point);
-    const Interval from_point = 0.5 * function->derivative_range(2, point) + function->derivative_range(3, range) * moves / Interval(6);
+    const Interval both_sides = point + Interval::around(0, kTiny);  // at a kink, neither side's slope is enough
+    const Interval slope = function->derivative_range(1, both_sides);
+    const Interval from_point = 0.5 * function->derivative_range(2, both_sides) + function->derivative_range(3, range) * moves / Interval(6);
     bounds.bend = intersect(0.5 * function->derivative_range(2, range), from_point);
     bounds.chord = intersect(function->derivative_range(1, range), slope + bounds.bend * moves);
     bounds.value_error = function->range({&point, 1}).radius_from(state_.outputs[u]);
     bounds.slope_error = slope.radius_from(state_.slopes[u]);
     state_.work += 400;
-    return bounds.bend.is_bounded() && !bounds.bend.is_empty() && bounds.chord.is_bounded() && !bounds.chord.is_empty();
+    return slope.is_bounded() && bounds.bend.is_bounded() && !bounds.bend.is_empty() && bounds.chord.is_bounded() && !bounds.chord.is_empty();
   }
 
   bool bound_units() {
@@ -324,9 +325,9 @@ class MinorantFit {
         typical = mul_add(scaled, scaled, typical);
       }
       for (std::size_t v = vectors; v < state_.stride / kWidth; ++v) row[v] = Vec{};
-      state_.errors[u].norm = sum_of(norm);
+      state_.errors[u].norm = total_of(norm);
       state_.bounds[u].column = 0;
-      if (feeds_curves) add_unit_row(u, std::sqrt(sum_of(typical)));
+      if (feeds_curves) add_unit_row(u, std::sqrt(total_of(typical)));
     }
   }
 
@@ -375,7 +376,7 @@ class MinorantFit {
       typical = mul_add(scaled, scaled, typical);
     }
     // This pivot balances what the two sides of the inequality cost at a typical move.
-    const double pivot = std::max({kPivotBias * std::sqrt(sum_of(typical)) / state_.magnitudes[k], diagonal, kLeastSlack});
+    const double pivot = std::max({kPivotBias * std::sqrt(total_of(typical)) / state_.magnitudes[k], diagonal, kLeastSlack});
     const double multiplier = sub_up(pivot, diagonal);
     const double factor = -1 / pivot;
     for (std::size_t r = 0; r < k; ++r) {
@@ -383,7 +384,7 @@ class MinorantFit {
       double* to = matrix_row(r);
       for (std::size_t c = 0; c <= r; c += kWidth) store(to + c, mul_add(weight, load(row + c), load(to + c)));
     }
-    matrix_size_ -= factor * sum_of(norm) * sum_of(norm);
+    matrix_size_ -= factor * total_of(norm) * total_of(norm);
     loss_ += multiplier * unit.slack * (4 + 3 * unit.slack);
     state_.work += static_cast<std::int64_t>(20 + k * (k + 24) / 40);
     return above(multiplier * unit.sector * unit.sector, 2);

@@ -53,9 +53,9 @@ class NetworkBuilder {
     network_.square = power_function(2);
   }
 
-  Network run(const MonotoneChain* outer) {
+  Network run(const NetworkGoal* goal) {
     std::vector<Index> depths = depths_of_units(tape_);
-    if (outer != nullptr) leave_out(outer->entries(), depths);
+    if (goal != nullptr) leave_out(goal->outer_entries(), depths);
     std::vector<Index> order;
     for (Index i = 0; i < tape_.size(); ++i) {
       if (depths[i] > 0) order.push_back(i);
@@ -67,9 +67,8 @@ class NetworkBuilder {
       add_unit(order[k]);
       if (k + 1 == order.size() || depths[order[k + 1]] != depths[order[k]]) close_layer();
     }
-    network_.sums.push_back(
-        outer != nullptr ? Network::Sum{.entry = outer->argument(), .sign = outer->falls() ? -1.0 : 1.0}
-                         : Network::Sum{tape_.objective});
+    network_.sums.push_back(goal != nullptr ? Network::Sum{goal->entry(), goal->sign()}
+                                            : Network::Sum{tape_.objective});
     for (const TapeConstraint& constraint : tape_.constraints)
       network_.sums.push_back({.entry = constraint.entry, .limits = constraint.bounds});
     close_layer();
@@ -200,8 +199,8 @@ bool Network::fits(const Tape& tape, std::span<const Interval> ranges) {
   return tape.variable_count > 0 && columns <= kMaxZonotopeColumns && sums * columns <= kMaxZonotopeSize;
 }
 
-Network Network::of(const Tape& tape, std::span<const Interval> ranges, const MonotoneChain* outer) {
-  return NetworkBuilder(tape, ranges).run(outer);
+Network Network::of(const Tape& tape, std::span<const Interval> ranges, const NetworkGoal* goal) {
+  return NetworkBuilder(tape, ranges).run(goal);
 }
 
 }  // namespace maingo::detail

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "model/monotone_chain.hpp"
+#include "network/goal.hpp"
 
 namespace maingo::detail {
 
@@ -46,9 +46,9 @@ struct Network {
   // False if a range is unbounded, an entry is optional or a selection, or the matrices would be too large.
   static bool fits(const Tape& tape, std::span<const Interval> ranges);
 
-  // For a tape that fits. The ranges hold for each entry wherever the network is used. Given the objective's
-  // chain, the network's objective is its argument, with the sign under which the two rise together.
-  static Network of(const Tape& tape, std::span<const Interval> ranges, const MonotoneChain* outer = nullptr);
+  // For a tape that fits. The ranges hold for each entry wherever the network is used. A goal takes the place
+  // of the objective.
+  static Network of(const Tape& tape, std::span<const Interval> ranges, const NetworkGoal* goal = nullptr);
 
   // The last layer has no units. Its sums are the objective and then the constraints.
   Index objective() const { return layers.back().first_sum; }

@@ -97,9 +97,9 @@ class ZonotopeSweep {
 
       const Network::Sum& sum = network_.sums[layer.first_sum + r];
       Form& form = state_.sums[layer.first_sum + r];
-      form.center = sum.bias + sum_of(center);
-      form.error = (sum_of(error) + sum.error + rounding * std::abs(sum.bias)) * (1 + rounding) + kTiny;
-      form.norm = sum_of(norm) * (1 + static_cast<double>(state_.stride) * kEpsilon);
+      form.center = sum.bias + total_of(center);
+      form.error = (total_of(error) + sum.error + rounding * std::abs(sum.bias)) * (1 + rounding) + kTiny;
+      form.norm = total_of(norm) * (1 + static_cast<double>(state_.stride) * kEpsilon);
       if (!(size_of(form) < kLargestSize)) return Verdict::unknown;
       const double reach = form.norm + form.error + 4 * kEpsilon * size_of(form);
       form.range = intersect(sum.sign > 0 ? ranges_[sum.entry] : -ranges_[sum.entry], {form.center - reach, form.center + reach});

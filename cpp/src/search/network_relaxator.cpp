@@ -30,9 +30,8 @@ class NetworkRelaxator final : public Relaxator {
         history_(context.history),
         ledger_(context.watch.ledger()),
         tightens_(context.options.obbt != Switch::off),
-        outer_(context.tape, context.domain.root_ranges(), context.tape.objective),
-        network_(
-            Network::of(context.tape, context.domain.root_ranges(), outer_.has_call() ? &outer_ : nullptr)),
+        goal_(context.tape, context.domain.root_ranges()),
+        network_(Network::of(context.tape, context.domain.root_ranges(), &goal_)),
         zonotope_(network_, context.options.instruction_set),
         lp_(network_, zonotope_, context.options.instruction_set, context.watch.counter()),
         tightener_(network_, zonotope_, lp_),
@@ -97,7 +96,7 @@ class NetworkRelaxator final : public Relaxator {
   const BranchingHistory& history_;
   TimeLedger& ledger_;
   bool tightens_;
-  MonotoneChain outer_;  // such as a sigmoid, which is left out of the network
+  NetworkGoal goal_;
   Network network_;
   Zonotope zonotope_;
   NetworkLp lp_;
@@ -111,8 +110,8 @@ class NetworkRelaxator final : public Relaxator {
   std::array<RoundRecord, 2> rounds_{};
 
   // Of the last bound.
-  double cutoff_ = 0;  // as are the bounds within, in terms of the network's objective
-  double level_ = 0;   // the cut-off, or what the objective cannot exceed
+  double cutoff_ = 0;  // as are the bounds within, in terms of the goal
+  double level_ = 0;   // the cut-off, or what the goal cannot exceed
   std::optional<double> lp_bound_;
   bool splits_units_ = false;
   bool suffices_ = false;
@@ -123,16 +122,13 @@ class NetworkRelaxator final : public Relaxator {
 NodeBound NetworkRelaxator::bound(Domain& domain, std::size_t /*position*/, Visit visit, Reason reason) {
   const auto timed = ledger_.time(Activity::layer_bounds);
   const std::int64_t before = own_work();
-  cutoff_ = incumbent_.cutoff();
-  const auto oriented = [&](Interval x) { return outer_.falls() ? -x : x; };
-  if (outer_.has_call())
-    cutoff_ = oriented(outer_.preimage({-kInfinity, cutoff_}, domain[outer_.argument()])).upper;
+  cutoff_ = goal_.level(incumbent_.cutoff(), domain[goal_.entry()]);
   double bound = bound_once(domain, reason);
   if (tightens_ && visit != Visit::root && std::isfinite(bound))
     bound = tighten(domain, bound, static_cast<double>(own_work() - before), reason);
   add_work(own_work() - before);
-  if (outer_.has_call() && std::isfinite(bound)) {
-    const Interval objective = outer_.image(oriented({bound, level_}));
+  if (std::isfinite(bound)) {
+    const Interval objective = bound <= level_ ? goal_.objective_range({bound, level_}) : Interval::empty();
     const double factor = objective.width() / (level_ - bound);
     if (factor > 0 && factor < kLargest) rating_.scale_gains(factor);
     bound = objective.is_empty() ? kInfinity : objective.lower;

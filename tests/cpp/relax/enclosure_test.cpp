@@ -230,6 +230,7 @@ TEST(a_quadratic_keeps_every_point_below_the_level) {
   for (int trial = 0; trial < trials(5000); ++trial) {
     const std::size_t n = 1 + random.below(6);
     TaylorModel model;
+    model.coefficients.resize(quadratic_coefficients(kMaxTaylorVariables));
     for (double& coefficient : model.coefficients)
       coefficient = random.chance(0.2) ? 0 : random.uniform(-1, 1);
     for (std::size_t i = 0; i < n && trial % 2 == 0; ++i) model.coefficients[n + i] = random.uniform(0, 2);
@@ -261,6 +262,7 @@ TEST(quadratic_bounds_hold_at_any_scale_of_each_variable) {
     std::vector<double> scales(n);
     for (double& scale : scales) scale = random.chance(0.5) ? 1 : std::pow(10, random.uniform(-165, -145));
     TaylorModel model;
+    model.coefficients.resize(quadratic_coefficients(kMaxTaylorVariables));
     for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
       model.coefficients[i] = random.chance(0.5) ? 0 : unit * scales[i] * random.uniform(-1, 1);
       model.coefficients[n + i] = unit * scales[i] * scales[i] * random.uniform(-0.2, 2);
