@@ -114,6 +114,7 @@ def test_taylor_models_bound_the_root_of_a_tiny_model_unless_an_lp_is_asked_for(
 
 
 PLAIN = {
+    "layer_bounds": "off",
     "lifting": "off",
     "taylor_models": "off",
     "obbt": "off",

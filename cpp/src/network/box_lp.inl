@@ -206,12 +206,12 @@ class BoxSimplex {
   }
 
   // A non-negative ratio with its index in the last bits, so that one minimum finds both.
-  static constexpr std::int64_t kIndexMask = 0xfffff;
+  static constexpr std::int64_t kIndices = 0x100000;
   static Vec tagged(Vec ratios, std::size_t first) {
-    return from_bits((to_bits(ratios) & ~kIndexMask) | (lane_indices() + static_cast<std::int64_t>(first)));
+    return from_bits((to_bits(ratios) & -kIndices) | (lane_indices() + static_cast<std::int64_t>(first)));
   }
   static std::size_t tag_of(double ratio) {
-    return static_cast<std::size_t>(__builtin_bit_cast(std::int64_t, ratio) & kIndexMask);
+    return __builtin_bit_cast(std::uint64_t, ratio) % kIndices;
   }
 
   // Raises the multiplier of the violated constraint for as long as the bound rises, and flips the columns

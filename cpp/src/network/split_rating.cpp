@@ -63,6 +63,13 @@ void SplitRating::add_constraint_stakes(double gap) {
   }
 }
 
+bool SplitRating::blames_multivariate_units() const {
+  double balance = 0;
+  for (Index u = 0; u < network_.units.size(); ++u)
+    balance += network_.units[u].sum_count > 1 ? stakes_[u] : -stakes_[u];
+  return balance > 0;
+}
+
 std::span<const SplitProposal> SplitRating::propose(std::span<const double> scores) {
   proposals_.clear();
   for (Index j = 0; j < network_.variable_count; ++j)

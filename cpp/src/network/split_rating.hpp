@@ -23,6 +23,9 @@ class SplitRating {
 
   std::span<const double> stakes() const { return stakes_; }
 
+  // True if most of the stakes are on units of several arguments, whose bands get no cuts.
+  bool blames_multivariate_units() const;
+
   // The variables come first, in their order.
   std::span<const SplitProposal> propose(bool splits_units);
 

@@ -28,7 +28,7 @@ constexpr Index kOtherTermsPerVariable = 2;
 
 // Products, and hinges among curves, leave a network neither an exact LP nor a minorant.
 bool suits_taylor_models(const LayerOutline& outline, Index variables) {
-  if (outline.depth > kMaxDepthOfTaylorModels || variables > kMaxVariablesOfTaylorModels) return false;
+  if (outline.depth > kMaxDepthOfTaylorModels) return false;
   const bool is_mixed =
       4 * std::min(outline.hinges, outline.curves) > std::max(outline.hinges, outline.curves);
   return variables <= kFewVariables || 4 * outline.multivariate_entries > outline.neurons || is_mixed ||
@@ -69,8 +69,9 @@ SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interv
       tape.constraints.size() <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
       (outline.depth > 1 || 2 * outline.usual_activations > outline.neurons || has_wide_kernels(tape));
   if (!is_network) return SurrogateBounds::none;
-  if (has_taylor_models && (suits_taylor_models(outline, variables) || options.taylor_models == Switch::on ||
-                            options.layer_bounds == Switch::off))
+  if (has_taylor_models && variables <= kMaxVariablesOfTaylorModels &&
+      (suits_taylor_models(outline, variables) || options.taylor_models == Switch::on ||
+       options.layer_bounds == Switch::off))
     return SurrogateBounds::taylor_models;
   return options.layer_bounds == Switch::automatic && Network::fits(tape, root_ranges)
              ? SurrogateBounds::layers

@@ -202,6 +202,7 @@ double NetworkRelaxator::bound_by_lp(Domain& domain, int steps, Reason reason) {
   lp_bound_ = bound;
   set_point(lp_.point());
   rating_.weigh_by_lp(lp_, level_ - bound);
+  suffices_ = suffices_ && !rating_.blames_multivariate_units();  // the node LP has their envelopes
   splits_ = rating_.propose(splits_units_);
   return tightener_.clip_box(domain, sub_up(level_, bound), reason) ? bound : kInfinity;
 }
