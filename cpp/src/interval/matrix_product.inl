@@ -26,7 +26,8 @@ inline void multiply_tile(const Operands& operands, std::size_t row, std::size_t
 }
 
 template <std::size_t Vectors, class Operands>
-inline void multiply_panel(const Operands& operands, std::size_t rows, std::size_t vector, std::size_t depth) {
+inline void multiply_panel(const Operands& operands, std::size_t rows, std::size_t vector,
+                           std::size_t depth) {
   std::size_t row = 0;
   for (; row + kTileRows <= rows; row += kTileRows)
     multiply_tile<kTileRows, Vectors>(operands, row, vector, depth);

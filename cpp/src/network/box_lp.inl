@@ -107,7 +107,8 @@ class BoxSimplex {
   }
 
   static void add_multiple(double factor, const double* x, double* y, std::size_t count) {
-    for (std::size_t k = 0; k < count; k += kWidth) store(y + k, mul_add(splat(factor), load(x + k), load(y + k)));
+    for (std::size_t k = 0; k < count; k += kWidth)
+      store(y + k, mul_add(splat(factor), load(x + k), load(y + k)));
   }
 
   double objective() const { return lp_.sign * dot(lp_.cost, point_, lp_.columns); }
@@ -163,8 +164,9 @@ class BoxSimplex {
       const Vec own = load(point_ + lp_.first_own_column + f);
       const Vec focus = load(&lp_.focus[f]);
       for (std::size_t at = f; at < lp_.slots * lp_.forms; at += lp_.forms) {
-        const Vec excess = focus * mul_add(load(&lp_.form_weights[at]), value,
-                                           mul_add(load(&lp_.column_weights[at]), own, -load(&lp_.limits[at])));
+        const Vec excess =
+            focus * mul_add(load(&lp_.form_weights[at]), value,
+                            mul_add(load(&lp_.column_weights[at]), own, -load(&lp_.limits[at])));
         places = excess > worst ? lane_numbers() + static_cast<double>(at) : places;
         worst = max(excess, worst);
       }
@@ -196,7 +198,8 @@ class BoxSimplex {
       side_ = point_[lp_.basic_columns[leaving_position_]] > 0 ? 1 : -1;
       add_multiple(side_, inverse_row(leaving_position_), expression_, size());
     } else {
-      for (std::size_t p = 0; p < size(); ++p) queue(inverse_row(p), element(entering_cut_, lp_.basic_columns[p]));
+      for (std::size_t p = 0; p < size(); ++p)
+        queue(inverse_row(p), element(entering_cut_, lp_.basic_columns[p]));
       add_terms(expression_, size());
       queue_cut(entering_cut_, 1, pivot_row_);
     }
@@ -210,9 +213,7 @@ class BoxSimplex {
   static Vec tagged(Vec ratios, std::size_t first) {
     return from_bits((to_bits(ratios) & -kIndices) | (lane_indices() + static_cast<std::int64_t>(first)));
   }
-  static std::size_t tag_of(double ratio) {
-    return __builtin_bit_cast(std::uint64_t, ratio) % kIndices;
-  }
+  static std::size_t tag_of(double ratio) { return __builtin_bit_cast(std::uint64_t, ratio) % kIndices; }
 
   // Raises the multiplier of the violated constraint for as long as the bound rises, and flips the columns
   // whose reduced costs change sign on the way. False once the bound has risen by more than `room`.
@@ -231,7 +232,8 @@ class BoxSimplex {
     for (std::size_t j = 0; j < lp_.columns; j += kWidth) {
       const Vec rate = load(pivot_row_ + j);
       const Vec ratio = (abs(load(costs_ + j)) + tie_break) / abs(rate);
-      const Vec tagged_ratio = mul_add(load(point_ + j), rate, abs(rate)) > kPivotTolerance ? tagged(ratio, j) : never;
+      const Vec tagged_ratio =
+          mul_add(load(point_ + j), rate, abs(rate)) > kPivotTolerance ? tagged(ratio, j) : never;
       store(ratios + j, tagged_ratio);
       least = min(tagged_ratio, least);
     }
@@ -297,7 +299,8 @@ class BoxSimplex {
     } else {
       for (std::size_t p = 0; p < k; ++p) response_[p] = -inverse_row(p)[leaving_cut_];
     }
-    const double unit = 1 / (entering_column_ != kNone ? pivot_row_[entering_column_] : expression_[leaving_cut_]);
+    const double unit =
+        1 / (entering_column_ != kNone ? pivot_row_[entering_column_] : expression_[leaving_cut_]);
     for (std::size_t p = 0; p < k; ++p) add_multiple(response_[p] * unit, expression_, inverse_row(p), k);
 
     const std::size_t position = leaving_position_ != kNone ? leaving_position_ : k;
@@ -317,7 +320,8 @@ class BoxSimplex {
     }
     if (entering_column_ != kNone) {
       lp_.basic_columns[position] = static_cast<Index>(entering_column_);
-      for (std::size_t r = 0; r < k; r += kWidth) store(inverse_row(position) + r, -unit * load(expression_ + r));
+      for (std::size_t r = 0; r < k; r += kWidth)
+        store(inverse_row(position) + r, -unit * load(expression_ + r));
     }
     if (leaving_position_ == kNone) {
       const std::size_t r = entering_column_ != kNone ? k : leaving_cut_;
@@ -332,7 +336,8 @@ class BoxSimplex {
 
   void shrink(std::size_t position, std::size_t cut) {
     const std::size_t last = size() - 1;
-    for (std::size_t r = 0; r <= last; r += kWidth) store(inverse_row(position) + r, load(inverse_row(last) + r));
+    for (std::size_t r = 0; r <= last; r += kWidth)
+      store(inverse_row(position) + r, load(inverse_row(last) + r));
     for (std::size_t p = 0; p < last; ++p) {
       inverse_row(p)[cut] = inverse_row(p)[last];
       inverse_row(p)[last] = 0;
@@ -354,7 +359,8 @@ class BoxSimplex {
 
   // Moves the basic columns until the binding cuts hold with equality, which also undoes any drift.
   void restore_binding_cuts() {
-    for (std::size_t r = 0; r < size(); ++r) residuals_[r] = lp_.binding[r].cut.limit - activity(lp_.binding[r]);
+    for (std::size_t r = 0; r < size(); ++r)
+      residuals_[r] = lp_.binding[r].cut.limit - activity(lp_.binding[r]);
     multiply_by_inverse();
     for (std::size_t p = 0; p < size(); ++p) {
       point_[lp_.basic_columns[p]] += response_[p];

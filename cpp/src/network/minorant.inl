@@ -1,8 +1,8 @@
 // The body of Minorant. Included by each_target.inl, once per instruction set.
 //
-// The values at the point are rounded, and serve as exact anchors: what they miss is an error of each relation
-// between the moves. Every column stays within [-2, 2], so a rounded update of the matrix costs in proportion to the
-// squared norm of its vector.
+// The values at the point are rounded, and serve as exact anchors: what they miss is an error of each
+// relation between the moves. Every column stays within [-2, 2], so a rounded update of the matrix costs in
+// proportion to the squared norm of its vector.
 
 #include "interval/matrix_product.inl"
 #include "interval/vector_math.inl"
@@ -26,7 +26,8 @@ class MinorantFit {
     Interval value = state_.arguments[network_.objective()];
     for (const LagrangeTerm& term : terms) {
       value += term.multiplier * (Interval(state_.arguments[term.sum]) - term.limit);
-      loss_ += static_cast<double>(terms.size()) * (1 + std::abs(term.multiplier)) * state_.errors[term.sum].anchor;
+      loss_ += static_cast<double>(terms.size()) * (1 + std::abs(term.multiplier)) *
+               state_.errors[term.sum].anchor;
     }
     add_first_order_losses();
     eliminate_deviations();
@@ -40,19 +41,23 @@ class MinorantFit {
   static constexpr int kMaxDescentSteps = 3;
   static constexpr double kSettledMove = 0.02;
 
-  // The balancing pivot is for moves in all directions, but the worst move follows the updates that came before.
+  // The balancing pivot is for moves in all directions, but the worst move follows the updates that came
+  // before.
   static constexpr double kPivotBias = 1.5;
 
   static constexpr double kTanhError = 8 * kEpsilon;
 
-  std::span<const Layer> hidden_layers() const { return std::span(network_.layers).first(network_.layers.size() - 1); }
+  std::span<const Layer> hidden_layers() const {
+    return std::span(network_.layers).first(network_.layers.size() - 1);
+  }
   double* sum_row(Index u) const { return state_.sum_rows.data() + u * state_.stride; }
   double* unit_row(Index u) const { return state_.unit_rows.data() + u * state_.stride; }
   double* matrix_row(std::size_t r) const { return state_.matrix.data() + r * state_.stride; }
 
   // Each unit has one sum, and the two have the same number.
   bool is_tanh(Index u) const {
-    return network_.units[u].activation == Activation::curve && network_.units[u].function->primitive() == Primitive::tanh;
+    return network_.units[u].activation == Activation::curve &&
+           network_.units[u].function->primitive() == Primitive::tanh;
   }
 
   // How many units from this one on are tanh, up to the end of the layer or of a vector.
@@ -95,9 +100,11 @@ class MinorantFit {
       state_.inputs[j] = zonotope_.middle(j) + zonotope_.radius(j) * state_.point[j];
     double value = 0;
     for (const Layer& layer : network_.layers) {
-      const double* sources = gather(layer, state_.scratch.data(), [&](Index u) { return state_.outputs[u]; });
+      const double* sources =
+          gather(layer, state_.scratch.data(), [&](Index u) { return state_.outputs[u]; });
       for (Index r = 0, s = layer.first_sum; r < layer.sum_count; ++r, ++s) {
-        state_.arguments[s] = network_.sums[s].bias + row_product<false>(layer, r, state_.inputs.data(), sources);
+        state_.arguments[s] =
+            network_.sums[s].bias + row_product<false>(layer, r, state_.inputs.data(), sources);
         value += state_.seeds[s] * state_.arguments[s];
       }
       for (Index u = layer.first_unit; u < layer.first_unit + layer.unit_count;) {
@@ -116,7 +123,8 @@ class MinorantFit {
         state_.work += 20;
         ++u;
       }
-      state_.work += static_cast<std::int64_t>(layer.sum_count * (8 + (layer.sources.size() + variables_) / 12));
+      state_.work +=
+          static_cast<std::int64_t>(layer.sum_count * (8 + (layer.sources.size() + variables_) / 12));
     }
     return value;
   }
@@ -142,12 +150,15 @@ class MinorantFit {
     std::ranges::fill(state_.gradient, 0);
     for (auto layer = network_.layers.rbegin(); layer != network_.layers.rend(); ++layer) {
       for (Index s = layer->first_sum; s < layer->first_sum + layer->sum_count; ++s)
-        state_.sum_adjoints[s] = state_.seeds[s] + (layer->unit_count > 0 ? state_.unit_adjoints[s] * state_.slopes[s] : 0);
+        state_.sum_adjoints[s] =
+            state_.seeds[s] + (layer->unit_count > 0 ? state_.unit_adjoints[s] * state_.slopes[s] : 0);
       if (!layer->variable_weights.empty())
         add_adjoints(*layer, layer->variable_weights.data(), variables_, state_.gradient.data());
-      double* sources = gather(*layer, state_.scratch.data(), [&](Index u) { return state_.unit_adjoints[u]; });
+      double* sources =
+          gather(*layer, state_.scratch.data(), [&](Index u) { return state_.unit_adjoints[u]; });
       add_adjoints(*layer, layer->source_weights.data(), padded_to_vectors(layer->sources.size()), sources);
-      for (std::size_t k = 0; k < layer->sources.size(); ++k) state_.unit_adjoints[layer->sources[k]] = sources[k];
+      for (std::size_t k = 0; k < layer->sources.size(); ++k)
+        state_.unit_adjoints[layer->sources[k]] = sources[k];
     }
     for (Index j = 0; j < network_.variable_count; ++j) state_.gradient[j] *= zonotope_.radius(j);
   }
@@ -183,12 +194,11 @@ class MinorantFit {
     }
   }
 
-  Interval moves_of(Index u) const {
-    return hull(zonotope_.form(u).range - state_.arguments[u], 0);
-  }
+  Interval moves_of(Index u) const { return hull(zonotope_.form(u).range - state_.arguments[u], 0); }
 
-  // Samples both divided differences on either side of the point. Between the samples they are nearly straight:
-  // the second derivative of the first is at most 2 max|tanh'''| / 6, and that of the second 2 max|tanh''''| / 24.
+  // Samples both divided differences on either side of the point. Between the samples they are nearly
+  // straight: the second derivative of the first is at most 2 max|tanh'''| / 6, and that of the second 2
+  // max|tanh''''| / 24.
   void bound_tanh(Index first, Index count) {
     constexpr int kSamples = 4;
     constexpr double kShortestSide = 4e-4;  // beyond which the samples' rounding would outweigh the gain
@@ -229,8 +239,10 @@ class MinorantFit {
     for (Index lane = 0; lane < count; ++lane) {
       // Both differences are means of derivatives, which bounds them on a range of any width.
       state_.bounds[first + lane] = {
-          .bend = intersect({bend[0][lane] - bend_error[lane], bend[1][lane] + bend_error[lane]}, {-0.385, 0.385}),
-          .chord = intersect({chord[0][lane] - chord_error[lane], chord[1][lane] + chord_error[lane]}, {0, 1}),
+          .bend = intersect({bend[0][lane] - bend_error[lane], bend[1][lane] + bend_error[lane]},
+                            {-0.385, 0.385}),
+          .chord =
+              intersect({chord[0][lane] - chord_error[lane], chord[1][lane] + chord_error[lane]}, {0, 1}),
           .reach = reach[lane],
           .value_error = kTanhError,
           .slope_error = 3 * kTanhError};
@@ -246,15 +258,18 @@ class MinorantFit {
     const Interval point = state_.arguments[u];
     const Interval range = hull(zonotope_.form(u).range, point);
     if (!point.is_bounded() || point.is_empty() || !function->is_defined_on({&range, 1})) return false;
-    const Interval both_sides = point + Interval::around(0, kTiny);  // at a kink, neither side's slope is enough
+    const Interval both_sides =
+        point + Interval::around(0, kTiny);  // at a kink, neither side's slope is enough
     const Interval slope = function->derivative_range(1, both_sides);
-    const Interval from_point = 0.5 * function->derivative_range(2, both_sides) + function->derivative_range(3, range) * moves / Interval(6);
+    const Interval from_point = 0.5 * function->derivative_range(2, both_sides) +
+                                function->derivative_range(3, range) * moves / Interval(6);
     bounds.bend = intersect(0.5 * function->derivative_range(2, range), from_point);
     bounds.chord = intersect(function->derivative_range(1, range), slope + bounds.bend * moves);
     bounds.value_error = function->range({&point, 1}).radius_from(state_.outputs[u]);
     bounds.slope_error = slope.radius_from(state_.slopes[u]);
     state_.work += 400;
-    return slope.is_bounded() && bounds.bend.is_bounded() && !bounds.bend.is_empty() && bounds.chord.is_bounded() && !bounds.chord.is_empty();
+    return slope.is_bounded() && bounds.bend.is_bounded() && !bounds.bend.is_empty() &&
+           bounds.chord.is_bounded() && !bounds.chord.is_empty();
   }
 
   bool bound_units() {
@@ -276,7 +291,9 @@ class MinorantFit {
     double* sum_rows;
     std::size_t stride;
 
-    double weight(std::size_t row, std::size_t k) const { return layer.source_weights[row * weight_stride + k]; }
+    double weight(std::size_t row, std::size_t k) const {
+      return layer.source_weights[row * weight_stride + k];
+    }
     const Vec* source(std::size_t k) const { return as_vectors(unit_rows + layer.sources[k] * stride); }
     Vec* target(std::size_t row) const { return as_vectors(sum_rows + row * stride); }
   };
@@ -295,9 +312,11 @@ class MinorantFit {
     for (const Layer& layer : network_.layers) {
       const double* sizes = gather(layer, state_.scratch.data(), [&](Index u) {
         const Bounds& unit = state_.bounds[u];
-        return std::abs(state_.outputs[u]) + unit.chord.magnitude() * unit.reach + unit.value_error + 2 * unit.norm;
+        return std::abs(state_.outputs[u]) + unit.chord.magnitude() * unit.reach + unit.value_error +
+               2 * unit.norm;
       });
-      const auto operations = static_cast<double>(layer.sources.size() + variables_ + network_.sums.size() + 8);
+      const auto operations =
+          static_cast<double>(layer.sources.size() + variables_ + network_.sums.size() + 8);
       for (Index r = 0, s = layer.first_sum; r < layer.sum_count; ++r, ++s) {
         const double size = std::abs(network_.sums[s].bias) + row_product<true>(layer, r, input_sizes, sizes);
         state_.errors[s].anchor = 2 * (network_.sums[s].error + operations * kEpsilon * size) + kTiny;
@@ -308,15 +327,16 @@ class MinorantFit {
 
   void add_layer_rows(const Layer& layer, const double* radii) {
     const std::size_t vectors = padded_to_vectors(columns_) / kWidth;
-    multiply(LayerOperands{layer, padded_to_vectors(layer.sources.size()), state_.unit_rows.data(), sum_row(layer.first_unit),
-                           state_.stride},
+    multiply(LayerOperands{layer, padded_to_vectors(layer.sources.size()), state_.unit_rows.data(),
+                           sum_row(layer.first_unit), state_.stride},
              layer.unit_count, vectors, layer.sources.size());
     state_.work += static_cast<std::int64_t>(layer.unit_count * (40 + columns_ * layer.sources.size() / 40));
     const bool feeds_curves = &layer != &hidden_layers().back();
     for (Index r = 0, u = layer.first_unit; r < layer.unit_count; ++r, ++u) {
       Vec* row = as_vectors(sum_row(u));
       for (std::size_t j = 0; j < variables_ && !layer.variable_weights.empty(); j += kWidth)
-        row[j / kWidth] = mul_add(load(&layer.variable_weights[r * variables_ + j]), load(radii + j), row[j / kWidth]);
+        row[j / kWidth] =
+            mul_add(load(&layer.variable_weights[r * variables_ + j]), load(radii + j), row[j / kWidth]);
       Vec norm{};
       Vec typical{};
       for (std::size_t v = 0; v < vectors; ++v) {
@@ -376,13 +396,15 @@ class MinorantFit {
       typical = mul_add(scaled, scaled, typical);
     }
     // This pivot balances what the two sides of the inequality cost at a typical move.
-    const double pivot = std::max({kPivotBias * std::sqrt(total_of(typical)) / state_.magnitudes[k], diagonal, kLeastSlack});
+    const double pivot =
+        std::max({kPivotBias * std::sqrt(total_of(typical)) / state_.magnitudes[k], diagonal, kLeastSlack});
     const double multiplier = sub_up(pivot, diagonal);
     const double factor = -1 / pivot;
     for (std::size_t r = 0; r < k; ++r) {
       const Vec weight = splat(factor * row[r]);
       double* to = matrix_row(r);
-      for (std::size_t c = 0; c <= r; c += kWidth) store(to + c, mul_add(weight, load(row + c), load(to + c)));
+      for (std::size_t c = 0; c <= r; c += kWidth)
+        store(to + c, mul_add(weight, load(row + c), load(to + c)));
     }
     matrix_size_ -= factor * total_of(norm) * total_of(norm);
     loss_ += multiplier * unit.slack * (4 + 3 * unit.slack);
@@ -408,8 +430,8 @@ class MinorantFit {
     for (std::size_t r = 0; r < columns; r += kTileRows) {
       const std::size_t count = std::min(kTileRows, columns - r);
       const std::size_t vectors = (r + count + kWidth - 1) / kWidth;
-      multiply(SquareOperands{unit_row(layer.first_unit), sum_row(layer.first_unit), block, state_.stride, r}, count, vectors,
-               layer.unit_count);
+      multiply(SquareOperands{unit_row(layer.first_unit), sum_row(layer.first_unit), block, state_.stride, r},
+               count, vectors, layer.unit_count);
       for (std::size_t k = 0; k < count; ++k) {
         Vec* to = as_vectors(matrix_row(r + k));
         for (std::size_t v = 0; v < vectors; ++v) to[v] += as_vectors(block + k * state_.stride)[v];
@@ -436,7 +458,8 @@ class MinorantFit {
         for (std::size_t v = 0; v < state_.stride / kWidth; ++v)
           as_vectors(unit_row(u))[v] = factor * as_vectors(sum_row(u))[v];
         const double excess = (cost + 0.5 * std::abs(state_.unit_adjoints[u]) * unit.bend.width()) * norm;
-        for (Index j = 0; j < network_.variable_count; ++j) state_.scores[j] += excess * std::abs(sum_row(u)[j]);
+        for (Index j = 0; j < network_.variable_count; ++j)
+          state_.scores[j] += excess * std::abs(sum_row(u)[j]);
       }
       add_squares(*layer, columns_);
     }

@@ -67,10 +67,10 @@ class ZonotopeSweep {
       if (source.norm > 0) state_.live_sources.push_back(k);
     }
     row_vectors_ = vectors();
-    multiply(LayerOperands{layer.source_weights.data(), sources, state_.live_sources.data(),
-                           layer.sources.data(), state_.unit_rows.data(), sum_row(layer.first_sum),
-                           state_.stride},
-             layer.sum_count, row_vectors_, state_.live_sources.size());
+    multiply(
+        LayerOperands{layer.source_weights.data(), sources, state_.live_sources.data(), layer.sources.data(),
+                      state_.unit_rows.data(), sum_row(layer.first_sum), state_.stride},
+        layer.sum_count, row_vectors_, state_.live_sources.size());
     state_.work += static_cast<std::int64_t>(
         layer.sum_count * (30 + (state_.columns * state_.live_sources.size() + 10 * state_.stride) / 40));
 
@@ -102,7 +102,8 @@ class ZonotopeSweep {
       form.norm = total_of(norm) * (1 + static_cast<double>(state_.stride) * kEpsilon);
       if (!(size_of(form) < kLargestSize)) return Verdict::unknown;
       const double reach = form.norm + form.error + 4 * kEpsilon * size_of(form);
-      form.range = intersect(sum.sign > 0 ? ranges_[sum.entry] : -ranges_[sum.entry], {form.center - reach, form.center + reach});
+      form.range = intersect(sum.sign > 0 ? ranges_[sum.entry] : -ranges_[sum.entry],
+                             {form.center - reach, form.center + reach});
       if (form.range.is_empty()) return Verdict::empty;
     }
     return Verdict::enclosed;
@@ -137,14 +138,16 @@ class ZonotopeSweep {
     const double kink = (left == 0 ? knot : left * knot) - slope * knot;
     const double lowest = std::min({first - slope * z.lower, last - slope * z.upper, kink});
     const double highest = std::max({first - slope * z.lower, last - slope * z.upper, kink});
-    set_band(u, slope, 0.5 * (lowest + highest), 0.5 * (highest - lowest) + kRounding * z.magnitude() + kTiny);
+    set_band(u, slope, 0.5 * (lowest + highest),
+             0.5 * (highest - lowest) + kRounding * z.magnitude() + kTiny);
   }
 
   // Takes a vector of units with one function, and returns the next unit.
   Index add_curves(Index first, Index end) {
     const Function* function = network_.units[first].function;
     Index count = 1;
-    while (count < kWidth && first + count < end && network_.units[first + count].function == function) ++count;
+    while (count < kWidth && first + count < end && network_.units[first + count].function == function)
+      ++count;
     Span x{};
     Bits is_live{};
     for (std::size_t lane = 0; lane < kWidth; ++lane) {
@@ -162,7 +165,8 @@ class ZonotopeSweep {
 
     // A constant always fits. A NaN loses the comparison, so a band that failed is never taken.
     const Vec half_range = 0.5 * (fit.upper - fit.lower) + kRounding * (abs(fit.lower) + abs(fit.upper));
-    const Vec band_error = fit.band_error + kRounding * (abs(fit.band_level) + abs(fit.band_slope * x.middle));
+    const Vec band_error =
+        fit.band_error + kRounding * (abs(fit.band_level) + abs(fit.band_slope * x.middle));
     const Bits takes_band = band_error < half_range;
     const Vec slope = takes_band ? fit.band_slope : Vec{};
     const Vec level = takes_band ? fit.band_level - fit.band_slope * x.middle : 0.5 * (fit.lower + fit.upper);
@@ -212,9 +216,10 @@ class ZonotopeSweep {
       return Interval(centers[0]) * centers[1] + (box[0] - centers[0]) * (box[1] - centers[1]);
     }
     const Interval range = unit.function->range(box);
-    const Interval band = range.is_empty() ? Interval::entire()
-                                           : fit_band(*unit.function, box, centers, slopes,
-                                                      std::span(state_.intervals).last(unit.sum_count), scratch);
+    const Interval band = range.is_empty()
+                              ? Interval::entire()
+                              : fit_band(*unit.function, box, centers, slopes,
+                                         std::span(state_.intervals).last(unit.sum_count), scratch);
     if (band.width() < range.width()) return band;
     std::ranges::fill(slopes, 0);
     return range.is_empty() ? Interval::entire() : range;

@@ -151,11 +151,12 @@ inline void set_parabola(Fit& fit, Bits lanes, Vec first, Vec middle, Vec last, 
   fit.noise = lanes ? 0.25 * error : fit.noise;
 }
 
-// The minimax parabola of a hinge errs up to four times less than its band, and the bends of a layer's parabolas
-// partly cancel. With x from the kink along the longer side, of length L, the hinge less that side's line is
-// jump * max(-x, 0). Its parabola is jump * h (x (x - L) + L^2 / 8) and errs by jump * h L^2 / 8. Here
-// h = d / (d + L / 2)^2, and d is the length of the shorter side, but at most L / 2.
-inline void fit_hinge_parabola(const Span& x, const TaylorPlan::Step& step, Vec kink, Vec rounding, Fit& fit) {
+// The minimax parabola of a hinge errs up to four times less than its band, and the bends of a layer's
+// parabolas partly cancel. With x from the kink along the longer side, of length L, the hinge less that
+// side's line is jump * max(-x, 0). Its parabola is jump * h (x (x - L) + L^2 / 8) and errs by jump * h L^2
+// / 8. Here h = d / (d + L / 2)^2, and d is the length of the shorter side, but at most L / 2.
+inline void fit_hinge_parabola(const Span& x, const TaylorPlan::Step& step, Vec kink, Vec rounding,
+                               Fit& fit) {
   const Bits is_right_longer = x.upper - kink > kink - x.lower;
   const Vec longer = max(x.upper - kink, kink - x.lower);
   const Vec shorter = min(min(x.upper - kink, kink - x.lower), 0.5 * longer);
@@ -166,7 +167,8 @@ inline void fit_hinge_parabola(const Span& x, const TaylorPlan::Step& step, Vec 
   Vec values[3] = {x.lower, x.middle, x.upper};
   for (Vec& value : values) {
     const Vec along = is_right_longer ? value - kink : kink - value;
-    value = (slope == 0 ? splat(step.constant) : slope * value) + mul_add(bend * along, along - longer, height);
+    value =
+        (slope == 0 ? splat(step.constant) : slope * value) + mul_add(bend * along, along - longer, height);
   }
   set_parabola(fit, shorter > kSmallestArgument, values[0], values[1], values[2], abs(height) + 8 * rounding);
 }
@@ -186,15 +188,17 @@ inline Bits fit_hinge(const Span& x, const TaylorPlan::Step& step, Fit& fit) {
   const Vec chord = 0.5 * (values[0] + values[1]);
   const Vec sag = chord + fit.band_slope * (kink - x.middle) - values[2];
   fit.band_level = chord - 0.5 * sag;
-  const Vec rounding = 16 * kEpsilon * (abs(x.lower) + abs(x.upper) + abs(fit.lower) + abs(fit.upper)) + kTiny;
+  const Vec rounding =
+      16 * kEpsilon * (abs(x.lower) + abs(x.upper) + abs(fit.lower) + abs(fit.upper)) + kTiny;
   fit.band_error = 0.5 * abs(sag) + rounding;
   fit_hinge_parabola(x, step, kink, rounding, fit);
   return Bits{};
 }
 
-// On a wide range the bounds on the third derivative are loose. The Chebyshev series of the interpolant at nine
-// points is not: its first three terms are the parabola, and the others bound the error. The interpolant itself
-// errs by at most r^9 / (2^7 9!) times the ninth derivative, which is below 7936, and below 16500 exp(-2 |x|).
+// On a wide range the bounds on the third derivative are loose. The Chebyshev series of the interpolant at
+// nine points is not: its first three terms are the parabola, and the others bound the error. The interpolant
+// itself errs by at most r^9 / (2^7 9!) times the ninth derivative, which is below 7936, and below 16500
+// exp(-2 |x|).
 inline void fit_wide_tanh(const Span& x, Bits is_wide, Fit& fit) {
   constexpr double kCosines[] = {1, 0.9238795325112867, 0.7071067811865476, 0.3826834323650898, 0};
   const auto cosine = [&](int eighths) {
@@ -223,7 +227,8 @@ inline void fit_wide_tanh(const Span& x, Bits is_wide, Fit& fit) {
   const Vec derivative = min(splat(7936), 16500 * (1 + 1e-12 - nearest) / (1 + nearest));
   const Vec cube = x.radius * x.radius * x.radius;
   error += derivative * cube * cube * cube * (1.001 / (128 * 362880.));
-  const Vec present = 0.125 * abs(fit.min_cubic + fit.max_cubic) + 0.5 * kCubicPeak * (fit.max_cubic - fit.min_cubic);
+  const Vec present =
+      0.125 * abs(fit.min_cubic + fit.max_cubic) + 0.5 * kCubicPeak * (fit.max_cubic - fit.min_cubic);
   set_parabola(fit, is_wide && error < present, terms[0] - terms[1] + terms[2], terms[0] - terms[2],
                terms[0] + terms[1] + terms[2], error);
 }

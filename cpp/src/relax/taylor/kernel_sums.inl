@@ -1,8 +1,8 @@
 // Taylor models of kernel sums as wholes. Included by sweep.inl.
 //
-// The weights of an interpolant are large and cancel, so errors that add up term by term swamp its bound. Here
-// each term is a cubic in its squared distance, and the sum over the terms is taken before any sign is dropped.
-// Only the fourth-order error of the cubics is then added term by term.
+// The weights of an interpolant are large and cancel, so errors that add up term by term swamp its bound.
+// Here each term is a cubic in its squared distance, and the sum over the terms is taken before any sign is
+// dropped. Only the fourth-order error of the cubics is then added term by term.
 //
 // In scaled coordinates, the squared distance of a term is its mean plus l + q. The linear part l = w . t is
 // the term's own, and q, the sum of h_j (2 t_j^2 - 1) with h_j half the squared radius, is common to all.
@@ -51,8 +51,8 @@ class KernelModels : TaylorFields {
     add_third_order(out);
     add_high_orders(out);
     out[kRemainder] = out[kOwnError] *= 1 + static_cast<double>(n_ * pairs_ + basis_.size) * kEpsilon;
-    // The lower edge of the model is below the squares too, and keeps later steps nearer to what matters. Its error
-    // is then of use for the scores alone.
+    // The lower edge of the model is below the squares too, and keeps later steps nearer to what matters. Its
+    // error is then of use for the scores alone.
     if (!has_slopes_) return;
     out[kConstant] -= out[kRemainder] + 2 * kEpsilon * (abs(out[kConstant]) + out[kRemainder]);
     out[kRemainder] = Vec{};
@@ -73,8 +73,9 @@ class KernelModels : TaylorFields {
   };
   static_assert(kSlopes == TaylorPlan::kKernelTermFields);
 
-  // A moment is the sum over the terms of a factor times 1, each w_a, and each w_a w_b with a <= b. Moment k - 1
-  // has the factor of (l + q)^k. Then come, for each t_a, the factors of t_a l^2, t_a (l + q) and t_a (l + q)^2.
+  // A moment is the sum over the terms of a factor times 1, each w_a, and each w_a w_b with a <= b. Moment k
+  // - 1 has the factor of (l + q)^k. Then come, for each t_a, the factors of t_a l^2, t_a (l + q) and t_a (l
+  // + q)^2.
   static constexpr std::size_t kSlopeMoments = 3;
   static constexpr std::size_t kBlock = 4;  // terms that are added in one pass over the moments
 
@@ -95,8 +96,9 @@ class KernelModels : TaylorFields {
     return Profile == matern12 ? decay : (Profile == matern32 ? 1 + root : 1 + root + (5. / 3) * s) * decay;
   }
 
-  // The cubic interpolates at the Chebyshev points. Its error is the fourth Chebyshev polynomial times a divided
-  // difference, which falls with s for a completely monotone function. So it is largest at the least s.
+  // The cubic interpolates at the Chebyshev points. Its error is the fourth Chebyshev polynomial times a
+  // divided difference, which falls with s for a completely monotone function. So it is largest at the least
+  // s.
   template <KernelProfile Profile>
   void fit_terms(std::span<const Vec* const> variables) {
     constexpr double kOuter = 0.9238795325112867;  // cos(pi / 8)
@@ -109,7 +111,8 @@ class KernelModels : TaylorFields {
       spread += half_squares_[j] = 0.5 * radii[j] * radii[j];
     }
     // A relative change of k is at most (3 + a + 2 sqrt(s)) times that of the distance.
-    const double noise = (1 + basis_.exponent) * (5 * basis_.distance_error + static_cast<double>(3 * n_ + 96) * kEpsilon);
+    const double noise =
+        (1 + basis_.exponent) * (5 * basis_.distance_error + static_cast<double>(3 * n_ + 96) * kEpsilon);
     for (std::size_t i = 0; i < basis_.size; ++i) {
       Vec* out = term(i);
       Vec least{};
@@ -171,13 +174,16 @@ class KernelModels : TaylorFields {
     Vec* to;
     std::size_t width;
 
-    double weight(std::size_t row, std::size_t k) const { return weights[row * row_stride + k * depth_stride]; }
+    double weight(std::size_t row, std::size_t k) const {
+      return weights[row * row_stride + k * depth_stride];
+    }
     const Vec* source(std::size_t k) const { return from + k * width; }
     Vec* target(std::size_t row) const { return to + row * width; }
   };
 
-  // For any u, v^2 >= 2 u v - u^2. Each row v gets for u its own affine model, so that the squares become a kernel
-  // sum whose weights are affine in t. A part of u shrinks if its error would cost more than leaving it out.
+  // For any u, v^2 >= 2 u v - u^2. Each row v gets for u its own affine model, so that the squares become a
+  // kernel sum whose weights are affine in t. A part of u shrinks if its error would cost more than leaving
+  // it out.
   void linearize_squares(const KernelSum& sum, Vec* out) {
     const std::size_t width = 1 + n_;
     const std::size_t size = basis_.size;
@@ -191,7 +197,8 @@ class KernelModels : TaylorFields {
     for (std::size_t r = 0; r < rows; r += kTileRows) {
       const std::size_t count = std::min(kTileRows, rows - r);
       const std::size_t depth = *std::max_element(&sum.lengths[r], &sum.lengths[r] + count);
-      multiply(RowOperands{&sum.weights[r * size], size, 1, weights_, affine + r * width, width}, count, width, depth);
+      multiply(RowOperands{&sum.weights[r * size], size, 1, weights_, affine + r * width, width}, count,
+               width, depth);
     }
 
     Vec rounded{};
@@ -225,7 +232,8 @@ class KernelModels : TaylorFields {
 
     for (std::size_t i = 0, first = 0; i < size; i += kTileRows) {
       while (first + 1 < rows && sum.lengths[first] <= i) ++first;
-      multiply(RowOperands{&sum.weights[first * size + i], 1, size, affine + first * width, weights_ + i * width, width},
+      multiply(RowOperands{&sum.weights[first * size + i], 1, size, affine + first * width,
+                           weights_ + i * width, width},
                std::min(kTileRows, size - i), width, rows - first);
     }
   }

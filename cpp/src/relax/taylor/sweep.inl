@@ -570,7 +570,8 @@ class Lanes : TaylorFields {
     Vec scores[kMaxTaylorVariables + 1];
     std::fill_n(scores, plan_.variable_count + 1, Vec{});
     const Interval known = step.entry ? known_ranges_[*step.entry] : Interval::entire();
-    const bool may_bind = k == 0 || plan_.has_convex_objective || any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
+    const bool may_bind = k == 0 || plan_.has_convex_objective ||
+                          any(is_live_ & (in[kLower] <= known.lower || in[kUpper] >= known.upper));
     const Vec remainder =
         may_bind && step.count > step.variables ? weigh_errors(output.step, scores) : in[kRemainder];
     for (std::size_t lane = 0; lane < boxes.size(); ++lane) {
