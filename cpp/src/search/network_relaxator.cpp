@@ -56,6 +56,7 @@ class NetworkRelaxator final : public Relaxator {
   // Up to here, splits of the variables alone finish a smooth network soonest, although splits of neurons
   // gain more at first: they do not make the minorant converge.
   static constexpr Index kMaxVariablesWithoutNeuronSplits = 20;
+  static constexpr std::size_t kFewUnitsPerVariable = 2;  // which are split even then
 
   // An LP halves the error or so, and splits do that at the cost of this factor in nodes for each variable.
   // It may take that many times the work of a zonotope, and in any case this much.
@@ -172,7 +173,8 @@ double NetworkRelaxator::bound_once(Domain& domain, Reason reason) {
 
   const bool is_smooth = second_order_ && zonotope_.is_smooth();
   const int steps = affordable_steps(static_cast<double>(zonotope_.work() - before));
-  splits_units_ = steps > 0 && (!is_smooth || network_.variable_count > kMaxVariablesWithoutNeuronSplits);
+  splits_units_ = steps > 0 && (!is_smooth || network_.variable_count > kMaxVariablesWithoutNeuronSplits ||
+                                network_.units.size() <= kFewUnitsPerVariable * network_.variable_count);
   if (splits_units_ && !tightener_.adopt_ranges(domain, reason)) return kInfinity;
   suffices_ = true;
   splits_ = {};
