@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/overlap.hpp"
+#include "model/structure.hpp"
 #include "network/surrogate_bounds.hpp"
 #include "relax/taylor/plan.hpp"
 #include "relax/taylor/tiny.hpp"
@@ -12,10 +13,9 @@
 namespace maingo::detail {
 namespace {
 
-// The reduced space goes first if a small model has more nonlinear terms than this, a call counting as two,
-// or a larger model more calls of other entries.
+// The reduced space goes first if a small model has many terms per variable, or a larger model more calls of
+// other entries than this.
 constexpr Index kMaxVariablesOfSmallModel = 12;
-constexpr double kTermsPerVariable = 3;
 constexpr double kComposedCallsPerVariable = 1.5;
 
 // A large model is lifted all the same if its calls are local ones, as on a grid, and not those of wide
@@ -42,15 +42,12 @@ bool prefers_lifting(const Tape& tape) {
   const auto count = [&](auto predicate) {
     return static_cast<double>(std::ranges::count_if(tape.entries, predicate));
   };
-  const double calls = count([](const Entry& entry) { return entry.kind == Kind::call; });
   const double composed = count([&](const Entry& entry) {
     return entry.kind == Kind::call && std::ranges::any_of(tape.arguments(entry), [&](Index argument) {
              return argument >= tape.variable_count;
            });
   });
-  if (tape.variable_count <= kMaxVariablesOfSmallModel)
-    return calls + count([](const Entry& entry) { return entry.is_nonlinear(); }) <=
-           kTermsPerVariable * tape.variable_count;
+  if (tape.variable_count <= kMaxVariablesOfSmallModel) return !has_many_terms_per_variable(tape);
   const bool is_sparse =
       count([](const Entry& entry) { return entry.argument_count > kLongestSparseSum; }) * kCallsPerLongSum <=
       composed;

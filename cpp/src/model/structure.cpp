@@ -50,4 +50,12 @@ Structure detect_structure(const Tape& tape) {
   return has_integers ? Structure::milp : Structure::lp;
 }
 
+bool has_many_terms_per_variable(const Tape& tape) {
+  constexpr std::size_t kTermsPerVariable = 3;
+  std::size_t terms = 0;
+  for (const Entry& entry : tape.entries)
+    terms += entry.kind == Kind::call ? 2 : entry.is_nonlinear() ? 1 : 0;
+  return terms > kTermsPerVariable * tape.variable_count;
+}
+
 }  // namespace maingo::detail

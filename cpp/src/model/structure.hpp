@@ -21,4 +21,7 @@ std::vector<Index> count_uses(const Tape& tape);
 
 Structure detect_structure(const Tape& tape);
 
+// Against the lifted space, which has a column for each term. A call counts as two.
+bool has_many_terms_per_variable(const Tape& tape);
+
 }  // namespace maingo::detail

@@ -1,11 +1,13 @@
 #include "network/surrogate_bounds.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "functions/ensemble.hpp"
 #include "model/layer_outline.hpp"
 #include "network/network.hpp"
 #include "relax/taylor/plan.hpp"
+#include "relax/taylor/schedule.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -48,14 +50,10 @@ bool has_wide_kernels(const Tape& tape) {
          }) >= kMinNeurons;
 }
 
-}  // namespace
-
-SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interval> root_ranges,
-                                        const Options& options) {
-  if (has_ensemble(tape.functions)) return SurrogateBounds::none;
-  if (options.layer_bounds == Switch::on) return SurrogateBounds::layers;
+SurrogateBounds choose_for_surrogate(const Tape& tape, std::span<const Interval> root_ranges,
+                                     const Options& options) {
   const Index variables = tape.variable_count;
-  if (tape.size() < variables + 2 * kMinNeurons || tape.functions.empty() || options.lifting == Switch::on ||
+  if (tape.size() < variables + 2 * kMinNeurons || tape.functions.empty() ||
       !std::ranges::all_of(root_ranges, &Interval::is_bounded))
     return SurrogateBounds::none;
   const bool has_taylor_models = options.taylor_models != Switch::off && variables <= kMaxTaylorVariables;
@@ -76,6 +74,37 @@ SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interv
   return options.layer_bounds == Switch::automatic && Network::fits(tape, root_ranges)
              ? SurrogateBounds::layers
              : SurrogateBounds::none;
+}
+
+// A fit with so many residuals and terms spends far more on a root LP than on a box of Taylor models.
+constexpr std::size_t kMinResidualsOfLargeFit = 16;
+constexpr Index kMinEntriesOfLargeFit = 150;
+
+// An LP needs far narrower boxes than Taylor models to follow a long chain of steps or of implicit blocks.
+bool is_large_fit_or_sequence(const Tape& tape, std::span<const Interval> root_ranges) {
+  const auto is_bounded = [&](Index j) { return root_ranges[j].is_bounded(); };
+  if (tape.variable_count <= kMaxTaylorVariablesOfAnyModel) {
+    return tape.size() >= kMinEntriesOfLargeFit &&
+           std::ranges::all_of(std::views::iota(Index{0}, tape.variable_count), is_bounded) &&
+           squares_of_fit(tape, nullptr).size() >= kMinResidualsOfLargeFit;
+  }
+  const auto states = StateBlocks::decompose(tape, root_ranges, kMaxInputsBesideStates);
+  return states && states->is_long_sequence() && std::ranges::all_of(states->inputs, is_bounded) &&
+         std::ranges::none_of(tape.entries, &Entry::is_integer);
+}
+
+}  // namespace
+
+SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interval> root_ranges,
+                                        const Options& options) {
+  if (has_ensemble(tape.functions)) return SurrogateBounds::none;
+  if (options.layer_bounds == Switch::on) return SurrogateBounds::layers;
+  if (options.lifting == Switch::on) return SurrogateBounds::none;
+  const SurrogateBounds choice = choose_for_surrogate(tape, root_ranges, options);
+  return choice == SurrogateBounds::none && options.taylor_models != Switch::off &&
+                 is_large_fit_or_sequence(tape, root_ranges)
+             ? SurrogateBounds::taylor_models
+             : choice;
 }
 
 }  // namespace maingo::detail

@@ -11,11 +11,36 @@
 #include "plugin/relaxator.hpp"
 #include "relax/taylor/convex_objective.hpp"
 #include "relax/taylor/lagrangian.hpp"
+#include "relax/taylor/schedule.hpp"
 #include "relax/taylor/sweep.hpp"
+#include "search/variable_map.hpp"
 #include "util/backoff.hpp"
 
 namespace maingo::detail {
 namespace {
+
+bool may_have_states(const PluginContext& context) {
+  return context.tape.variable_count > kMaxTaylorVariablesOfAnyModel &&
+         context.tape.constraints.size() + kMaxInputsBesideStates >= context.tape.variable_count &&
+         context.surrogate_bounds != SurrogateBounds::layers &&
+         (!context.is_lifted() || context.options.taylor_models == Switch::on);
+}
+
+bool is_wanted_without_states(const PluginContext& context) {
+  return context.options.taylor_models == Switch::on ||
+         context.surrogate_bounds == SurrogateBounds::taylor_models ||
+         (context.surrogate_bounds == SurrogateBounds::none &&
+          context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel);
+}
+
+std::optional<TaylorPlan> plan_for(const PluginContext& context) {
+  const auto ranges = context.domain.root_ranges();
+  std::optional<StateBlocks> states;
+  if (may_have_states(context)) states = StateBlocks::of(context.tape, ranges, kMaxInputsBesideStates);
+  if (!states && !is_wanted_without_states(context)) return std::nullopt;
+  return TaylorPlan::of(context.tape, context.options.kernel_sums ? ranges : std::span<const Interval>(),
+                        {.states = states ? &*states : nullptr, .minorises_fits = true});
+}
 
 class TaylorRelaxator final : public Relaxator {
  public:
@@ -23,13 +48,11 @@ class TaylorRelaxator final : public Relaxator {
   // are neither.
   static Timings timings(const PluginContext& context) {
     const Options& options = context.options;
-    const bool is_surrogate = context.surrogate_bounds == SurrogateBounds::taylor_models;
-    const bool spares_root_lp =
-        (context.is_tiny || is_surrogate) && !context.is_lifted() && !context.tape.functions.empty() &&
-        options.linearization == Linearization::automatic && options.obbt != Switch::on;
-    const bool is_wanted = options.taylor_models == Switch::on || is_surrogate ||
-                           (context.surrogate_bounds == SurrogateBounds::none &&
-                            context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel);
+    const bool leads = context.surrogate_bounds == SurrogateBounds::taylor_models;
+    const bool spares_root_lp = (leads || (context.is_tiny && !context.tape.functions.empty())) &&
+                                !context.is_lifted() && options.linearization == Linearization::automatic &&
+                                options.obbt != Switch::on;
+    const bool is_wanted = is_wanted_without_states(context) || may_have_states(context);
     return (Timings{Timing::node} | Timings{Timing::root}.when(spares_root_lp))
         .when(is_wanted && options.taylor_models != Switch::off && !has_ensemble(context.tape.functions));
   }
@@ -39,11 +62,13 @@ class TaylorRelaxator final : public Relaxator {
         incumbent_(context.incumbent),
         ledger_(context.watch.ledger()),
         is_main_relaxator_(context.options.taylor_models == Switch::on || !context.is_lifted()),
-        plan_(TaylorPlan::of(context.tape,
-                             context.options.kernel_sums ? root_ranges_ : std::span<const Interval>())),
-        lagrangian_(context.tape, kernels(context.options.instruction_set)) {
-    if (plan_) sweep_.emplace(*plan_, context.options.instruction_set);
-    if (plan_ && plan_->has_convex_objective) convex_objective_.emplace(context.tape, root_ranges_);
+        plan_(plan_for(context)),
+        lagrangian_(context.tape, kernels(context.options.instruction_set),
+                    plan_ ? plan_->inputs : std::span<const Index>()) {
+    if (!plan_) return;
+    sweep_.emplace(*plan_, context.options.instruction_set);
+    variables_.emplace(*plan_, root_ranges_);
+    if (plan_->has_convex_objective) convex_objective_.emplace(context.tape, root_ranges_);
   }
 
   bool suits_model() const { return plan_.has_value(); }
@@ -62,10 +87,12 @@ class TaylorRelaxator final : public Relaxator {
   static constexpr Share kBesideLiftedLp{.rule = Share::Rule::total, .fraction = 0.25, .break_even = 0.1};
   static constexpr double kPromiseBreakEven = 0.1;
   static constexpr std::int64_t kNodeOverhead = 300;
+  static constexpr std::int64_t kStateOverhead = 30;
   static constexpr std::int64_t kLevelCurveWork = 500;
 
   // Nodes are classed by how many times the models' error exceeds the margin that they would be pruned by.
   static constexpr int kClasses = 12;
+  static constexpr std::size_t kFailureClass = kClasses + 1;  // of a box without models
   static constexpr double kClassWithoutMargin = 1.5;
   static constexpr double kOrder = 2.5;  // of the error: 2 in wide boxes, 3 in narrow ones
   static constexpr double kMaxSubtree = 60;
@@ -78,6 +105,8 @@ class TaylorRelaxator final : public Relaxator {
   // sets in at about this error, relative to the bound.
   static constexpr double kSwampingError = 1e10;
 
+  static constexpr double kMaxLag = 0.5;  // behind the bound that a node inherits, as a share of its gap
+
   struct LpRecord {
     double tries = 0;
     double prunings = 0;
@@ -86,6 +115,7 @@ class TaylorRelaxator final : public Relaxator {
 
   TaylorFinding examine(TaylorBox& box);
   bool is_promising();
+  bool is_cheaper_than_lp(std::size_t kind, double subtree, double lp_work);
 
   std::span<const Interval> root_ranges_;
   const Incumbent& incumbent_;
@@ -93,27 +123,29 @@ class TaylorRelaxator final : public Relaxator {
   bool is_main_relaxator_;
   std::optional<TaylorPlan> plan_;
   std::optional<TaylorSweep> sweep_;
+  std::optional<VariableMap> variables_;
   Lagrangian lagrangian_;
   std::optional<ConvexObjective> convex_objective_;
   std::array<TaylorBox, kWidestVector> boxes_;  // as many for every instruction set
-  TaylorFinding finding_;                       // of the last node
-  Backoff promises_{kPromiseBreakEven};         // of points that are expected to beat the cut-off
-  std::optional<double> promised_below_;        // that cut-off, until the promise has been judged
-  std::array<LpRecord, kClasses + 1> records_;
-  std::size_t last_class_ = 0;
+  std::array<double, kWidestVector> inherited_bounds_{};
+  double inherited_bound_ = 0;  // of the last node, as are the next two
+  bool has_traced_failure_ = false;
+  TaylorFinding finding_;
+  Backoff promises_{kPromiseBreakEven};   // of points that are expected to beat the cut-off
+  std::optional<double> promised_below_;  // that cut-off, until the promise has been judged
+  std::array<LpRecord, kFailureClass + 1> records_;
+  std::optional<std::size_t> last_class_;
   std::int64_t examined_ = 0;
 };
 
 void TaylorRelaxator::prepare(std::span<const TreeNode> batch) {
   const auto timed = ledger_.time(Activity::taylor_models);
   for (std::size_t k = 0; k < batch.size(); ++k) {
-    std::ranges::copy(root_ranges_.first(plan_->variable_count), boxes_[k].ranges.begin());
-    for (const auto& [entry, range] : batch[k].ranges) {
-      if (entry < plan_->variable_count) boxes_[k].ranges[entry] = range;
-    }
+    variables_->load(batch[k], boxes_[k]);
+    inherited_bounds_[k] = batch[k].info.bound;
   }
-  sweep_->run(std::span(boxes_).first(batch.size()), root_ranges_);
-  add_work(std::ssize(batch) * (plan_->cost + kNodeOverhead));
+  add_work(sweep_->run(std::span(boxes_).first(batch.size()), root_ranges_, incumbent_.cutoff()));
+  add_work(std::ssize(batch) * (kNodeOverhead + kStateOverhead * std::ssize(plan_->states)));
   examined_ += std::ssize(batch);
 }
 
@@ -121,20 +153,25 @@ NodeBound TaylorRelaxator::bound(Domain& domain, std::size_t position, Visit vis
   if (promised_below_)
     promises_.record(incumbent_.objective() < *std::exchange(promised_below_, std::nullopt));
   TaylorBox& box = boxes_[position];
-  if (box.verdict != TaylorBox::Verdict::modelled) {
-    finding_.bound = box.verdict == TaylorBox::Verdict::empty ? kInfinity : -kInfinity;
+  inherited_bound_ = inherited_bounds_[position];
+  has_traced_failure_ = box.has_failed && plan_->traces_errors();
+  if (box.verdict == TaylorBox::Verdict::modelled) {
+    const std::int64_t work_before = lagrangian_.work();
+    finding_ = ledger_.time(Activity::taylor_bounds, [&] { return examine(box); });
+    add_work(lagrangian_.work() - work_before);
+  } else {
+    finding_ = {.bound = box.verdict == TaylorBox::Verdict::empty ? kInfinity : -kInfinity,
+                .point = box.middle,
+                .scores = box.models.front().scores};
+  }
+  if (!incumbent_.prunes(finding_.bound) && !variables_->narrow(box, domain, reason))
+    finding_.bound = kInfinity;
+  if (incumbent_.prunes(finding_.bound) ||
+      (box.verdict != TaylorBox::Verdict::modelled && !has_traced_failure_))
     return {.bound = finding_.bound, .point = {}, .is_promising = false};
-  }
-  const std::int64_t work_before = lagrangian_.work();
-  finding_ = ledger_.time(Activity::taylor_bounds, [&] { return examine(box); });
-  add_work(lagrangian_.work() - work_before);
-  const Index count = plan_->variable_count;
-  for (Index j = 0; j < count && !incumbent_.prunes(finding_.bound); ++j) {
-    if (!domain.tighten(j, box.ranges[j], reason)) finding_.bound = kInfinity;
-  }
   return {.bound = finding_.bound,
-          .point = std::span(finding_.point).first(count),
-          .scores = std::span(finding_.scores).first(count + 1),
+          .point = variables_->point(finding_, domain),
+          .scores = variables_->scores(finding_, box, domain),
           .is_promising = visit != Visit::root && is_promising()};
 }
 
@@ -155,25 +192,36 @@ bool TaylorRelaxator::is_promising() {
 // Halving every range divides the error by about 2^kOrder, which gives the size of the subtree that an LP may
 // save.
 bool TaylorRelaxator::suffices(double lp_work) {
+  last_class_.reset();
+  if (has_traced_failure_) return is_cheaper_than_lp(kFailureClass, kMaxSubtree, lp_work);
   if (finding_.bound == -kInfinity) return false;
+  // Beside a lifted LP that is far ahead, the models know too little to choose a split.
+  if (!is_main_relaxator_ &&
+      finding_.bound < inherited_bound_ - kMaxLag * (incumbent_.cutoff() - inherited_bound_))
+    return false;
   const double error = finding_.estimate - finding_.bound;
   const double margin = finding_.estimate - incumbent_.cutoff();
   const double excess = margin > 0 ? std::log2(error / margin) : kClasses;
   // An infinite remainder makes the excess NaN, which belongs in the last class.
-  last_class_ = static_cast<std::size_t>(excess < kClasses ? std::max(excess, 0.0) : kClasses);
-  LpRecord& record = records_[last_class_];
-  const double level = margin > 0 ? static_cast<double>(last_class_) + 0.5 : kClassWithoutMargin;
+  const auto kind = static_cast<std::size_t>(excess < kClasses ? std::max(excess, 0.0) : kClasses);
+  const double level = margin > 0 ? static_cast<double>(kind) + 0.5 : kClassWithoutMargin;
   const double subtree = std::min(2 * std::exp2(level * plan_->variable_count / kOrder), kMaxSubtree);
+  const bool is_swamped = error > kSwampingError * (1 + std::abs(finding_.bound));
+  return is_cheaper_than_lp(kind, subtree, lp_work) && !is_swamped;
+}
+
+bool TaylorRelaxator::is_cheaper_than_lp(std::size_t kind, double subtree, double lp_work) {
+  last_class_ = kind;
+  LpRecord& record = records_[kind];
   const double own_work = static_cast<double>(work()) / static_cast<double>(examined_);
   const double saving = (record.prunings + 0.5) / (record.tries + 1) * subtree * own_work;
-  const bool is_swamped = error > kSwampingError * (1 + std::abs(finding_.bound));
   record.skips += 1;
-  return !(is_swamped || saving > lp_work || record.skips * own_work > kExplorationSpread * lp_work);
+  return !(saving > lp_work || record.skips * own_work > kExplorationSpread * lp_work);
 }
 
 void TaylorRelaxator::learn(bool is_pruned) {
-  if (finding_.bound == -kInfinity) return;
-  LpRecord& record = records_[last_class_];
+  if (!last_class_) return;
+  LpRecord& record = records_[*last_class_];
   record = {kMemory * record.tries + 1, kMemory * record.prunings + (is_pruned ? 1 : 0), 0};
 }
 

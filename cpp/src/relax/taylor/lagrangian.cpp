@@ -32,13 +32,18 @@ double squared_norm(std::span<const double> x) {
 
 }  // namespace
 
+Lagrangian::Lagrangian(const Tape& tape, const Kernels& kernels, std::span<const Index> inputs)
+    : n_(inputs.empty() ? tape.variable_count : inputs.size()), simplex_(kernels) {
+  for (std::size_t j = 0; j < std::min<std::size_t>(n_, kMaxTaylorVariables); ++j)
+    integers_ |= (tape.entries[inputs.empty() ? j : inputs[j]].is_integer ? 1U : 0U) << j;
+}
+
 double Lagrangian::value(const TaylorModel& model, const Point& t) const {
-  const std::size_t n = tape_.variable_count;
   double sum = model.constant;
-  for (std::size_t i = 0, c = 2 * n; i < n; ++i) {
+  for (std::size_t i = 0, c = 2 * n_; i < n_; ++i) {
     double slope = model.coefficients[i];
-    for (std::size_t j = i + 1; j < n; ++j, ++c) slope += model.coefficients[c] * t[j];
-    sum += slope * t[i] + model.coefficients[n + i] * (2 * t[i] * t[i] - 1);
+    for (std::size_t j = i + 1; j < n_; ++j, ++c) slope += model.coefficients[c] * t[j];
+    sum += slope * t[i] + model.coefficients[n_ + i] * (2 * t[i] * t[i] - 1);
   }
   return sum;
 }
@@ -51,35 +56,35 @@ double Lagrangian::violation(const Active& active, const Point& t) const {
 // How far the output can be from the linear part of its model.
 double Lagrangian::nonlinear_reach(const TaylorModel& model) const {
   double sum = model.remainder;
-  for (std::size_t c = tape_.variable_count; c < quadratic_coefficients(tape_.variable_count); ++c)
-    sum += std::abs(model.coefficients[c]);
+  for (std::size_t c = n_; c < quadratic_coefficients(n_); ++c) sum += std::abs(model.coefficients[c]);
   return above(sum, static_cast<double>(model.coefficients.size()));
 }
 
 // Collects the constraints that may bind, and narrows the box by each alone. False if nothing is left.
 bool Lagrangian::apply_constraints(const TaylorBox& box) {
   active_.clear();
-  for (std::size_t k = 0; k < tape_.constraints.size(); ++k) {
-    const TaylorModel& model = box.models[k + 1];
-    const Interval bounds = tape_.constraints[k].bounds;
+  equalities_.clear();
+  for (const TaylorModel& model : std::span(box.models).subspan(1)) {
+    const Interval bounds = model.bounds;
+    if (bounds == Interval::entire()) continue;
     const bool upper_binds = model.range.upper >= bounds.upper;
     const bool lower_binds = model.range.lower <= bounds.lower;
     if (upper_binds || lower_binds) active_.push_back({&model, bounds});
+    if (upper_binds && lower_binds) equalities_.add(model, nonlinear_reach(model));
     for (const double sign : {1.0, -1.0}) {
       if (!(sign > 0 ? upper_binds : lower_binds)) continue;
-      quadratic_.reset(tape_.variable_count);
+      quadratic_.reset(n_);
       quadratic_.add(model, sign, sign > 0 ? bounds.upper : bounds.lower);
-      work_ += 40 + 4 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
+      work_ += 40 + 4 * std::int64_t{quadratic_coefficients(n_)};
       if (quadratic_.rough_lower_bound(0, unit_box()) > 0) return false;
     }
   }
-  return true;
+  return std::ranges::none_of(unit_box(), &Interval::is_empty) && equalities_.narrow(unit_box());
 }
 
 // Bounds the objective, or without one zero, plus terms that are not positive at any feasible point.
 double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t) {
-  const std::size_t n = tape_.variable_count;
-  quadratic_.reset(n);
+  quadratic_.reset(n_);
   if (objective != nullptr) quadratic_.add(*objective, 1, 0);
   for (const Active& active : active_) {
     const double end = active.multiplier > 0 ? active.bounds.upper : active.bounds.lower;
@@ -88,7 +93,7 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
   // Curvature across an equality is of no account, so a penalty on leaving it may make up for it.
   const double curvature = quadratic_.curvature_norm();
   for (const Active& active : active_) {
-    const auto linear = std::span(active.model->coefficients).first(n);
+    const auto linear = std::span(active.model->coefficients).first(n_);
     const double norm = squared_norm(linear);
     if (norm < kTiny) continue;  // the penalty's weight would magnify an underflow
     if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm)) || curvature == 0) continue;
@@ -100,23 +105,22 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
                            std::min(kPenaltyOverCurvature * curvature / norm, affordable / (reach * reach)));
   }
   quadratic_.descend(t);
-  work_ += 100 + 20 * std::int64_t{quadratic_coefficients(tape_.variable_count)};
+  work_ += 100 + 20 * std::int64_t{quadratic_coefficients(n_)};
   return quadratic_.raise_by_corners(quadratic_.lower_bound(t, level, unit_box()), t, level, unit_box(),
                                      corners_);
 }
 
 // From the LP over the linear parts. False if that LP is infeasible, and the multipliers are its ray.
 bool Lagrangian::estimate_multipliers(const TaylorModel& objective) {
-  const std::size_t n = tape_.variable_count;
   lp_.cost.assign(objective.coefficients.begin(),
-                  objective.coefficients.begin() + static_cast<std::ptrdiff_t>(n));
-  lp_.column_lower.assign(n, -1);
-  lp_.column_upper.assign(n, 1);
+                  objective.coefficients.begin() + static_cast<std::ptrdiff_t>(n_));
+  lp_.column_lower.assign(n_, -1);
+  lp_.column_upper.assign(n_, 1);
   lp_.truncate(0);
   for (const Active& active : active_) {
     const double slack =
         active.model->remainder + 0.5 * (nonlinear_reach(*active.model) - active.model->remainder);
-    for (std::size_t j = 0; j < n; ++j) {
+    for (std::size_t j = 0; j < n_; ++j) {
       lp_.column_index.push_back(static_cast<std::int32_t>(j));
       lp_.value.push_back(active.model->coefficients[j]);
     }
@@ -141,7 +145,7 @@ bool Lagrangian::refine_multipliers(const Point& t) {
                           (is_upper ? 1 : -1) * active.model->remainder;
     if (active.multiplier == 0 && (is_upper ? excess <= 0 : excess >= 0)) continue;
     double response = 0;
-    for (std::size_t i = 0; i < tape_.variable_count; ++i) {
+    for (std::size_t i = 0; i < n_; ++i) {
       const double slope = active.model->coefficients[i];
       const double stiffness = 2 * std::max(quadratic_.bend(i), 0.0) +
                                (std::abs(t[i]) == 1 ? std::abs(quadratic_.slope(t, i)) : 0);
@@ -190,12 +194,12 @@ TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, 
     finding.estimate += std::abs(active.multiplier) * active.model->remainder;
     finding.seems_feasible = finding.seems_feasible && (active.multiplier != 0 || violation(active, t) == 0);
   }
-  for (std::size_t j = 0; j < tape_.variable_count; ++j) {
+  for (std::size_t j = 0; j < n_; ++j) {
     if (unit_box_[j].is_empty()) return kPruned;
     Interval& range = box.ranges[j];
     if (unit_box_[j] != Interval(-1, 1))
       range = intersect(range, box.middle[j] + box.radius[j] * unit_box_[j]);
-    if (tape_.entries[j].is_integer) range = whole_part(range);
+    if (((integers_ >> j) & 1U) != 0) range = whole_part(range);
     if (range.is_empty()) return kPruned;
     finding.point[j] = range.clamp(box.middle[j] + box.radius[j] * t[j]);
   }
@@ -209,17 +213,16 @@ TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, 
 // between the estimate and the cut-off, which no better model of the objective can close.
 void Lagrangian::assign_scores(const TaylorModel& objective, const Point& t, double cutoff,
                                TaylorFinding& finding) const {
-  const std::size_t n = tape_.variable_count;
   const double shortfall = std::max(finding.estimate - finding.bound, objective.remainder) + kTiny;
   const double looseness = std::max(quadratic_.value(t) - finding.bound, 0.0);
   const double unexplained = cutoff < kInfinity ? std::max(cutoff - finding.estimate, 0.0)
                                                 : kGapWithoutCutoff * (1 + std::abs(finding.estimate));
   const double stake = shortfall + kUnexplainedShare * unexplained;
   double couplings = kTiny;
-  for (std::size_t j = 0; j < n; ++j) couplings += quadratic_.coupling(j);
-  for (std::size_t j = 0; j < n; ++j)
+  for (std::size_t j = 0; j < n_; ++j) couplings += quadratic_.coupling(j);
+  for (std::size_t j = 0; j < n_; ++j)
     finding.scores[j] = objective.scores[j] + looseness * quadratic_.coupling(j) / couplings;
-  finding.scores[n] = objective.scores[n];
+  finding.scores[n_] = objective.scores[n_];
   for (const Active& active : active_) {
     const TaylorModel& model = *active.model;
     const double excess = std::abs(violation(active, t));
@@ -230,9 +233,10 @@ void Lagrangian::assign_scores(const TaylorModel& objective, const Point& t, dou
                                                    : 0;
     const double weight =
         std::abs(active.multiplier) + (doubt > 0 ? doubt * stake / (nonlinear_reach(model) + excess) : 0);
-    for (std::size_t j = 0; j <= n; ++j) finding.scores[j] += weight * model.scores[j];
+    for (std::size_t j = 0; j <= n_; ++j) finding.scores[j] += weight * model.scores[j];
   }
-  for (std::size_t j = 0; j < n; ++j) finding.scores[j] *= 0.5 * unit_box_[j].width();
+  for (std::size_t j = 0; j < n_; ++j) finding.scores[j] *= 0.5 * unit_box_[j].width();
+  equalities_.pass_scores(finding.scores);
 }
 
 }  // namespace maingo::detail

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "lp/simplex.hpp"
+#include "relax/taylor/elimination.hpp"
 #include "relax/taylor/quadratic.hpp"
 
 namespace maingo::detail {
@@ -23,7 +24,8 @@ struct TaylorFinding {
 
 class Lagrangian {
  public:
-  Lagrangian(const Tape& tape, const Kernels& kernels) : tape_(tape), simplex_(kernels) {}
+  // The inputs are those of the plan; by default, all variables.
+  Lagrangian(const Tape& tape, const Kernels& kernels, std::span<const Index> inputs = {});
 
   // The box has been modelled. Narrows its ranges. A box that may hold a jump and is not pruned gets no
   // bound, which leaves it to propagation and the LP: unlike a split, they can rule out one side of the jump
@@ -34,7 +36,7 @@ class Lagrangian {
   // Of the polynomial.
   double value(const TaylorModel& model, const Quadratic::Point& t) const;
 
-  std::int64_t work() const { return work_ + corners_.work(); }
+  std::int64_t work() const { return work_ + corners_.work() + equalities_.work(); }
 
  private:
   using Point = Quadratic::Point;
@@ -56,10 +58,12 @@ class Lagrangian {
   double nonlinear_reach(const TaylorModel& model) const;
   void assign_scores(const TaylorModel& objective, const Point& t, double cutoff,
                      TaylorFinding& finding) const;
-  std::span<Interval> unit_box() { return std::span(unit_box_).first(tape_.variable_count); }
+  std::span<Interval> unit_box() { return std::span(unit_box_).first(n_); }
 
-  const Tape& tape_;
+  std::size_t n_;
+  std::uint32_t integers_ = 0;  // a bit per variable
   std::vector<Active> active_;
+  Elimination equalities_{n_};
   Quadratic quadratic_;
   CornerBound corners_{kListedVariables};
   std::array<Interval, kMaxTaylorVariables> unit_box_;

@@ -5,12 +5,14 @@
 #include <bit>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include "functions/operators.hpp"
 #include "model/entry_range.hpp"
 #include "relax/taylor/convex_objective.hpp"
 #include "relax/taylor/drifts.hpp"
+#include "relax/taylor/schedule.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -22,6 +24,13 @@ using Term = TaylorPlan::Term;
 constexpr std::size_t kMaxStorage = 4'000'000;  // vectors
 constexpr double kLargestVectorExponent = 32;
 constexpr std::uint32_t kMinLayerTerms = 4;
+
+// The stages of a fit: the residuals of the first, and the least growth in those and in the work.
+constexpr std::uint32_t kResidualsOfFirstStage = 8;
+constexpr std::uint32_t kStageGrowth = 2;
+constexpr std::int64_t kMinStageCost = 600;
+
+constexpr std::int64_t kUsualNewtonSteps = 3;
 
 Rule rule_of(Primitive primitive) {
   switch (primitive) {
@@ -53,33 +62,224 @@ void choose_rule(const Function& function, Step& step) {
 
 class Planner {
  public:
-  Planner(const Tape& tape, std::span<const Interval> ranges) : tape_(tape), step_of_(tape.size()) {
-    plan_.variable_count = tape.variable_count;
+  Planner(const Tape& tape, std::span<const Interval> ranges, TaylorStructure structure)
+      : tape_(tape),
+        states_(structure.states),
+        takes_kernel_sums_(!ranges.empty() && states_ == nullptr && has_kernel_terms(tape)),
+        schedule_(tape, states_,
+                  structure.minorises_fits && !takes_kernel_sums_ &&
+                      (states_ != nullptr ? states_->inputs.size() : tape.variable_count) <=
+                          kMaxTaylorVariablesOfAnyModel),
+        step_of_(tape.size()) {
+    if (states_ != nullptr) {
+      plan_.inputs = states_->inputs;
+    } else {
+      plan_.inputs.resize(tape.variable_count);
+      std::iota(plan_.inputs.begin(), plan_.inputs.end(), 0);
+    }
+    plan_.variable_count = static_cast<Index>(plan_.inputs.size());
+    all_variables_ = static_cast<std::uint32_t>((std::uint64_t{1} << plan_.variable_count) - 1);
     plan_.reciprocal = power_function(-1);
-    if (!ranges.empty() && has_kernel_terms(tape)) find_kernel_sums(ranges);
+    plan_.steps.reserve(tape.size() + tape.size() / 4);
+    plan_.terms.reserve(tape.argument_pool.size() + tape.size() / 4);
+    if (takes_kernel_sums_) find_kernel_sums(ranges);
   }
 
   std::optional<TaylorPlan> run() {
     std::vector<Index> outputs{tape_.objective};
-    for (const TapeConstraint& constraint : tape_.constraints) outputs.push_back(constraint.entry);
+    plan_.output_bounds.push_back(Interval::entire());
+    for (std::size_t k = 0; k < tape_.constraints.size(); ++k) {
+      if (!schedule_.is_output(k)) continue;
+      outputs.push_back(tape_.constraints[k].entry);
+      plan_.output_bounds.push_back(tape_.constraints[k].bounds);
+    }
     if (objective_arguments_) {
       plan_.has_convex_objective = true;
       outputs.front() = objective_arguments_->front();
       outputs.insert(outputs.end(), objective_arguments_->begin() + 1, objective_arguments_->end());
+      plan_.output_bounds.resize(outputs.size(), Interval::entire());
     }
-    const std::vector<bool> is_needed = kernel_sums_.empty() ? std::vector<bool>() : needed_entries(outputs);
-    for (Index i = 0; i < tape_.size(); ++i) {
-      if (plan_.storage > kMaxStorage) return std::nullopt;
-      if (is_needed.empty() || is_needed[i]) step_of_[i] = add_entry(i);
-    }
-    const auto all = static_cast<std::uint32_t>((std::uint64_t{1} << tape_.variable_count) - 1);
+    for (const Index j : plan_.inputs) step_of_[j] = add_entry(j);
+    if (!(schedule_.is_needed() ? follow_schedule() : follow_tape(outputs))) return std::nullopt;
     plan_.outputs.reserve(outputs.size());
-    for (const Index output : outputs) plan_.outputs.push_back(term(step_of_[output], 1, all));
-    find_layers();
+    for (const Index output : outputs) {
+      const bool is_rest = plan_.fit && plan_.outputs.empty();
+      plan_.outputs.push_back(is_rest ? plan_.fit->rest : term(step_of_[output], 1, all_variables_));
+    }
+    if (!schedule_.is_needed()) find_layers();
+    if (!plan_.fit || plan_.fit->end_of_sample == plan_.steps.size()) add_bottlenecks();
+    if (plan_.traces_errors())
+      plan_.scratch =
+          std::max<std::size_t>(plan_.scratch, 2 * (plan_.fit ? plan_.fit->end_of_sample : position()));
+    plan_.adjoint_rounding = 4 * kEpsilon * static_cast<double>(longest_sum() + 4);
     return std::move(plan_);
   }
 
  private:
+  std::uint32_t position() const { return static_cast<std::uint32_t>(plan_.steps.size()); }
+
+  // Over the users of a step, over the errors of a block, or over the residuals of a fit.
+  std::size_t longest_sum() const {
+    std::vector<std::uint32_t> uses(plan_.steps.size());
+    for (const Term& term : plan_.terms) uses[term.step] += term.step >= plan_.variable_count ? 1 : 0;
+    std::size_t longest =
+        std::max<std::size_t>(std::ranges::max(uses), plan_.fit ? plan_.fit->residuals.size() : 0);
+    for (const TaylorPlan::Block& block : plan_.blocks)
+      longest = std::max<std::size_t>(longest, 2 * block.segment.slots);
+    return longest;
+  }
+
+  bool follow_tape(std::span<const Index> outputs) {
+    const std::vector<bool> is_needed = kernel_sums_.empty() ? std::vector<bool>() : needed_entries(outputs);
+    for (Index i = tape_.variable_count; i < tape_.size() && plan_.storage <= kMaxStorage; ++i) {
+      if (is_needed.empty() || is_needed[i]) step_of_[i] = add_entry(i);
+    }
+    return plan_.storage <= kMaxStorage;
+  }
+
+  bool follow_schedule() {
+    using Item = Schedule::Item;
+    TaylorPlan::LeastSquares fit{};
+    std::optional<std::uint32_t> end_of_sample;
+    std::vector<std::uint32_t> transient_steps;
+    std::uint32_t transient_end = 0;
+    bool has_rest = false;
+    for (const Item& item : schedule_.items()) {
+      if (plan_.storage > kMaxStorage) return false;
+      const std::uint32_t first = position();
+      switch (item.kind) {
+        case Item::Kind::entry:
+          is_transient_ = item.is_transient;
+          step_of_[item.index] = add_entry(item.index);
+          for (std::uint32_t s = first; is_transient_ && s < position(); ++s) transient_steps.push_back(s);
+          transient_end = std::max(transient_end, transient_storage_);
+          is_transient_ = false;
+          break;
+        case Item::Kind::block: add_block(item.index); break;
+        case Item::Kind::rest:
+          fit.rest = term(add_rest(), 1, all_variables_);
+          has_rest = true;
+          break;
+        case Item::Kind::residual:
+          add_residual(schedule_.squares()[item.index], fit);
+          if (has_rest) end_stage_if_due(fit);
+          break;
+        case Item::Kind::group: end_of_sample = end_of_sample.value_or(first); transient_storage_ = 0;
+      }
+    }
+    place_transient_steps(transient_steps, transient_end);
+    if (!has_rest) return true;
+    if (!fit.stages.empty() && kStageGrowth * fit.stages.back().residuals > fit.residuals.size())
+      fit.stages.pop_back();
+    fit.stages.push_back({position(), static_cast<std::uint32_t>(fit.residuals.size())});
+    fit.end_of_sample = end_of_sample.value_or(position());
+    plan_.fit = std::move(fit);
+    return true;
+  }
+
+  // Their offsets have counted from zero, and go behind all others.
+  void place_transient_steps(std::span<const std::uint32_t> steps, std::uint32_t storage) {
+    if (steps.empty()) return;
+    for (const std::uint32_t s : steps) plan_.steps[s].offset += plan_.storage;
+    for (Term& term : plan_.terms) term.offset = plan_.steps[term.step].offset;
+    plan_.storage += storage;
+  }
+
+  std::uint32_t add_rest() {
+    const Entry& objective = tape_.entries[tape_.objective];
+    std::vector<bool> is_taken(tape_.size());
+    for (const FitSquare& square : schedule_.squares()) is_taken[square.entry] = true;
+    sources_.clear();
+    weights_.clear();
+    for (std::size_t k = 0; k < objective.argument_count; ++k) {
+      if (is_taken[tape_.arguments(objective)[k]]) continue;
+      sources_.push_back(step_of_[tape_.arguments(objective)[k]]);
+      weights_.push_back(tape_.weights(objective)[k]);
+    }
+    Step step;
+    set_sum(objective, step);
+    return add_step(step, sources_, weights_);
+  }
+
+  void add_residual(const FitSquare& square, TaylorPlan::LeastSquares& fit) {
+    const std::uint32_t s =
+        add_step({.rule = Rule::residual, .support = all_variables_, .entry = std::nullopt},
+                 std::array{step_of_[square.residual]}, {});
+    fit.residuals.push_back(term(s, square.weight, all_variables_));
+    plan_.cost += 6 + plan_.steps[s].count;
+  }
+
+  void end_stage_if_due(TaylorPlan::LeastSquares& fit) const {
+    const auto residuals = static_cast<std::uint32_t>(fit.residuals.size());
+    const bool is_first = fit.stages.empty();
+    if (residuals >= (is_first ? kResidualsOfFirstStage : kStageGrowth * fit.stages.back().residuals) &&
+        plan_.cost >= kMinStageCost + (is_first ? 0 : plan_.steps[fit.stages.back().end - 1].cost_before))
+      fit.stages.push_back({position(), residuals});
+  }
+
+  void add_block(std::size_t index) {
+    const StateBlock& given = states_->blocks[index];
+    const std::int64_t cost_before = plan_.cost;
+    TaylorPlan::Block block;
+    block.first = position();
+    block.size = static_cast<std::uint32_t>(given.states.size());
+    block.first_state = static_cast<std::uint32_t>(plan_.states.size());
+    std::vector<std::uint32_t> states;
+    for (const Index j : given.states) {
+      plan_.states.push_back(j);
+      states.push_back(step_of_[j] =
+                           add_step({.rule = Rule::state, .support = all_variables_, .entry = j}, {}, {}));
+    }
+    block.is_linear = is_in_block_ = true;
+    for (const Index i : schedule_.entries_of_block(index)) {
+      step_of_[i] = add_entry(i);
+      block.is_linear = block.is_linear && tape_.entries[i].kind == Kind::linear;
+    }
+    is_in_block_ = false;
+    block.is_curved =
+        std::ranges::any_of(std::span(plan_.steps).subspan(block.first + block.size), [&](const Step& step) {
+          const auto is_inner = [&](const Term& term) { return term.step >= block.first; };
+          const auto terms = plan_.terms_of(step);
+          if (step.rule == Rule::product) return std::ranges::all_of(terms, is_inner);
+          if (step.rule == Rule::quotient) return is_inner(terms[1]);
+          return step.rule != Rule::linear && std::ranges::any_of(terms, is_inner);
+        });
+    std::vector<std::uint32_t> sources{0};
+    for (const std::size_t k : given.constraints) {
+      sources.push_back(step_of_[tape_.constraints[k].entry]);
+      block.levels.push_back(tape_.constraints[k].bounds);
+    }
+    block.first_solved = position();
+    block.segment = Segment::of(plan_, block.first + block.size, block.first_solved,
+                                std::span(sources).subspan(1), states);
+    for (const Index j : given.states) {
+      sources.front() = step_of_[j];
+      step_of_[j] = add_step({.rule = Rule::solved_state, .entry = j}, sources, {});
+    }
+    block.newton_slopes = plan_.storage;
+    plan_.storage += block.size * (block.size + 1);
+    const std::size_t size = block.size;
+    plan_.scratch = std::max(plan_.scratch, size * (block.segment.slots + 2 * size + 3));
+    plan_.cost += static_cast<std::int64_t>(size * (2 * block.segment.edges.size() + size * size) / 12);
+    if (!block.is_linear) plan_.cost += (kUsualNewtonSteps - 1) * (plan_.cost - cost_before);
+    plan_.blocks.push_back(std::move(block));
+  }
+
+  void add_bottlenecks() {
+    plan_.bottlenecks = find_bottlenecks(plan_);
+    for (const Bottleneck& bottleneck : plan_.bottlenecks) {
+      const std::size_t width = bottleneck.steps.size();
+      plan_.scratch = std::max(plan_.scratch, width * bottleneck.segment.slots);
+    }
+  }
+
+  static void set_sum(const Entry& entry, Step& step) {
+    step.rule = Rule::linear;
+    step.constant = entry.offset.midpoint();
+    step.constant_error = entry.offset.radius_from(step.constant);
+    step.relative_error = 2 * relative_sum_error(entry);
+  }
+
   void find_kernel_sums(std::span<const Interval> ranges) {
     drifts_ = harmless_drifts(tape_, ranges);
     KernelSums found = KernelSums::of(tape_, drifts_);
@@ -159,23 +359,14 @@ class Planner {
         step.drift = drifts_[i];
     }
     switch (entry.kind) {
-      case Kind::variable: step.support = 1U << i; break;
+      case Kind::variable: step.support = 1U << position(); break;
       case Kind::product: step.rule = Rule::product; break;
       case Kind::square: step.rule = Rule::square; break;
-      case Kind::linear:
-        step.rule = Rule::linear;
-        step.constant = entry.offset.midpoint();
-        step.constant_error = entry.offset.radius_from(step.constant);
-        step.relative_error = 2 * relative_sum_error(entry);
-        break;
+      case Kind::linear: set_sum(entry, step); break;
       case Kind::call:
         choose_rule(*entry.function, step);
         if (entry.function->same_as(*quotient_function())) {
-          Step reciprocal;
-          reciprocal.is_optional = entry.is_optional;
-          choose_rule(*plan_.reciprocal, reciprocal);
-          sources_[1] = add_step(reciprocal, std::array{sources_[1]}, {});
-          step.rule = Rule::product;
+          plan_quotient(entry, step);
         } else if (entry.function->is_selection()) {
           step.rule = Rule::selection;
           // Between -1 and 0, the threshold of a whole condition is out of the reach of rounding.
@@ -185,6 +376,30 @@ class Planner {
         }
     }
     return add_step(step, sources_, weights_);
+  }
+
+  // A quotient is a product with a reciprocal. If its two sides share variables, what they have in common
+  // cancels first.
+  void plan_quotient(const Entry& entry, Step& step) {
+    const std::uint32_t divisor = sources_[1];
+    const auto known = reciprocals_.find(divisor);
+    std::uint32_t reciprocal = 0;
+    if (known != reciprocals_.end()) {
+      reciprocal = known->second;
+    } else {
+      Step inverse = TaylorPlan::step_for(*plan_.reciprocal);
+      inverse.is_optional = entry.is_optional;
+      reciprocal = add_step(inverse, std::array{divisor}, {});
+      if (!entry.is_optional && !is_transient_ && !is_in_block_) reciprocals_[divisor] = reciprocal;
+    }
+    if ((plan_.steps[sources_[0]].support & plan_.steps[divisor].support) == 0) {
+      step.rule = Rule::product;
+      sources_[1] = reciprocal;
+      return;
+    }
+    step.rule = Rule::quotient;
+    sources_.push_back(reciprocal);
+    weights_.clear();
   }
 
   // Sums that stand together and have the same dense terms are a layer.
@@ -210,11 +425,13 @@ class Planner {
     bool is_affine = step.rule <= Rule::linear;
     for (const std::uint32_t source : sources) {
       step.support |= plan_.steps[source].support;
-      is_affine = is_affine && plan_.steps[source].count == plan_.steps[source].variables;
+      is_affine = is_affine && plan_.steps[source].is_affine();
     }
     step.variables = std::popcount(step.support);
     step.count = is_affine ? step.variables : quadratic_coefficients(step.variables);
-    step.offset = plan_.storage;
+    std::uint32_t& storage = is_transient_ ? transient_storage_ : plan_.storage;
+    step.offset = storage;
+    step.cost_before = plan_.cost;
     step.first_term = static_cast<std::uint32_t>(plan_.terms.size());
     step.term_count = static_cast<std::uint32_t>(sources.size());
     for (std::size_t k = 0; k < sources.size(); ++k) {
@@ -228,12 +445,11 @@ class Planner {
       });
       step.dense_terms = static_cast<std::uint32_t>(sparse - first);
     }
-    plan_.storage += TaylorPlan::storage_of(step);
-    plan_.cost += (step.rule >= Rule::other ? 300 : step.rule > Rule::square ? 25 : 3) + step.count / 4;
-    const auto position = static_cast<std::uint32_t>(plan_.steps.size());
+    storage += TaylorPlan::storage_of(step);
+    plan_.cost += (step.rule >= Rule::other ? 300 : step.rule > Rule::residual ? 25 : 3) + step.count / 4;
+    if (step.is_optional) plan_.optional_steps.push_back(position());
     plan_.steps.push_back(step);
-    if (step.is_optional) plan_.optional_steps.push_back(position);
-    return position;
+    return position() - 1;
   }
 
   Term term(std::uint32_t source, double weight, std::uint32_t support) {
@@ -248,7 +464,7 @@ class Planner {
         known_maps_.try_emplace({from, to}, static_cast<std::uint32_t>(plan_.maps.size()));
     if (!is_new) return known->second;
     std::vector<bool> is_kept;
-    for (Index j = 0; j < tape_.variable_count; ++j) {
+    for (Index j = 0; j < plan_.variable_count; ++j) {
       if (((to >> j) & 1U) != 0) is_kept.push_back(((from >> j) & 1U) != 0);
     }
     std::uint16_t position = 0;
@@ -264,7 +480,15 @@ class Planner {
   }
 
   const Tape& tape_;
+  const StateBlocks* states_;
+  bool takes_kernel_sums_;
+  Schedule schedule_;
   TaylorPlan plan_;
+  std::uint32_t all_variables_ = 0;
+  bool is_transient_ = false;  // of the steps that are being added
+  bool is_in_block_ = false;
+  std::uint32_t transient_storage_ = 0;
+  std::map<std::uint32_t, std::uint32_t> reciprocals_;  // of steps
   std::vector<std::uint32_t> step_of_;
   std::vector<std::uint32_t> sources_;
   std::vector<double> weights_;
@@ -282,9 +506,12 @@ Step TaylorPlan::step_for(const Function& function) {
   return step;
 }
 
-std::optional<TaylorPlan> TaylorPlan::of(const Tape& tape, std::span<const Interval> ranges) {
-  if (tape.variable_count == 0 || tape.variable_count > kMaxTaylorVariables) return std::nullopt;
-  return Planner(tape, ranges).run();
+std::optional<TaylorPlan> TaylorPlan::of(const Tape& tape, std::span<const Interval> ranges,
+                                         TaylorStructure structure) {
+  const std::size_t variables =
+      structure.states != nullptr ? structure.states->inputs.size() : tape.variable_count;
+  if (variables == 0 || variables > kMaxTaylorVariables) return std::nullopt;
+  return Planner(tape, ranges, structure).run();
 }
 
 }  // namespace maingo::detail

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 #include "relax/taylor/generic_fit.hpp"
 
@@ -14,9 +15,10 @@ namespace maingo::detail {
 
 TaylorSweep::TaylorSweep(const TaylorPlan& plan, InstructionSet set) : plan_(plan), set_(resolve(set)) {}
 
-void TaylorSweep::run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges) {
+std::int64_t TaylorSweep::run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges,
+                              double cutoff) {
   const auto sweep = MAINGO_FOR_TARGET(set_, sweep);
-  sweep(plan_, memory_, boxes, known_ranges);
+  return sweep(plan_, memory_, boxes, known_ranges, cutoff);
 }
 
 }  // namespace maingo::detail

@@ -24,6 +24,7 @@ struct TaylorModel {
   double constant = 0;
   double remainder = 0;
   Interval range;
+  Interval bounds = Interval::entire();  // that a constraint puts on it; the rest is void if it has none
   std::vector<double> coefficients;
   BranchingScores scores{};  // for the remainder
 };
@@ -31,7 +32,16 @@ struct TaylorModel {
 struct TaylorBox {
   enum class Verdict : std::uint8_t { modelled, empty, unknown };
 
-  std::array<Interval, kMaxTaylorVariables> ranges;
+  struct State {
+    Interval range;
+
+    // Set by the sweep, unless it ends before the state's block.
+    Interval narrowed = Interval::entire();
+    bool is_stuck = false;
+  };
+
+  std::array<Interval, kMaxTaylorVariables> ranges;  // of the plan's inputs
+  std::vector<State> states;                         // of the plan
 
   // Set by the sweep: variable j is middle[j] + radius[j] t_j.
   std::array<double, kMaxTaylorVariables> middle{};
@@ -40,7 +50,9 @@ struct TaylorBox {
   // The condition of a selection may change its sign within the box. The model is valid, but need not
   // converge as the box shrinks.
   bool may_jump = false;
-  std::vector<TaylorModel> models;  // one per output of the plan
+  // Some step has no model. A fit has a minorant all the same, and a plan that traces errors gives scores.
+  bool has_failed = false;
+  std::vector<TaylorModel> models;  // one per output of the plan, and then some of states
 };
 
 class TaylorSweep {
@@ -57,8 +69,10 @@ class TaylorSweep {
 
   TaylorSweep(const TaylorPlan& plan, InstructionSet set);
 
-  // `known_ranges` holds, per tape entry, at the feasible points where that entry is defined.
-  void run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges);
+  // `known_ranges` holds, per tape entry, at the feasible points where that entry is defined. A fit may leave
+  // out residuals, where it expects no more of them against the cut-off. Returns the work.
+  std::int64_t run(std::span<TaylorBox> boxes, std::span<const Interval> known_ranges,
+                   double cutoff = kInfinity);
 
  private:
   const TaylorPlan& plan_;
