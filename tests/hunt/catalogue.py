@@ -2,7 +2,7 @@
 
 import mpmath
 
-from hunt import kinds, structures, surrogates
+from hunt import dynamics, kinds, structures, surrogates
 from hunt.generator import Generator
 from hunt.specimen import DIGITS
 
@@ -12,6 +12,9 @@ KINDS = {
     "big_m": kinds.BigM,
     "recursion": kinds.Recursion,
     "process": kinds.Process,
+    "fit": dynamics.Fit,
+    "implicit": dynamics.Implicit,
+    "flowsheet": dynamics.Flowsheet,
     "divergent": kinds.Divergent,
     "piecewise": kinds.Piecewise,
     "symmetric": structures.Symmetric,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "presolve/affine_states.hpp"
 #include "presolve/aggregation.hpp"
 #include "presolve/column_reductions.hpp"
 #include "presolve/row_reductions.hpp"
@@ -52,7 +53,9 @@ bool run_round(Substitution& model, bool keeps_points, WorkCounter& counter) {
 
 Substitution presolve(const Tape& tape, bool keeps_points, WorkCounter counter) {
   Substitution model = substitute_variables(tape, kMaxVariablesOfReducedSpace, counter);
-  if (model.tape.variable_count <= kMaxVariablesOfReducedSpace || !has_real_ranges(model.tape)) return model;
+  if (!has_real_ranges(model.tape)) return model;
+  substitute_affine_states(model, counter);
+  if (model.tape.variable_count <= kMaxVariablesOfReducedSpace) return model;
   for (int round = 0; round < kMaxPresolveRounds; ++round) {
     if (!run_round(model, keeps_points, counter)) break;
   }

@@ -131,6 +131,31 @@ std::optional<AffineForm> rewrite_share(PassContext& context, Index i) {
   return AffineForm::of(share, scale);
 }
 
+std::optional<AffineForm> rewrite_conversion(PassContext& context, Index i) {
+  const Tape& tape = context.tape;
+  const auto factors = tape.arguments(tape.entries[i]);
+  for (const std::size_t k : {0, 1}) {
+    const auto [amount, amount_scale] = without_scale(tape, factors[k]);
+    const auto [ratio, ratio_scale] = without_scale(tape, factors[1 - k]);
+    const Entry& entry = tape.entries[ratio];
+    const bool is_reciprocal = exponent_of(entry) == -1.0;
+    if (!is_reciprocal && !entry.is_call_of(*quotient_function())) continue;
+    const AffineForm divisor = terms_of(tape, tape.arguments(entry).back());
+    if (divisor.terms.size() != 1) continue;
+    const auto [term, term_scale] = without_scale(tape, divisor.terms[0].entry);
+    const Interval weight = tight_product(divisor.terms[0].weight, term_scale);
+    if (term != amount ||
+        !((divisor.offset / (weight * context.ranges[amount].magnitude())).magnitude() <= kFarthestPole))
+      continue;
+    AffineForm form =
+        is_reciprocal ? AffineForm::constant(1) : context.copy.form(tape.arguments(entry)[0], 1);
+    form.add(context.copy.form(ratio, -divisor.offset));
+    form.scale(tight_quotient(tight_product(amount_scale, ratio_scale), weight));
+    return form;
+  }
+  return std::nullopt;
+}
+
 std::optional<AffineForm> rewrite_perspective(PassContext& context, Index i) {
   if (!context.is_lifted) return std::nullopt;
   const auto factors = context.tape.arguments(context.tape.entries[i]);

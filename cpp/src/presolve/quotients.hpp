@@ -18,4 +18,8 @@ std::optional<AffineForm> rewrite_share(PassContext& context, Index i);
 // For lifted models only.
 std::optional<AffineForm> rewrite_perspective(PassContext& context, Index i);
 
+// u (n / (w u + c)) becomes (n - c n / (w u + c)) / w, as what a stirred tank converts is its inflow less its
+// outflow.
+std::optional<AffineForm> rewrite_conversion(PassContext& context, Index i);
+
 }  // namespace maingo::detail

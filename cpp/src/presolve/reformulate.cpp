@@ -29,6 +29,7 @@ auto entry_passes(const Tape& tape, UnivariatePass& univariate, ActivationPass& 
       {Kind::linear, QuadraticPass(tape)},
       {Kind::product, std::ref(activations)},
       {Kind::product, rewrite_perspective},
+      {Kind::product, rewrite_conversion},
       {Kind::product, MonomialPass(tape)},
       {Kind::product, rewrite_entropy},
       {Kind::product, std::ref(univariate)},
