@@ -16,6 +16,8 @@ MODULES = {
     "functions": "The intrinsic functions. Each takes expressions, numbers and arrays of either.",
     "thermo": "Property correlations of process engineering. Units are those of the parameters.",
 }
+# What `thermo` also exports, from maingo/_mixtures.py.
+MIXTURES = ("PengRobinson", "nrtl_log_gamma", "wilson_log_gamma")
 GENERATED_FROM_HERE = "// scripts/generate_functions.py writes the list below.\n"
 ANNOTATIONS = {"argument": "Operand", "parameter": "float", "arguments": "Terms", "parameters": "Numbers"}
 
@@ -44,17 +46,19 @@ def definition(entry: Intrinsic) -> str:
     return f'{head}\n    """{entry.doc}"""\n    return {value}\n'
 
 
-def module(summary: str, entries: list[Intrinsic]) -> str:
+def module(summary: str, entries: list[Intrinsic], mixtures: tuple[str, ...]) -> str:
     """Return the text of one module."""
     body = "\n\n".join(definition(entry) for entry in entries)
     typing = ", ".join(name for name in ("Any", "cast") if name in body)
     types = "".join(
         f"{name}, " for name in ("Condition", "Numbers", "Operand", "Terms", "Value") if f": {name}" in body
     )
-    exported = "".join(f'    "{name}",\n' for name in sorted(map(short_name, entries), key=natural_order))
+    names = sorted([*map(short_name, entries), *mixtures], key=natural_order)
+    exported = "".join(f'    "{name}",\n' for name in names)
+    imports = f"from maingo._mixtures import {', '.join(mixtures)}\n" if mixtures else ""
     return (
         f'"""{summary}"""\n\n# Written by scripts/generate_functions.py from the registry.\n\n'
-        f"from typing import {typing}\n\nfrom maingo._intrinsics import {types}apply\n\n"
+        f"from typing import {typing}\n\nfrom maingo._intrinsics import {types}apply\n{imports}\n"
         f"__all__ = [\n{exported}]\n\n\ndef __dir__() -> list[str]:\n    return __all__\n\n\n{body}"
     )
 
@@ -81,15 +85,21 @@ def generated_files() -> dict[Path, str]:
     """Return what each generated file should hold."""
     page = ROOT / "docs" / "functions.md"
     header = ROOT / "cpp" / "include" / "maingo" / "numbers.hpp"
-    files = {page: page.read_text(), header: number_overloads(header.read_text())}
+    steam_page = ROOT / "docs" / "properties.md"
+    files = {path: path.read_text() for path in (page, steam_page)}
+    files[header] = number_overloads(header.read_text())
+    tables = {"functions": "", "thermo": "", "steam": ""}
+    for entry in intrinsics():
+        table = "steam" if "steam" in entry.name else entry.name.rpartition(".")[0] or "functions"
+        tables[table] += f"| `{short_name(entry)}({entry.operand_names})` | {entry.doc} |\n"
+    for name, rows in tables.items():
+        path = steam_page if name == "steam" else page
+        table = f"<!-- {name} -->\n\n| Function | Value |\n|---|---|\n{rows}"
+        files[path] = re.sub(rf"<!-- {name} -->\n\n?(\|.*\n)*", table, files[path])
     for name, summary in MODULES.items():
         entries = [entry for entry in intrinsics() if entry.name.startswith("thermo.") == (name == "thermo")]
-        files[ROOT / "python" / "maingo" / f"{name}.py"] = module(summary, entries)
-        rows = "".join(
-            f"| `{short_name(entry)}({entry.operand_names})` | {entry.doc} |\n" for entry in entries
-        )
-        table = f"<!-- {name} -->\n\n| Function | Value |\n|---|---|\n{rows}"
-        files[page] = re.sub(rf"<!-- {name} -->\n\n?(\|.*\n)*", table, files[page])
+        mixtures = MIXTURES if name == "thermo" else ()
+        files[ROOT / "python" / "maingo" / f"{name}.py"] = module(summary, entries, mixtures)
     return files
 
 

@@ -12,6 +12,7 @@ void bind_expr(py::module_& module);
 void bind_external(py::module_& module);
 void bind_functions(py::module_& module);
 void bind_function_probe(py::module_& module);
+void bind_properties(py::module_& module);
 void bind_options(py::module_& module);
 void bind_result(py::module_& module);
 void bind_model(py::module_& module);

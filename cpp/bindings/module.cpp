@@ -30,6 +30,7 @@ PYBIND11_MODULE(_core, module) {
   bind_external(module);
   bind_functions(module);
   bind_function_probe(module);
+  bind_properties(module);
   bind_options(module);
   bind_result(module);
   bind_model(module);

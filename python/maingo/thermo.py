@@ -5,8 +5,10 @@
 from typing import Any, cast
 
 from maingo._intrinsics import Operand, Terms, Value, apply
+from maingo._mixtures import PengRobinson, nrtl_log_gamma, wilson_log_gamma
 
 __all__ = [
+    "PengRobinson",
     "antoine_pressure",
     "antoine_temperature",
     "aspen_enthalpy",
@@ -24,12 +26,46 @@ __all__ = [
     "nrtl_g",
     "nrtl_g_dtau",
     "nrtl_g_tau",
+    "nrtl_log_gamma",
     "nrtl_tau",
+    "steam_b2bc_enthalpy",
+    "steam_b2bc_pressure",
+    "steam_b23_pressure",
+    "steam_b23_temperature",
+    "steam_enthalpy",
+    "steam_entropy",
+    "steam_liquid_enthalpy",
+    "steam_liquid_enthalpy_ps",
+    "steam_liquid_entropy",
+    "steam_liquid_entropy_ph",
+    "steam_liquid_temperature_ph",
+    "steam_liquid_temperature_ps",
+    "steam_quality_ph",
+    "steam_quality_ps",
+    "steam_saturated_liquid_enthalpy",
+    "steam_saturated_liquid_enthalpy_t",
+    "steam_saturated_liquid_entropy",
+    "steam_saturated_liquid_entropy_t",
+    "steam_saturated_vapor_enthalpy",
+    "steam_saturated_vapor_enthalpy_t",
+    "steam_saturated_vapor_entropy",
+    "steam_saturated_vapor_entropy_t",
     "steam_saturation_pressure",
     "steam_saturation_temperature",
+    "steam_vapor_enthalpy",
+    "steam_vapor_enthalpy_ps",
+    "steam_vapor_entropy",
+    "steam_vapor_entropy_ph",
+    "steam_vapor_temperature_ph",
+    "steam_vapor_temperature_ps",
+    "steam_wet_enthalpy",
+    "steam_wet_enthalpy_ps",
+    "steam_wet_entropy",
+    "steam_wet_entropy_ph",
     "turton_cost",
     "wagner_pressure",
     "watson_vaporization",
+    "wilson_log_gamma",
 ]
 
 
@@ -152,3 +188,163 @@ def ethanol_vapor_density(t: Value) -> Value:
 def ethanol_liquid_density(t: Value) -> Value:
     """The density of saturated liquid ethanol in kg/m3 (Schroeder), up to 514.71 K."""
     return cast("Value", apply("thermo.ethanol_liquid_density", t))
+
+
+def steam_enthalpy(p: Operand, t: Operand) -> Any:
+    """The enthalpy of steam from the boiling point on, and of liquid water below it (IAPWS-IF97)."""
+    return apply("thermo.steam_enthalpy", p, t)
+
+
+def steam_entropy(p: Operand, t: Operand) -> Any:
+    """The entropy of steam from the boiling point on, and of liquid water below it (IAPWS-IF97)."""
+    return apply("thermo.steam_entropy", p, t)
+
+
+def steam_liquid_enthalpy(p: Operand, t: Operand) -> Any:
+    """The enthalpy of liquid water (region 1)."""
+    return apply("thermo.steam_liquid_enthalpy", p, t)
+
+
+def steam_liquid_entropy(p: Operand, t: Operand) -> Any:
+    """The entropy of liquid water (region 1)."""
+    return apply("thermo.steam_liquid_entropy", p, t)
+
+
+def steam_liquid_temperature_ph(p: Operand, h: Operand) -> Any:
+    """The temperature of liquid water with that enthalpy, by the backward equation."""
+    return apply("thermo.steam_liquid_temperature_ph", p, h)
+
+
+def steam_liquid_temperature_ps(p: Operand, s: Operand) -> Any:
+    """The temperature of liquid water with that entropy, by the backward equation."""
+    return apply("thermo.steam_liquid_temperature_ps", p, s)
+
+
+def steam_liquid_enthalpy_ps(p: Operand, s: Operand) -> Any:
+    """The enthalpy of liquid water with that entropy, by way of its temperature."""
+    return apply("thermo.steam_liquid_enthalpy_ps", p, s)
+
+
+def steam_liquid_entropy_ph(p: Operand, h: Operand) -> Any:
+    """The entropy of liquid water with that enthalpy, by way of its temperature."""
+    return apply("thermo.steam_liquid_entropy_ph", p, h)
+
+
+def steam_vapor_enthalpy(p: Operand, t: Operand) -> Any:
+    """The enthalpy of steam (region 2)."""
+    return apply("thermo.steam_vapor_enthalpy", p, t)
+
+
+def steam_vapor_entropy(p: Operand, t: Operand) -> Any:
+    """The entropy of steam (region 2)."""
+    return apply("thermo.steam_vapor_entropy", p, t)
+
+
+def steam_vapor_temperature_ph(p: Operand, h: Operand) -> Any:
+    """The temperature of steam with that enthalpy, by the backward equations."""
+    return apply("thermo.steam_vapor_temperature_ph", p, h)
+
+
+def steam_vapor_temperature_ps(p: Operand, s: Operand) -> Any:
+    """The temperature of steam with that entropy, by the backward equations."""
+    return apply("thermo.steam_vapor_temperature_ps", p, s)
+
+
+def steam_vapor_enthalpy_ps(p: Operand, s: Operand) -> Any:
+    """The enthalpy of steam with that entropy, by way of its temperature."""
+    return apply("thermo.steam_vapor_enthalpy_ps", p, s)
+
+
+def steam_vapor_entropy_ph(p: Operand, h: Operand) -> Any:
+    """The entropy of steam with that enthalpy, by way of its temperature."""
+    return apply("thermo.steam_vapor_entropy_ph", p, h)
+
+
+def steam_saturated_liquid_enthalpy(p: Value) -> Value:
+    """The enthalpy of boiling water, up to 16.529 MPa."""
+    return cast("Value", apply("thermo.steam_saturated_liquid_enthalpy", p))
+
+
+def steam_saturated_liquid_entropy(p: Value) -> Value:
+    """The entropy of boiling water, up to 16.529 MPa."""
+    return cast("Value", apply("thermo.steam_saturated_liquid_entropy", p))
+
+
+def steam_saturated_vapor_enthalpy(p: Value) -> Value:
+    """The enthalpy of saturated steam, up to 16.529 MPa."""
+    return cast("Value", apply("thermo.steam_saturated_vapor_enthalpy", p))
+
+
+def steam_saturated_vapor_entropy(p: Value) -> Value:
+    """The entropy of saturated steam, up to 16.529 MPa."""
+    return cast("Value", apply("thermo.steam_saturated_vapor_entropy", p))
+
+
+def steam_saturated_liquid_enthalpy_t(t: Value) -> Value:
+    """The enthalpy of boiling water, from 273.15 K to 623.15 K."""
+    return cast("Value", apply("thermo.steam_saturated_liquid_enthalpy_t", t))
+
+
+def steam_saturated_liquid_entropy_t(t: Value) -> Value:
+    """The entropy of boiling water, from 273.15 K to 623.15 K."""
+    return cast("Value", apply("thermo.steam_saturated_liquid_entropy_t", t))
+
+
+def steam_saturated_vapor_enthalpy_t(t: Value) -> Value:
+    """The enthalpy of saturated steam, from 273.15 K to 623.15 K."""
+    return cast("Value", apply("thermo.steam_saturated_vapor_enthalpy_t", t))
+
+
+def steam_saturated_vapor_entropy_t(t: Value) -> Value:
+    """The entropy of saturated steam, from 273.15 K to 623.15 K."""
+    return cast("Value", apply("thermo.steam_saturated_vapor_entropy_t", t))
+
+
+def steam_wet_enthalpy(p: Operand, quality: Operand) -> Any:
+    """The enthalpy of wet steam with that mass fraction of vapour."""
+    return apply("thermo.steam_wet_enthalpy", p, quality)
+
+
+def steam_wet_entropy(p: Operand, quality: Operand) -> Any:
+    """The entropy of wet steam with that mass fraction of vapour."""
+    return apply("thermo.steam_wet_entropy", p, quality)
+
+
+def steam_quality_ph(p: Operand, h: Operand) -> Any:
+    """The mass fraction of vapour at that enthalpy; below 0 for a liquid, above 1 if superheated."""
+    return apply("thermo.steam_quality_ph", p, h)
+
+
+def steam_quality_ps(p: Operand, s: Operand) -> Any:
+    """The mass fraction of vapour at that entropy; below 0 for a liquid, above 1 if superheated."""
+    return apply("thermo.steam_quality_ps", p, s)
+
+
+def steam_wet_enthalpy_ps(p: Operand, s: Operand) -> Any:
+    """The enthalpy of wet steam with that entropy."""
+    return apply("thermo.steam_wet_enthalpy_ps", p, s)
+
+
+def steam_wet_entropy_ph(p: Operand, h: Operand) -> Any:
+    """The entropy of wet steam with that enthalpy."""
+    return apply("thermo.steam_wet_entropy_ph", p, h)
+
+
+def steam_b23_pressure(t: Value) -> Value:
+    """The pressure between regions 2 and 3, from 623.15 K to 863.15 K."""
+    return cast("Value", apply("thermo.steam_b23_pressure", t))
+
+
+def steam_b23_temperature(p: Value) -> Value:
+    """The temperature between regions 2 and 3, from 16.529 MPa to 100 MPa."""
+    return cast("Value", apply("thermo.steam_b23_temperature", p))
+
+
+def steam_b2bc_pressure(h: Value) -> Value:
+    """The pressure between subregions 2b and 2c, from 2778 kJ/kg to 3517 kJ/kg."""
+    return cast("Value", apply("thermo.steam_b2bc_pressure", h))
+
+
+def steam_b2bc_enthalpy(p: Value) -> Value:
+    """The enthalpy between subregions 2b and 2c, from 6.5 MPa to 100 MPa."""
+    return cast("Value", apply("thermo.steam_b2bc_enthalpy", p))

@@ -23,7 +23,8 @@ constexpr std::array kStoredOps{Op::constant, Op::variable, Op::parameter, Op::a
 
 // Reorders a function's parameters from its internal order to that of its public form.
 std::vector<double> in_operand_order(const std::string& name, std::vector<double> numbers) {
-  const std::ptrdiff_t moved_to_front = name.ends_with("_enthalpy") ? 1 : name == "wagner_pressure" ? 2 : 0;
+  const bool has_reference = name.ends_with("_enthalpy") && !name.starts_with("steam_");
+  const std::ptrdiff_t moved_to_front = has_reference ? 1 : name == "wagner_pressure" ? 2 : 0;
   require_intact(std::ssize(numbers) >= moved_to_front);
   std::ranges::rotate(numbers, numbers.end() - moved_to_front);
   if (name == "nrtl_dtau" && !numbers.empty()) numbers.erase(numbers.begin());

@@ -10,7 +10,7 @@
 namespace maingo::detail {
 namespace {
 
-constexpr std::uint32_t kNoteVersion = 2;
+constexpr std::uint32_t kNoteVersion = 3;
 
 class NoteParser {
  public:
@@ -70,7 +70,7 @@ class NoteParser {
   void read_version() {
     const JsonNumber found = json_.number();
     if (is_count(found)) version_ = static_cast<std::uint32_t>(found.value);
-    if (found.value != 1 && found.value != kNoteVersion) json_.count_misfit();
+    if (!is_count(found) || found.value < 1 || found.value > kNoteVersion) json_.count_misfit();
     note_.has_format = true;
   }
 

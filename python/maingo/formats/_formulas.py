@@ -15,6 +15,7 @@ from typing import Any
 
 from maingo._core import Expr, Model, ModelError, ModelState
 from maingo.formats._contents import Graph, VariableRow
+from maingo.formats._steam_formulas import STEAM_FORMULAS
 from maingo.functions import acos, atan, cos, exp, if_then_else, log, maximum, minimum, sqrt, tanh
 
 _ETHANOL_CRITICAL = 514.71  # K
@@ -205,6 +206,7 @@ _FORMULAS: dict[str, Callable[..., Any]] = {
     "thermo.nrtl_dg_tau": lambda t, *p: -p[4] * _g(t, *p) * _dtau(t, *p[1:4]) * _tau(t, *p[:4]),
     "thermo.steam_saturation_pressure": _steam_pressure,
     "thermo.steam_saturation_temperature": _steam_temperature,
+    **STEAM_FORMULAS,
     "thermo.ethanol_pressure": lambda t: 62.68 * exp(
         _ETHANOL_CRITICAL / t * _ethanol(t, (-8.94161, 1.61761, -51.1428, 53.136), (1, 1.5, 3.4, 3.7))
     ),

@@ -18,7 +18,7 @@ from maingo._inputs import encodable
 from maingo.formats._limits import MAX_COUNT
 from maingo.formats._text import json_advice, quoted
 
-VERSION = 2
+VERSION = 3
 _FUNCTIONS_OF_VERSION_2 = frozenset(
     (
         "only_if", "sos1", "sos2", "complementary", "semicontinuous", "interp", "floor", "ceil", "atan2",
@@ -76,7 +76,11 @@ _KEYS: dict[str, _Check] = {
 
 def version_for(functions: Iterable[str]) -> int:
     """Return the version of a file whose notes name these functions."""
-    return 1 if _FUNCTIONS_OF_VERSION_2.isdisjoint(functions) else 2
+    versions = (
+        2 if name in _FUNCTIONS_OF_VERSION_2 else 3 if name.startswith("thermo.steam_") else 1
+        for name in functions
+    )
+    return max(versions, default=1)
 
 
 def note_text(**entries: Any) -> str:

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "functions/bivariate.hpp"
 #include "relax/taylor/generic_fit.hpp"
 
 #define MAINGO_TARGET_FILE "relax/taylor/sweep.inl"

@@ -8,6 +8,7 @@
 
 #include "interval/matrix_product.inl"
 #include "interval/vector_math.inl"
+#include "relax/taylor/bivariate.inl"
 #include "relax/taylor/curves.inl"
 #include "relax/taylor/kernel_sums.inl"
 
@@ -440,6 +441,11 @@ class Lanes : TaylorFields {
 
   void multivariate(const Step& step, Vec* out) {
     const auto terms = plan_.terms_of(step);
+    if (const auto* function = dynamic_cast<const Bivariate*>(step.function)) {
+      return BivariateModel(*function, store_ + terms[0].offset, store_ + terms[1].offset, is_live_)
+          .write(step, aligned(terms[0], step.count, scratch_[0]), aligned(terms[1], step.count, scratch_[1]),
+                 out);
+    }
     const std::size_t arity = terms.size();
     memory_.intervals.resize(2 * arity);
     memory_.numbers.resize(3 * arity);

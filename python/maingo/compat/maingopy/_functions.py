@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from maingo import functions as fn
-from maingo import thermo
-from maingo._core import Expr
+from maingo._core import Expr, ModelError
 from maingo.compat.maingopy._correlations import CORRELATIONS, Function, numbered, of_type
-from maingo.compat.maingopy._errors import MAiNGOException, not_offered
+from maingo.compat.maingopy._errors import MAiNGOException
 from maingo.compat.maingopy._ffvar import FFVar, call, to_expr
+from maingo.formats._iapws import iapws
 from maingo.surrogates._gaussian_process import KERNELS
 
 # pos(x) promises only that x is at least this, since maingopy accepts every such point.
@@ -33,16 +33,10 @@ def _sum_div(x: Sequence[Expr], coefficients: Sequence[float]) -> Any:
 
 
 def _iapws(*operands: Any, **named: Any) -> Any:
-    """The last operand is the type. maingo has the saturation line, in MPa and K as here."""
-    *arguments, kind = (*operands, *named.values())
-    if len(arguments) == 1 and kind in (41, 42):
-        return (thermo.steam_saturation_pressure if kind == 41 else thermo.steam_saturation_temperature)(
-            *arguments
-        )
-    raise not_offered(
-        f"the steam tables (iapws) of type {kind!r}, only those of types 41 and 42 with one argument",
-        "fit a correlation or a network to the range that you need",
-    )
+    try:
+        return iapws(*operands, *named.values())
+    except ModelError as error:
+        raise MAiNGOException(str(error)) from None
 
 
 _SAME_NAME = "sqrt exp log sin cos tan asin acos atan sinh cosh tanh coth erf erfc lmtd rlmtd selu abs"

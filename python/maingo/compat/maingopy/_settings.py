@@ -99,7 +99,7 @@ WITHOUT_EFFECT = frozenset(
     TS_maxBranchingPower Num_subdomains Interval_arithmetic Subinterval_partition_strategy Threads_per_block
     Center_strategy IA_precision Switch_nodesize MIN_partitioning_per_dim Domain_reduction""".split()  # noqa: SIM905
 )
-# These act only on `objective_per_data`, which is refused where it is used.
+# These steer the subsets of `objective_per_data`, which maingo chooses by itself.
 _GROWING = frozenset(
     f"growing_{name}"
     for name in """approach maxTimePostprocessing useResampling shuffleData relativeSizing initPercentage
@@ -141,7 +141,8 @@ class Settings:
             elif name in _OPTIONS:
                 self._set(name, known[name])
             else:
-                self.notes[name] = f"{name} has no effect in maingo"
+                reason = ", which grows its subsets of the data by itself" if name in _GROWING else ""
+                self.notes[name] = f"{name} has no effect in maingo{reason}"
 
     def _set(self, name: str, value: float) -> None:
         self._given[name] = accepted = _OPTIONS[name].accepted(value)

@@ -11,7 +11,7 @@ from maingo._core import Expr
 from maingo._inputs import number_array
 from maingo._model import Model
 from maingo.compat.maingopy._enums import VT
-from maingo.compat.maingopy._errors import MAiNGOException, not_offered
+from maingo.compat.maingopy._errors import MAiNGOException
 from maingo.compat.maingopy._ffvar import FFVar, ModelVariable, to_expr, to_term
 from maingo.compat.maingopy._model import (
     EvaluationContainer,
@@ -116,11 +116,6 @@ class Trace:
         return [ModelVariable(added) for added in self.model._add_variables(rows, allow_crossed_bounds=True)]
 
     def _set_objective(self, result: EvaluationContainer) -> bool:
-        if result.objective_per_data.value:
-            raise not_offered(
-                "growing data sets (objective_per_data)",
-                "leave that out, and set `objective` to the sum over all data points",
-            )
         objectives = result.objective.value
         if len(objectives) > 1:
             raise MAiNGOException(
@@ -128,7 +123,9 @@ class Trace:
             )
         if objectives:
             self.model.minimize(_expression(objectives[0]))
-        return bool(objectives)
+        elif terms := [_expression(term) for term in result.objective_per_data.value]:
+            self.model.minimize(sum(terms[1:], terms[0]))
+        return bool(objectives or result.objective_per_data.value)
 
     def _constrain(self, result: EvaluationContainer) -> dict[Group, list[tuple[str, str]]]:
         """Return each constraint's name, and its key in the model."""

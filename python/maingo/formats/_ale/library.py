@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from maingo import functions
 from maingo._core import Expr, ModelError
 from maingo.formats._calls import call_intrinsic
+from maingo.formats._iapws import iapws
 
 # pos and neg promise at least this distance from zero, since MAiNGO raises an error at a nearer point.
 _MIN_POSITIVE = 2.2e-12
@@ -185,6 +186,7 @@ FUNCTIONS = {
         Function("single_neuron", _single_neuron, None),
         Function("wagner_psat", _wagner_psat, 7),
         Function("selu", functions.selu, 1),
+        Function("iapws", iapws, None),
     )
 }
 
@@ -199,10 +201,10 @@ SECTIONS = {
     "objectivePerData": (),
 }
 ATTRIBUTES = ("lb", "ub", "init", "prio")
-# maingopy writes selu although ALE lacks it, so a file may define its own.
+# ALE lacks selu, which maingopy writes, and iapws. So a file may define its own.
 RESERVED = frozenset(
     (
         *FUNCTIONS, *SECTIONS, *ATTRIBUTES, "only", "sum", "product", "diff", "real", "integer", "binary",
         "index", "boolean", "set", "in", "true", "false", "forall",
     )
-) - {"selu"}  # fmt: skip
+) - {"selu", "iapws"}  # fmt: skip

@@ -7,13 +7,13 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, ClassVar, Generic, NoReturn, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from maingo._core import ModelError
 from maingo._intrinsics import Array
-from maingo.compat.maingopy._errors import MAiNGOException, not_offered
+from maingo.compat.maingopy._errors import MAiNGOException
 from maingo.compat.maingopy._ffvar import FFVar, unwrapped
 from maingo.compat.maingopy.melonpy._data import ModelData
 from maingo.compat.maingopy.melonpy._enums import MODEL_FILE_TYPE
@@ -46,14 +46,6 @@ class MelonModel(Generic[Trained]):
             types = " or ".join(choice.name for choice in self._file_types)
             raise TypeError(f"{type(self).__name__} takes [folder,] name, {types}; got {source}")
         self._trained = self._read(Path(*names), file_type)
-
-    def __getattr__(self, name: str) -> NoReturn:
-        if "full_space" in name or "fullspace" in name:
-            raise not_offered(
-                f"{name}, whose constraints never reach Python in melonpy either",
-                "call the reduced_space method",
-            )
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _read(self, path: Path, file_type: MODEL_FILE_TYPE) -> Trained:
         raise NotImplementedError("MelonModel is only a base class")

@@ -11,6 +11,7 @@ import numpy as np
 from maingo import functions, surrogates
 from maingo._core import ModelError
 from maingo._intrinsics import Array
+from maingo.compat.maingopy.melonpy import _full_space
 from maingo.compat.maingopy.melonpy._base import MelonModel, MelonModelDouble, json_file
 from maingo.compat.maingopy.melonpy._data import (
     GPData,
@@ -104,6 +105,16 @@ class GaussianProcess(MelonModel[_Posterior]):
 
     def calculate_variance_reduced_space(self, x: Iterable[Any]) -> Any:
         return self._output(self._loaded.variance(self._inputs(x, self._loaded.size)))
+
+    calculate_prediction_full_space = _full_space.value_of(calculate_prediction_reduced_space)
+    calculate_variance_full_space = _full_space.value_of(calculate_variance_reduced_space)
+    calculate_prediction_and_variance_full_space = _full_space.value_of(calculate_prediction_reduced_space, calculate_variance_reduced_space)
+    get_number_of_full_space_variables_prediction = _full_space.count
+    get_number_of_full_space_variables_variance = _full_space.count
+    get_number_of_full_space_variables_prediction_and_variance = _full_space.count
+    get_full_space_variables_prediction = _full_space.list_variables
+    get_full_space_variables_variance = _full_space.list_variables
+    get_full_space_variables_prediction_and_variance = _full_space.list_variables
 
     def get_input_dimension(self) -> int:
         return int(self._loaded.size)

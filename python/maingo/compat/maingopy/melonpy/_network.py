@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from maingo import surrogates
+from maingo.compat.maingopy.melonpy import _full_space
 from maingo.compat.maingopy.melonpy._base import MelonModel, MelonModelDouble
 from maingo.compat.maingopy.melonpy._enums import (
     MODEL_FILE_TYPE,
@@ -32,6 +33,10 @@ class FeedForwardNet(MelonModel[Network]):
             taken = np.concatenate([values[source] for source in sources])
             values.append(surrogates.network([(weights, biases)], taken, [activation]))
         return [self._output(value) for value in outputs.original(values[-1])]
+
+    calculate_prediction_full_space = _full_space.value_of(calculate_prediction_reduced_space)
+    get_number_of_full_space_variables = _full_space.count
+    get_full_space_variables = _full_space.list_variables
 
     def set_tanh_formulation(self, formulation: TANH_REFORMULATION) -> None:
         """Has no effect: maingo always relaxes tanh by its envelope."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from maingo._core import ModelError
 from maingo._intrinsics import Array
+from maingo.compat.maingopy.melonpy import _full_space
 from maingo.compat.maingopy.melonpy._base import JsonObject, MelonModel, MelonModelDouble, json_file
 from maingo.compat.maingopy.melonpy._data import ScalerData, Scaling, invertible, scaling_of, shaped
 from maingo.compat.maingopy.melonpy._enums import MODEL_FILE_TYPE, SCALER_PARAMETER, SCALER_TYPE
@@ -55,6 +56,10 @@ class SupportVectorMachine(MelonModel[_Machine]):
         vectors, length_scales, coefficients, rho, output = self._loaded
         distances = squared_distances(self._inputs(x, len(length_scales)), vectors, length_scales)
         return self._output(output.original(coefficients @ KERNELS["rbf"](distances) + rho)[0])
+
+    calculate_prediction_full_space = _full_space.value_of(calculate_prediction_reduced_space)
+    get_number_of_full_space_variables = _full_space.count
+    get_fullspace_variables = _full_space.list_variables
 
     def _read(self, path: Path, file_type: MODEL_FILE_TYPE) -> _Machine:
         with json_file(path) as file:
