@@ -72,16 +72,17 @@ def reheated(f, p, t, flow, p_reheat, t_reheat):
     h_cold = expanded(f, f.iapws(p, t, 21), s_live, p_reheat, 25)
     h_hot = f.iapws(p_reheat, t_reheat, 21)
     h, _, _, limits = boiler(f, p, t, flow, h_water + pump, h_hot - h_cold)
-    h_out = expanded(f, h_hot, f.iapws(p_reheat, t_reheat, 22), f.FFVar(CONDENSER))
+    s_hot = f.iapws(p_reheat, t_reheat, 22)
+    h_out = expanded(f, h_hot, s_hot, f.FFVar(CONDENSER))
     limits += [f.iapws(p_reheat, 417) - s_live, p_reheat - p, (h_cold - h_hot) / 1000]
-    limits += [wetness(f, h_out)]
+    limits += [wetness(f, h_out), s_hot - f.iapws(f.FFVar(CONDENSER), 417)]
     return -flow * (h - h_cold + h_hot - h_out - pump), limits
 
 
 def by_enthalpy(f, p, flow):
     """The gas leaves at its lowest temperature, which fixes the live steam's enthalpy."""
     h_water, pump = pumped(f, f.FFVar(CONDENSER), p)
-    h = h_water + pump + GAS_CAPACITY * (GAS_INLET - GAS_OUTLET) / flow
+    h = f.bounding_func(h_water + pump + GAS_CAPACITY * (GAS_INLET - GAS_OUTLET) / flow, 2700, 3750)
     boiling = f.iapws(p, 42)
     at_pinch = GAS_INLET - flow * (h - f.iapws(p, boiling - APPROACH, 11)) / GAS_CAPACITY
     h_out = expanded(f, h, f.iapws(p, h, 26), f.FFVar(CONDENSER))
@@ -92,7 +93,7 @@ def by_enthalpy(f, p, flow):
 
 LIVE_STEAM = {"p": (0.3, 10), "t": (450, 873), "flow": (5, 100)}
 CYCLES = {
-    "by_enthalpy": (by_enthalpy, {"p": (0.3, 10), "flow": (5, 100)}),
+    "by_enthalpy": (by_enthalpy, {"p": (0.3, 10), "flow": (25.5, 36)}),
     "basic": (basic, LIVE_STEAM),
     "regenerative": (regenerative, LIVE_STEAM | {"p_bleed": (0.02, 0.3)}),
     "costed": (costed, LIVE_STEAM | {"p_bleed": (0.02, 0.3)}),

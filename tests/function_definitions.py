@@ -3,6 +3,7 @@
 `f` supplies the elementary functions. A complex result or a ZeroDivisionError means undefined.
 """
 
+import bisect
 import functools
 import itertools
 from types import SimpleNamespace
@@ -10,6 +11,7 @@ from types import SimpleNamespace
 import mpmath
 
 import maingo as mg
+from steam_definitions import steam_definitions
 
 ELEMENTARY = ["exp", "log", "log10", "sqrt", "erf", "erfc", "coth", "floor", "ceil", "atan2"]
 ELEMENTARY += [f"{a}{name}{h}" for a in ("", "a") for name in ("sin", "cos", "tan") for h in ("", "h")]
@@ -22,10 +24,18 @@ def _holding(condition, value):
     return value if condition else mpmath.nan
 
 
+def _between_knots(x, knots, values):
+    k = min(max(bisect.bisect(knots, x), 1), len(knots) - 1)
+    share = (x - knots[k - 1]) / (mpmath.mpf(knots[k]) - knots[k - 1])
+    return (1 - share) * values[k - 1] + share * values[k]
+
+
 EXACT = SimpleNamespace(
     **{name: getattr(mpmath, name) for name in (*ELEMENTARY, "expm1", "log1p", "pi")},
     max=max,
     min=min,
+    dot=mpmath.fdot,
+    interp=_between_knots,
     at_least=lambda x, knot, then, otherwise: then() if x >= knot else otherwise(),
     needs=lambda holds, value: _holding(holds(), value),
 )
@@ -36,6 +46,8 @@ SPELLED_OUT = SimpleNamespace(
     pi=float(mpmath.pi),
     max=mg.maximum,
     min=mg.minimum,
+    dot=lambda pairs: sum(a * b for a, b in pairs),
+    interp=mg.interp,
     at_least=lambda x, knot, then, otherwise: mg.if_then_else(x >= knot, then(), otherwise()),
     needs=lambda holds, value: value,
 )
@@ -211,6 +223,7 @@ def definitions(f):
         "ceil": f.ceil,
         "atan2": f.atan2,
         "interp": interp,
+        **steam_definitions(f, steam_pressure, steam_temperature),
         "thermo.steam_saturation_pressure": steam_pressure,
         "thermo.steam_saturation_temperature": steam_temperature,
         "step": step,

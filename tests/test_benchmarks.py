@@ -39,3 +39,18 @@ def test_each_form_of_the_wide_model_is_read_as_that_model(monkeypatch, tmp_path
     for path in files.wide_files(12, tmp_path).values():
         found = mg.read(path).evaluate(point)
         assert (found.objective, found.violation) == pytest.approx((expected.objective, expected.violation))
+
+
+# The optima are maingopy's, and each limit on nodes is about three times what is needed.
+@pytest.mark.parametrize(
+    ("name", "optimum", "nodes"), [("basic", -33881.0, 60), ("regenerative", -33829.7, 450)]
+)
+def test_steam_cycle_is_solved_in_few_nodes(monkeypatch, name, optimum, nodes):
+    monkeypatch.syspath_prepend(Path(__file__).parent.parent / "benchmarks")
+    import steam
+
+    for run in (steam.through_the_layer, steam.native):
+        found = run(name)
+        assert found.is_solved
+        assert found.objective == pytest.approx(optimum, rel=1e-4)
+        assert found.nodes < nodes

@@ -17,6 +17,7 @@ import pytest
 
 from maingo._core import intrinsics
 from maingo.cli import main
+from steam_definitions import DOMAINS, state_of
 
 ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "build" / "tests"
@@ -49,7 +50,8 @@ def program_of_every_function():
             continue  # it takes a comparison; the C++ tests have it
         within_domain = {"acosh": 1.5, "thermo.steam_saturation_temperature": 1.5}
         value = within_domain.get(entry.name, 350.0 if entry.name.startswith("thermo.") else 0.625)
-        pairs = [operand(*both, value) for both in zip(entry.kinds, entry.example, strict=True)]
+        values = state_of(entry.name, [0.3, 0.5]) if entry.name in DOMAINS else [value] * len(entry.kinds)
+        pairs = [operand(*row) for row in zip(entry.kinds, entry.example, values, strict=True)]
         numbers, texts = zip(*pairs, strict=True)
         call = f"maingo::{entry.name.replace('.', '::')}({', '.join(texts)})"
         checks.append(f"  static_assert(std::is_same_v<decltype({call}), T>);")

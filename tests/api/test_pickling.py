@@ -13,6 +13,7 @@ import pytest
 
 import maingo as mg
 from maingo import _core, _pickling
+from steam_definitions import DOMAINS, state_of
 
 FIXTURE = Path(__file__).parents[1] / "data" / "model_and_results_v1.pickle"
 FUZZ_TRIALS = 300 * int(os.environ.get("MAINGO_TRIALS", "1"))
@@ -86,7 +87,10 @@ def test_every_intrinsic_is_restored(intrinsic):
     m.minimize(intrinsic(*(fresh[kind]() if kind in fresh else example for kind, example in pairs)))
     m2 = through_pickle(m)
     assert stored_fields(m2) == stored_fields(m)
-    values = [[model.evaluate([t] * 8).objective for t in (0.4, 1.3, 350)] for model in (m, m2)]
+    points = [[t] * 8 for t in (0.4, 1.3, 350)]
+    if intrinsic.name in DOMAINS:
+        points.append(np.resize(state_of(intrinsic.name, [0.3, 0.5]), 8))
+    values = [[model.evaluate(point).objective for point in points] for model in (m, m2)]
     assert np.array_equal(*values, equal_nan=True)
     assert not np.isnan(values).all()
 

@@ -241,8 +241,8 @@ def test_ctrl_c_keeps_the_best_point():
         (lambda r, x: mp.saturation_temperature(x, 1, 1, 2, 3), mp.MAiNGOException, "no type 1"),
         (lambda r, x: mp.OptimizationVariable(mp.VT_INTEGER, "n"), mp.MAiNGOException, "give it Bounds"),
         (lambda r, x: mp.OptimizationVariable("x", mp.Bounds(0, 1)), TypeError, "in that order"),
-        (lambda r, x: mp.iapws(x, 411), mp.NotOfferedError, "does not offer the steam tables .* type 411"),
-        (lambda r, x: r.objData.push_back(x), mp.NotOfferedError, "does not offer growing data sets"),
+        (lambda r, x: mp.iapws(x, 11), mp.MAiNGOException, "iapws of one argument has no type 11; give one"),
+        (lambda r, x: mp.iapws(x, x), mp.MAiNGOException, "type of iapws must be a plain number"),
     ],
 )
 def test_mistakes_and_missing_features_are_named(evaluate, error, message):
@@ -262,6 +262,23 @@ def test_lists_of_the_wrong_length_are_refused():
 def test_options_for_growing_data_sets_do_nothing_to_a_plain_objective():
     found = solved(minimizing(lambda x: (x - 1) ** 2, (0, 4)), growing_augmentFreq=2, growing_approach=1)
     assert found.get_solution_point() == pytest.approx([1], abs=1e-3)
+
+
+@pytest.mark.parametrize(("has_objective", "best"), [(False, [3, 14]), (True, [0, 0])])
+def test_terms_per_data_point_add_up_to_a_missing_objective(has_objective, best):
+    def evaluate(result, x):
+        result.objective_per_data.push_back([mp.sqr(x - measured) for measured in (1, 2, 6)])
+        if has_objective:
+            result.objective = x
+
+    found = solved(model(evaluate, (0, 5)), growing_initPercentage=0.5)
+    assert found.get_status() == mp.GLOBALLY_OPTIMAL
+    assert [*found.get_solution_point(), found.get_objective_value()] == pytest.approx(best, abs=1e-4)
+
+
+def test_a_derived_vapour_fraction_is_capped_as_in_maingopy():
+    found = [float(mp.iapws(1, y, kind)) for y, kind in [(700, 47), (2900, 47), (8, 49), (500, 410)]]
+    assert found == pytest.approx([0, 1, 2777.11954, 2.13843], rel=1e-6)
 
 
 def test_a_model_without_variables_is_refused_when_it_is_set():

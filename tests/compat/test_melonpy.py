@@ -52,6 +52,20 @@ def test_the_optimum_is_that_of_the_twin_on_numbers(folder, name):
     assert found.get_final_LBD() <= min(np.ravel(on_numbers(x))[0] for x in samples)
 
 
+def test_the_full_space_is_the_reduced_one_without_further_variables(folder):
+    network = melonpy.FeedForwardNetDouble(folder, "net.xml", melonpy.XML)
+    machine = melonpy.SupportVectorRegressionDouble(folder, "machine.json")
+    process = melonpy.GaussianProcessDouble(folder, "fidelities/lowGpData.json")
+    names, constraints = [], []
+    for trained in (network, machine, process):
+        found = trained.calculate_prediction_full_space(POINT, [], constraints)
+        assert found == trained.calculate_prediction_reduced_space(POINT)
+    both = found, process.calculate_variance_reduced_space(POINT)
+    assert process.calculate_prediction_and_variance_full_space(POINT, [], constraints) == both
+    network.get_full_space_variables(0, names, [])
+    assert network.get_number_of_full_space_variables() == len(names) == len(constraints) == 0
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_are_read_as_windows_saves_them(folder, name, encoding):
@@ -155,5 +169,5 @@ def test_misuse_is_named(folder):
     network = melonpy.FeedForwardNet(folder, "net", melonpy.XML)
     with pytest.raises(mg.ModelError, match="2 inputs"):
         network.calculate_prediction_reduced_space([1.0])
-    with pytest.raises(mp.NotOfferedError, match="reduced_space"):
-        network.calculate_prediction_full_space([1, 2], [], [])
+    with pytest.raises(mg.ModelError, match="2 inputs"):
+        network.calculate_prediction_full_space([1.0], [], [])

@@ -9,6 +9,7 @@ import pytest
 import maingo as mg
 from function_definitions import arity, with_arguments
 from maingo import _core
+from steam_definitions import DOMAINS, state_of
 
 NAMES = [
     "x", "X", "x[0]", "x(0)", "x_0", "flow rate", "flow_rate", "2nd", "e1", "inflow", "nan", "end", "st",
@@ -217,10 +218,13 @@ def test_gams_text(written):
 def test_gams_has_the_values_of_each_function(written, entry):
     rng, compared = np.random.default_rng(1), 0
     m = mg.Model()
-    xs = m.continuous("x", -1e3, 1e3, shape=arity(entry))
+    xs = m.continuous("x", -1e4, 1e4, shape=arity(entry))
     m.constrain(entry(*with_arguments(entry, xs)) <= 0, "c")
-    for scale, low in [(1, -1), (3, 0.1), (500, 0.6)] * 3:
-        xs.start = point = scale * rng.uniform(low, 1, arity(entry))
+    points = [scale * rng.uniform(low, 1, arity(entry)) for scale, low in [(1, -1), (3, 0.1), (500, 0.6)] * 3]
+    if entry.name in DOMAINS:
+        points = [state_of(entry.name, rng.random(2)) for _ in range(3)]
+    for point in points:
+        xs.start = point
         if abs(value := m.evaluate(point).residuals["c"]) < 1e100:
             assert residuals_at_the_levels(written(m, "gms"))["c"] == pytest.approx(
                 value, rel=1e-9, abs=1e-13

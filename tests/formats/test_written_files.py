@@ -11,6 +11,7 @@ import maingo as mg
 from array_checks import assert_same_array
 from function_definitions import arity, with_arguments
 from maingo import _core
+from steam_definitions import DOMAINS, state_of
 
 DATA = Path(__file__).parents[1] / "data"
 NOT_IN_NL = {
@@ -117,8 +118,8 @@ def test_notes_survive_a_change_of_spaces(read, mark):
 
 def test_later_format_asks_for_an_upgrade(path):
     full_model().write(path)
-    path.write_text(path.read_text().replace('{"format": 1,', '{"new": 0, "format": 3,'))
-    with pytest.raises(mg.FileError, match=r"line 1.*version 3.*upgrade"):
+    path.write_text(path.read_text().replace('{"format": 1,', '{"new": 0, "format": 4,'))
+    with pytest.raises(mg.FileError, match=r"line 1.*version 4.*upgrade"):
         mg.read(path)
 
 
@@ -151,6 +152,8 @@ def test_each_function_is_kept_or_refused_by_name(entry, path):
     spelled_out = mg.read(path)
     rng = np.random.default_rng(1)
     points = [scale * rng.uniform(low, 1, arity(entry)) for scale, low in [(1, -1), (3, 0.1), (500, 0.6)] * 8]
+    if entry.name in DOMAINS:
+        points = [state_of(entry.name, rng.random(2)) for _ in points]
     values = np.array([[model.evaluate(x).objective for model in (m, same, spelled_out)] for x in points]).T
     np.testing.assert_array_equal(values[1], values[0])
     is_plain = np.abs(values[0]) < 1e100

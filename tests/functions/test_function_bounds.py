@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import mpmath
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import maingo as mg
 from function_definitions import EXACT, arity, definitions, with_arguments
 from maingo._core import FunctionProbe, intrinsics
+from steam_definitions import DOMAINS, state_of
 
 DEFINITIONS = definitions(EXACT)
 # Enough that the judge's own rounding stays far below one unit in the last place of a double.
@@ -19,6 +21,7 @@ EXPONENTS = [-40, -3, -2, -1, -0.3, 0.1, 0.6, 1.852, 2, 3, 4, 7, 33]
 NARROW_DOMAINS = {"thermo.steam_saturation_pressure": (250, 660)}  # which random ranges seldom meet
 # These are expressions in other intrinsics, with one of those outermost.
 COMPOSED = {"step", "clip", "top_hat", "probability_of_improvement", "cubic_power_curve"}
+COMPOSED |= {name for name in DOMAINS if re.search(r"wet|quality|steam_ent|(enthalpy|entropy)_p", name)}
 
 
 class Subject:
@@ -109,8 +112,12 @@ def test_every_intrinsic_has_a_definition():
 def test_range_planes_and_contraction_keep_the_exact_values(subject):
     rng = random.Random(subject.name)
     judged = 0
-    for _ in range(100):
+    for _ in range(24 if subject.name in DOMAINS else 100):  # the steam tables are dear in mpmath
         box = [random_range(rng) for _ in range(subject.count)]
+        if subject.name in DOMAINS and rng.random() < 0.8:
+            ends = [state_of(subject.name, [rng.random(), rng.random()]) for _ in range(2)]
+            size = rng.choice([1, 0.1, 1e-3])
+            box = [tuple(sorted((a, a + size * (b - a)))) for a, b in zip(*ends, strict=True)]
         if subject.name in NARROW_DOMAINS and rng.random() < 0.5:
             box = [tuple(sorted(rng.uniform(*NARROW_DOMAINS[subject.name]) for _ in range(2)))]
         focus = [tuple(sorted((member(rng, *x), member(rng, *x)))) for x in box]
@@ -149,6 +156,10 @@ def test_enclosures_survive_overflow_and_underflow(subject):
 
 def smooth_points(subject, rng):
     """Yield points of moderate size inside the domain."""
+    if subject.name in DOMAINS:
+        states = (state_of(subject.name, [rng.random(), rng.random()]) for _ in range(3))
+        yield from (state for state in states if subject.exact(*state) is not None)
+        return
     for _ in range(24):
         scale = rng.choice([0.95, 4, 500] if subject.name.startswith("thermo") else [0.95, 4])
         point = [scale * rng.choice([-1, 1, 1]) * rng.uniform(0.05, 1) for _ in range(subject.count)]

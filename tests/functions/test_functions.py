@@ -11,6 +11,7 @@ import maingo as mg
 from function_definitions import SPELLED_OUT, arity, definitions, with_arguments
 from maingo import thermo
 from maingo._core import intrinsics
+from steam_definitions import DOMAINS
 
 HERE = Path(__file__).parents[1]
 
@@ -92,6 +93,15 @@ CUSTOM = {
     "centerline_deficit": ((0.3, 3),),
     "thermo.steam_saturation_temperature": ((0.1, 10),),
     "expected_improvement": ((-1, 2), (0.2, 1)),
+}
+
+
+# The other steam tables are composed of these, or differ from them only in their numbers.
+CUSTOM = {name: box for name, box in CUSTOM.items() if name not in DOMAINS} | {
+    "thermo.steam_liquid_enthalpy": ((5, 10), (400, 500)),
+    "thermo.steam_vapor_entropy": ((1, 2), (600, 700)),
+    "thermo.steam_vapor_temperature_ps": ((1, 1.5), (7, 7.3)),
+    "thermo.steam_saturated_vapor_enthalpy": ((1, 8),),
 }
 
 

@@ -12,6 +12,7 @@ import pytest
 import maingo as mg
 from function_definitions import EXACT, arity, definitions, with_arguments
 from maingo._core import intrinsics
+from steam_definitions import DOMAINS, state_of
 
 DEFINITIONS = definitions(EXACT)
 DIGITS = 60
@@ -186,6 +187,8 @@ def test_every_step_may_be_constrained_and_fitted(name, order):
 
 def smooth_spot(entry):
     """Return arguments at which the intrinsic is defined, and not constant if it ever is not."""
+    if entry.name in DOMAINS:
+        return state_of(entry.name, [0.3, 0.5])
     spots = [[x, 1.3 * x, 0.8 * x][: arity(entry)] + [x] * (arity(entry) - 3) for x in (0.7, 1.6, 0.2, 350.0)]
 
     def value(spot):

@@ -36,6 +36,17 @@ inline constexpr std::array kSaturation{0.0,
                                         -0.23855557567849,
                                         0.65017534844798e3};
 
+// The square root of a value > 0. It is far cheaper than a power.
+template <class T>
+Series<T> root(const Series<T>& x) {
+  typename Series<T>::Terms r{sqrt(x[0]), 0, 0, 0};
+  const T factor = x.order() > 0 ? 0.5 * reciprocal(r[0]) : T(0);
+  if (x.order() > 0) r[1] = x[1] * factor;
+  if (x.order() > 1) r[2] = (x[2] - 2 * square(r[1])) * factor;
+  if (x.order() > 2) r[3] = (x[3] - 6 * r[1] * r[2]) * factor;
+  return {r, x.order()};
+}
+
 // Equation 30, on a Series.
 template <class S>
 S saturation_pressure(const S& t) {
@@ -44,19 +55,19 @@ S saturation_pressure(const S& t) {
   const S a = (theta + n[1]) * theta + n[2];
   const S b = (n[3] * theta + n[4]) * theta + n[5];
   const S c = (n[6] * theta + n[7]) * theta + n[8];
-  return (2 * c / ((b.squared() - 4 * a * c).power(0.5) - b)).squared().squared();
+  return (2 * c / (root(b.squared() - 4 * a * c) - b)).squared().squared();
 }
 
 // Equation 31.
 template <class S>
 S saturation_temperature(const S& p) {
   const auto& n = kSaturation;
-  const S beta = p.power(0.25);
+  const S beta = root(root(p));
   const S e = (beta + n[3]) * beta + n[6];
   const S f = (n[1] * beta + n[4]) * beta + n[7];
   const S g = (n[2] * beta + n[5]) * beta + n[8];
-  const S d = -2 * g / (f + (f.squared() - 4 * e * g).power(0.5));
-  return (n[10] + d - ((n[10] - d).squared() - 4 * n[9]).power(0.5)) / 2;
+  const S d = -2 * g / (f + root(f.squared() - 4 * e * g));
+  return (n[10] + d - root((n[10] - d).squared() - 4 * n[9])) / 2;
 }
 
 // Equation 5: the pressure between regions 2 and 3.

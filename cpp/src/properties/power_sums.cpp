@@ -9,20 +9,23 @@
 namespace maingo::detail {
 namespace {
 
-using Table = PowerSum::Table;
+// The degree of the Taylor polynomial behind a fit.
+constexpr int kFitDegree = 6;
+using Table = PowerSum::Table<kFitDegree + 2>;
 
 // The limits on exponents and terms under which kSumRounding holds.
 constexpr int kLeastExponent = -44;
-constexpr int kLeastRootExponent = -8;
+constexpr int kLeastRootExponent = -12;
 constexpr int kGreatestExponent = 60;
 constexpr std::size_t kMaxPowerTerms = 96;
 // The error of a coefficient, relative to the sum of the sizes of its terms. In half units of kEpsilon, a
-// power errs by under 130, a weight by under 40, and the sums by under 110, which makes 450 at most.
+// power errs by under 140, a weight by under 40, and the sums by under 110, which makes 470 at most.
 constexpr double kSumRounding = 256 * kEpsilon;
+// The same for the coefficients of orders beyond a fit's, whose powers err by under 370 and weights by
+// under 80.
+constexpr double kTailRounding = 2 * kSumRounding;
 // Covers powers that underflow.
 constexpr double kUnderflow = 1e-200;
-// The degree of the Taylor polynomial behind a fit.
-constexpr int kFitDegree = PowerSum::kOrders - 2;
 // A fit widens a range to this radius, relatively, so that it can divide by the radius.
 constexpr double kMinRadius = 1e-13;
 
@@ -42,7 +45,8 @@ auto with_orders(int order, const Action& action) {
     case 0: return action(std::integral_constant<int, 1>());
     case 1: return action(std::integral_constant<int, 2>());
     case 2: return action(std::integral_constant<int, 3>());
-    default: return action(std::integral_constant<int, 4>());
+    case 3: return action(std::integral_constant<int, 4>());
+    default: return action(std::integral_constant<int, 5>());
   }
 }
 
@@ -65,8 +69,9 @@ Series<T> composed(const Coefficient& c, const Series<T>& p, const Series<T>& w,
   return {d, order};
 }
 
-std::array<double, PowerSum::kOrders> powers_of(double x) {
-  std::array<double, PowerSum::kOrders> powers{1};
+template <std::size_t Size = kFitDegree + 2>
+std::array<double, Size> powers_of(double x) {
+  std::array<double, Size> powers{1};
   for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * x;
   return powers;
 }
@@ -76,15 +81,18 @@ double substitute_reciprocal(double ratio, Table& c) {
   Table result{};
   double error = 0;
   double whole = 1;  // the sum of the sizes of all coefficients of v^b
-  for (int b = 0; b <= kFitDegree; ++b, whole /= 1 - ratio) {
+#pragma GCC unroll 8
+  for (int b = 0; b <= kFitDegree; ++b) {
     double weight = b % 2 == 0 ? 1 : -1;
     double tail = whole;
+#pragma GCC unroll 8
     for (int k = 0; b + k <= kFitDegree; ++k) {
       for (int a = 0; a + b <= kFitDegree; ++a) result[a][b + k] += weight * c[a][b];
       tail -= std::abs(weight);
       weight *= -ratio * ((b + k) / (k + 1.0));
     }
     for (int a = 0; a + b <= kFitDegree; ++a) error += std::abs(tail * c[a][b]);
+    whole /= 1 - ratio;
   }
   c = result;
   return error;
@@ -93,10 +101,13 @@ double substitute_reciprocal(double ratio, Table& c) {
 Table in_chebyshev_basis(const Table& c) {
   Table half{};
   Table result{};
+#pragma GCC unroll 8
   for (int a = 0; a <= kFitDegree; ++a) {
+#pragma GCC unroll 8
     for (int b = 0; b <= kFitDegree; ++b) {
       for (int l = b % 2; l <= b; l += 2) half[a][l] += kChebyshev[b][l] * c[a][b];
     }
+#pragma GCC unroll 8
     for (int k = a % 2; k <= a; k += 2) {
       for (int l = 0; l <= kFitDegree; ++l) result[k][l] += kChebyshev[a][k] * half[a][l];
     }
@@ -137,7 +148,7 @@ class PowerSum::Powers {
   double operator[](int exponent) const { return values_[kZero + exponent]; }
 
  private:
-  static constexpr int kZero = kOrders - kLeastExponent;
+  static constexpr int kZero = std::max(kMaxOrders - kLeastExponent, 4 * kMaxOrders - kLeastRootExponent);
   std::array<double, kZero + kGreatestExponent + 1> values_;  // NOLINT: only what is read gets filled
 };
 
@@ -148,7 +159,7 @@ PowerSum::PowerSum(std::vector<PowerTerm> terms, PowerBase x, PowerBase y)
   const auto power = [&](std::size_t axis, double exponent, double factor) {
     Exponents& all = exponents_[axis];
     Power result{static_cast<int>(exponent * all.root), {factor}};
-    for (int k = 1; k < kOrders; ++k)
+    for (int k = 1; k < kMaxOrders; ++k)
       result.weights[k] = result.weights[k - 1] * bases_[axis].scale * (exponent - (k - 1)) / k;
     all.least = std::min(all.least, result.exponent);
     all.greatest = std::max(all.greatest, result.exponent);
@@ -165,8 +176,8 @@ PowerSum::PowerSum(std::vector<PowerTerm> terms, PowerBase x, PowerBase y)
   }
 }
 
-template <int N, bool kSizes>
-void PowerSum::add(const Powers& x, const Powers& y, Table& table) const {
+template <int N, bool kSizes, std::size_t Size>
+void PowerSum::add(const Powers& x, const Powers& y, Table<Size>& table) const {
   const auto weight = [](const Power& power, int k) {
     return kSizes ? std::abs(power.weights[k]) : power.weights[k];
   };
@@ -184,15 +195,15 @@ void PowerSum::add(const Powers& x, const Powers& y, Table& table) const {
   }
 }
 
-template <int N>
-void PowerSum::add_coefficients(double p, double w, Table& table) const {
+template <int N, std::size_t Size>
+void PowerSum::add_coefficients(double p, double w, Table<Size>& table) const {
   const double x = bases_[0].scale * p + bases_[0].shift;
   const double y = bases_[1].scale * w + bases_[1].shift;
   add<N, false>(Powers(exponents_[0], N, x, x), Powers(exponents_[1], N, y, y), table);
 }
 
-template <int N>
-bool PowerSum::add_sizes(Interval p, Interval w, Table& table) const {
+template <int N, std::size_t Size>
+bool PowerSum::add_sizes(Interval p, Interval w, Table<Size>& table) const {
   const auto base = [&](std::size_t axis, Interval argument) {
     const double margin = 4 * blur(axis, argument.magnitude());
     const double from = bases_[axis].scale * (argument.lower - margin) + bases_[axis].shift;
@@ -213,6 +224,42 @@ double PowerSum::blur(std::size_t axis, double argument) const {
   return 4 * kEpsilon * (std::abs(argument) + std::abs(bases_[axis].shift / bases_[axis].scale));
 }
 
+namespace {
+
+// Bounds all Taylor terms beyond a fit's degree. They cancel as the first ones do, so on a wide box it pays
+// to work them out up to a high order.
+//
+// With whole exponents, the sizes of all Taylor terms of a power add up to its greatest size within the
+// reach, which leaves exactly the sizes of the rest. Otherwise the rest is bounded as by Lagrange.
+double expanded_tail(const PowerSum& sum, std::array<double, 2> middle, std::array<double, 2> reach) {
+  constexpr int kLast = PowerSum::kMaxOrders - 1;
+  const std::array box{Interval::around(middle[0], reach[0]), Interval::around(middle[1], reach[1])};
+  const bool is_whole = sum.has_whole_exponents();
+  PowerSum::Table<kLast + 1> c{};
+  PowerSum::Table<kLast + 1> sizes{};
+  Table greatest{};
+  if (!sum.add_sizes<1>(box[0], box[1], greatest) ||
+      !sum.add_sizes<kLast + 1>(is_whole ? middle[0] : box[0], is_whole ? middle[1] : box[1], sizes))
+    return kInfinity;
+  sum.add_coefficients<kLast>(middle[0], middle[1], c);
+  const auto p_reaches = powers_of<kLast + 1>(reach[0]);
+  const auto w_reaches = powers_of<kLast + 1>(reach[1]);
+  double expanded = 0;
+  double size = 0;
+  double next = 0;
+  for (int a = 0; a <= kLast; ++a) {
+    for (int b = 0; a + b < kLast; ++b) {
+      const double unit = p_reaches[a] * w_reaches[b];
+      expanded += a + b > kFitDegree ? std::abs(c[a][b]) * unit : 0;
+      size += sizes[a][b] * unit;
+    }
+    next += sizes[a][kLast - a] * p_reaches[a] * w_reaches[kLast - a];
+  }
+  return expanded + 4 * kTailRounding * (size + greatest[0][0]) + (is_whole ? greatest[0][0] - size : next);
+}
+
+}  // namespace
+
 Series<double> StateEquation::along(const Series<double>& p, const Series<double>& y) const {
   const int order = std::max(p.order(), y.order());
   const Series<double> w = is_reciprocal ? y.inverse() : y;
@@ -224,16 +271,18 @@ Series<double> StateEquation::along(const Series<double>& p, const Series<double
   return log_weight == 0 ? result : result + log_weight * p.log();
 }
 
-// Each coefficient is enclosed by the mean value theorem.
+// Each coefficient is enclosed by the mean value theorem. For ranges that are wider than rounding makes them,
+// the slopes in that are enclosed in the same way, since their terms cancel.
 Series<Interval> StateEquation::along(const Series<Interval>& p, const Series<Interval>& y) const {
   const int order = std::max(p.order(), y.order());
   const Series<Interval> w = is_reciprocal ? y.inverse() : y;
+  const bool is_wide = !p[0].is_point() || !y[0].is_point();
   const std::array middle{p[0].midpoint(), w[0].midpoint()};
   std::array<double, 2> blur{};
   Table c{};
   Table sizes{};
   bool is_valid = true;
-  with_orders(order, [&](auto orders) {
+  with_orders(is_wide ? order + 1 : order, [&](auto orders) {
     for (const PowerSum& sum : sums) {
       sum.add_coefficients<orders()>(middle[0], middle[1], c);
       is_valid = sum.add_sizes<orders() + 1>(p[0], w[0], sizes) && is_valid;
@@ -241,9 +290,14 @@ Series<Interval> StateEquation::along(const Series<Interval>& p, const Series<In
     }
   });
   const std::array reach{p[0].radius_from(middle[0]) + blur[0], w[0].radius_from(middle[1]) + blur[1]};
+  const auto radius_of = [&](int a, int b, const auto& size_of) {
+    const double change = (a + 1) * reach[0] * size_of(a + 1, b) + (b + 1) * reach[1] * size_of(a, b + 1);
+    return change + kSumRounding * (change + sizes[a][b]) + kUnderflow;
+  };
+  const auto by_terms = [&](int a, int b) { return sizes[a][b]; };
+  const auto by_mean_value = [&](int a, int b) { return std::abs(c[a][b]) + radius_of(a, b, by_terms); };
   const auto enclosed = [&](int a, int b) {
-    const double change = (a + 1) * reach[0] * sizes[a + 1][b] + (b + 1) * reach[1] * sizes[a][b + 1];
-    const double radius = change + kSumRounding * (change + sizes[a][b]) + kUnderflow;
+    const double radius = is_wide ? radius_of(a, b, by_mean_value) : radius_of(a, b, by_terms);
     return is_valid && radius < kLargest ? Interval::around(c[a][b], radius) : Interval::entire();
   };
   const Series<Interval> result = composed(enclosed, p, w, order);
@@ -264,27 +318,30 @@ std::optional<QuadraticFit> StateEquation::fit(Interval p, Interval y) const {
   const double ratio = is_reciprocal ? radius[1] / middle[1] : 0;
   const double w = is_reciprocal ? 1 / middle[1] : middle[1];
   const double unit = is_reciprocal ? ratio * w : radius[1];
+  const Interval all_w = is_reciprocal ? reciprocal(all_y) : all_y;
   Table c{};
   Table sizes{};
   std::array<double, 2> blur{};
   for (const PowerSum& sum : sums) {
-    if (!sum.add_sizes<kFitDegree + 2>(all_p, is_reciprocal ? reciprocal(all_y) : all_y, sizes))
-      return std::nullopt;
+    if (!sum.add_sizes<kFitDegree + 2>(all_p, all_w, sizes)) return std::nullopt;
     sum.add_coefficients<kFitDegree + 1>(middle[0], w, c);
     blur = {std::max(blur[0], sum.blur(0, all_p.upper)),
             std::max(blur[1], sum.blur(1, std::abs(w) + 4 * unit))};
   }
   double error = blur[0] * sizes[1][0] + blur[1] * sizes[0][1];
   double size = 0;
+  double tail = 0;
   const auto p_units = powers_of(radius[0]);
   const auto w_units = powers_of(unit);
   const auto w_reaches = powers_of(unit / (1 - ratio));
+#pragma GCC unroll 8
   for (int a = 0; a <= kFitDegree + 1; ++a) {
+#pragma GCC unroll 8
     for (int b = 0; a + b <= kFitDegree; ++b) {
       c[a][b] *= p_units[a] * w_units[b];
       size += sizes[a][b] * p_units[a] * w_reaches[b];
     }
-    error += sizes[a][kFitDegree + 1 - a] * p_units[a] * w_reaches[kFitDegree + 1 - a];
+    tail += sizes[a][kFitDegree + 1 - a] * p_units[a] * w_reaches[kFitDegree + 1 - a];
   }
   if (is_reciprocal) error += substitute_reciprocal(ratio, c);
   Table series = in_chebyshev_basis(c);
@@ -292,7 +349,13 @@ std::optional<QuadraticFit> StateEquation::fit(Interval p, Interval y) const {
   for (int k = 0; k <= kFitDegree; ++k) {
     for (int l = std::max(3 - k, 0); l <= kFitDegree; ++l) error += std::abs(series[k][l]);
   }
-  error += 2 * kSumRounding * (size + error) + kUnderflow;
+  if (tail > error + 16 * kTailRounding * size) {
+    double expanded = 0;
+    for (const PowerSum& sum : sums)
+      expanded += expanded_tail(sum, {middle[0], w}, {radius[0], w_reaches[1]});
+    tail = std::min(tail, expanded);
+  }
+  error += tail + 2 * kSumRounding * (size + error + tail) + kUnderflow;
   if (!(error < 1 / kUnderflow)) return std::nullopt;
   return QuadraticFit{.center = middle,
                       .level = series[0][0] - series[2][0] - series[0][2],

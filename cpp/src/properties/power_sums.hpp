@@ -28,9 +28,10 @@ struct PowerBase {
 // must be positive.
 class PowerSum {
  public:
-  static constexpr int kOrders = 8;
+  static constexpr int kMaxOrders = 24;
   // Entry [a][b] belongs to the Taylor coefficient of dp^a dw^b.
-  using Table = std::array<std::array<double, kOrders>, kOrders>;
+  template <std::size_t Size>
+  using Table = std::array<std::array<double, Size>, Size>;
 
   // Terms with the same i should stand together.
   PowerSum(std::vector<PowerTerm> terms, PowerBase x, PowerBase y);
@@ -38,21 +39,22 @@ class PowerSum {
   const std::vector<PowerTerm>& terms() const { return terms_; }
   PowerBase x() const { return bases_[0]; }
   PowerBase y() const { return bases_[1]; }
+  bool has_whole_exponents() const { return exponents_[0].root == 1; }
 
   // Adds the coefficients with a + b < N at the point.
-  template <int N>
-  void add_coefficients(double p, double w, Table& table) const;
+  template <int N, std::size_t Size>
+  void add_coefficients(double p, double w, Table<Size>& table) const;
 
   // Adds bounds on their sizes over the box, which also bound the sums of the sizes of their terms. False if
   // a base may not be positive where it must be.
-  template <int N>
-  bool add_sizes(Interval p, Interval w, Table& table) const;
+  template <int N, std::size_t Size>
+  bool add_sizes(Interval p, Interval w, Table<Size>& table) const;
 
   // Rounding a base is like moving its argument by up to this much.
   double blur(std::size_t axis, double argument) const;
 
  private:
-  using Weights = std::array<double, kOrders>;
+  using Weights = std::array<double, kMaxOrders>;
 
   // An exponent, as a count of the base's root, and the factors of the Taylor coefficients of that power.
   struct Power {
@@ -72,8 +74,8 @@ class PowerSum {
   };
   class Powers;
 
-  template <int N, bool kSizes>
-  void add(const Powers& x, const Powers& y, Table& table) const;
+  template <int N, bool kSizes, std::size_t Size>
+  void add(const Powers& x, const Powers& y, Table<Size>& table) const;
 
   std::vector<PowerTerm> terms_;
   std::array<PowerBase, 2> bases_;

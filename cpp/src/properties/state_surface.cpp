@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "functions/planes.hpp"
 
@@ -15,9 +16,10 @@ constexpr double kFitRounding = 32 * kEpsilon;
 constexpr int kMaxBisections = 6;
 constexpr double kErrorShare = 0.02;
 constexpr double kNegligibleError = 1e-7;  // relative to the value
-// A step that stays this far short of a computed root, relatively, is then proven to be short of it.
+// A point this far short of a limit, relatively, can be proven to be short of it.
 constexpr double kShortOfLimit = 1e-12;
-constexpr double kShortOfCut = 1e-4;
+// Each secant step errs towards the safe side by this share. They end once the gap has shrunk to kSettledGap.
+constexpr double kShortOfCut = 0.05;
 constexpr int kShavingSteps = 5;
 constexpr double kSettledGap = 1e-3;
 
@@ -172,7 +174,7 @@ Interval StateSurface::range(std::span<const Interval> box) const {
                    fit ? range_of(*fit, part) : Interval::entire());
 }
 
-// Seeks by regula falsi the thickest slice at one end whose range misses the result, and cuts it off.
+// Seeks by the secant method the thickest slice at one end whose range misses the result, and cuts it off.
 void StateSurface::shave(Interval result, Interval whole, std::size_t axis, bool from_below, Box& box) const {
   const double end = from_below ? box[axis].lower : box[axis].upper;
   const auto slice_range = [&](double cut) {
@@ -186,18 +188,16 @@ void StateSurface::shave(Interval result, Interval whole, std::size_t axis, bool
   };
   double safe = end;
   double unsafe = from_below ? box[axis].upper : box[axis].lower;
-  double safe_gap = gap_of(face);
-  double unsafe_gap = gap_of(whole);
-  if (!(safe_gap > 0 && unsafe_gap <= 0 && std::isfinite(safe_gap - unsafe_gap))) return;
-  for (int step = 0; step < kShavingSteps; ++step) {
-    const double cut =
-        box[axis].clamp(safe + (unsafe - safe) * (1 - kShortOfCut) * safe_gap / (safe_gap - unsafe_gap));
-    const double gap = gap_of(slice_range(cut));
-    if (!std::isfinite(gap)) break;
-    (gap > 0 ? safe : unsafe) = cut;
-    if (gap > 0 && gap < kSettledGap * gap_of(face)) break;
-    (gap > 0 ? safe_gap : unsafe_gap) = gap;
-    if (gap <= 0) safe_gap /= 2;  // so that the next cut falls short
+  std::array last{safe, gap_of(face)};
+  std::array before{unsafe, gap_of(whole)};
+  if (!(last[1] > 0 && before[1] <= 0)) return;
+  for (int k = 0; k < kShavingSteps; ++k) {
+    const double step = last[1] * (before[0] - last[0]) / (last[1] - before[1]);
+    const double cut = last[0] + step * (last[1] > 0 ? 1 - kShortOfCut : 1 + kShortOfCut);
+    if (!hull(safe, unsafe).contains(cut)) break;
+    before = std::exchange(last, {cut, gap_of(slice_range(cut))});
+    (last[1] > 0 ? safe : unsafe) = cut;
+    if (last[1] > 0 && last[1] < kSettledGap * gap_of(face)) break;
   }
   (from_below ? box[axis].lower : box[axis].upper) = safe;
 }

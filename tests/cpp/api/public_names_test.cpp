@@ -416,6 +416,41 @@ static_assert(functions<Expr(E, E, E, E, E)>({thermo::nrtl_tau}));
 static_assert(functions<Expr(E, E, E, E, E, E)>({thermo::watson_vaporization, thermo::nrtl_g,
                                                  thermo::nrtl_g_tau, thermo::nrtl_g_dtau,
                                                  thermo::nrtl_dg_tau}));
+static_assert(
+    functions<Expr(E)>({thermo::steam_saturated_liquid_enthalpy, thermo::steam_saturated_liquid_entropy,
+                        thermo::steam_saturated_vapor_enthalpy, thermo::steam_saturated_vapor_entropy,
+                        thermo::steam_saturated_liquid_enthalpy_t, thermo::steam_saturated_liquid_entropy_t,
+                        thermo::steam_saturated_vapor_enthalpy_t, thermo::steam_saturated_vapor_entropy_t,
+                        thermo::steam_b23_pressure, thermo::steam_b23_temperature,
+                        thermo::steam_b2bc_pressure, thermo::steam_b2bc_enthalpy}));
+static_assert(functions<Expr(E, E)>({thermo::steam_enthalpy,
+                                     thermo::steam_entropy,
+                                     thermo::steam_liquid_enthalpy,
+                                     thermo::steam_liquid_entropy,
+                                     thermo::steam_liquid_temperature_ph,
+                                     thermo::steam_liquid_temperature_ps,
+                                     thermo::steam_liquid_enthalpy_ps,
+                                     thermo::steam_liquid_entropy_ph,
+                                     thermo::steam_vapor_enthalpy,
+                                     thermo::steam_vapor_entropy,
+                                     thermo::steam_vapor_temperature_ph,
+                                     thermo::steam_vapor_temperature_ps,
+                                     thermo::steam_vapor_enthalpy_ps,
+                                     thermo::steam_vapor_entropy_ph,
+                                     thermo::steam_wet_enthalpy,
+                                     thermo::steam_wet_entropy,
+                                     thermo::steam_quality_ph,
+                                     thermo::steam_quality_ps,
+                                     thermo::steam_wet_enthalpy_ps,
+                                     thermo::steam_wet_entropy_ph}));
+static_assert(functions<std::vector<Expr>(Exprs, Exprs, Numbers)>({thermo::nrtl_log_gamma}) &&
+              functions<std::vector<Expr>(Exprs, Exprs)>({thermo::wilson_log_gamma}));
+static_assert(std::constructible_from<thermo::PengRobinson, Numbers, Numbers, Numbers> &&
+              std::constructible_from<thermo::PengRobinson, Numbers, Numbers, Numbers, Numbers>);
+static_assert(members<std::array<Expr, 2>(Exprs, E, E) const>(&thermo::PengRobinson::mixing) &&
+              members<Expr(E, Exprs, E, E, int) const>(&thermo::PengRobinson::residual) &&
+              members<std::vector<Expr>(E, Exprs, E, E) const>(&thermo::PengRobinson::log_phi) &&
+              members<Expr(E, Exprs, E, E) const>(&thermo::PengRobinson::departure_enthalpy));
 
 // Default arguments
 template <class M>

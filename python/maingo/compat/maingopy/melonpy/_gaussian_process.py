@@ -108,7 +108,9 @@ class GaussianProcess(MelonModel[_Posterior]):
 
     calculate_prediction_full_space = _full_space.value_of(calculate_prediction_reduced_space)
     calculate_variance_full_space = _full_space.value_of(calculate_variance_reduced_space)
-    calculate_prediction_and_variance_full_space = _full_space.value_of(calculate_prediction_reduced_space, calculate_variance_reduced_space)
+    calculate_prediction_and_variance_full_space = _full_space.value_of(
+        calculate_prediction_reduced_space, calculate_variance_reduced_space
+    )
     get_number_of_full_space_variables_prediction = _full_space.count
     get_number_of_full_space_variables_variance = _full_space.count
     get_number_of_full_space_variables_prediction_and_variance = _full_space.count
