@@ -162,7 +162,7 @@ def test_no_point_of_scip_beats_a_bound():
 
 def test_the_generator_uses_every_intrinsic():
     used = set()
-    for specimen in map(generate, range(2000)):
+    for specimen in [*map(generate, range(2000)), *(generate(seed, "steam") for seed in range(150))]:
         count = len(specimen.variables)
         used |= {specimen.steps[node - count].name for node in specimen.needed_nodes() if node >= count}
     assert used >= set(INTRINSICS)

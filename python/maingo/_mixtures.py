@@ -102,7 +102,7 @@ class PengRobinson:
                 raise ModelError(f"{name} of PengRobinson must be a flat list, with a number per component")
             data.append(numbers.tolist())
         pairs = _pair_numbers("PengRobinson", "interaction", interaction, len(data[0])).copy()
-        if np.ndim(interaction) == 0:
+        if np.asarray(interaction).ndim == 0:
             np.fill_diagonal(pairs, 0)
         self._data = *data, pairs
         self._equation = _core.PengRobinson(data[0], data[1], data[2], pairs.ravel().tolist())

@@ -5,6 +5,7 @@ import mpmath
 from hunt import kinds, structures, surrogates
 from hunt.generator import Generator
 from hunt.specimen import DIGITS
+from hunt.steam import Steam
 
 KINDS = {
     "general": Generator,
@@ -14,6 +15,7 @@ KINDS = {
     "process": kinds.Process,
     "divergent": kinds.Divergent,
     "piecewise": kinds.Piecewise,
+    "steam": Steam,
     "symmetric": structures.Symmetric,
     "layout": structures.Layout,
     "portfolio": structures.Portfolio,

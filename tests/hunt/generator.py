@@ -8,11 +8,12 @@ import mpmath
 import maingo as mg
 from function_definitions import arity
 from hunt.specimen import EXPRESSIONS, INTRINSICS, MPMATH, BeyondJudge, Row, Specimen, Step, Variable
-from steam_definitions import DOMAINS, state_of
+from steam_definitions import DOMAINS
 
 EXPONENTS = [-3, -2, -1.5, -1, -0.5, 0.2, 0.5, 0.6, 1.5, 1.852, 2, 2, 3, 4, 5, 8]
 COMMON = ["exp", "log", "sqrt", "sin", "cos", "abs", "tanh", "relu", "maximum", "minimum"]
 RARE = ["atan2", "floor", "ceil", "interp", *(name for name in INTRINSICS if "steam" in name)]
+DRAWN = [name for name in INTRINSICS if name not in DOMAINS]  # the steam tables have a kind of their own
 # Where the planted argument is moved, so that the range around it meets a domain's edge, a pole or a kink.
 LANDMARKS = [0, 1, -1, 0.5, math.pi / 2]
 TEMPERATURES = [1, 64.848, 300, 514.71, 647.096]
@@ -33,9 +34,7 @@ class Generator:
     def __init__(self, seed):
         self.rng = random.Random(seed)
         # Only some seeds draw these, so that the others keep the models for which tests name them.
-        self.intrinsics = [name for name in INTRINSICS if seed % 10 == 2 or name not in RARE]
-        self.intrinsics = [name for name in self.intrinsics if name not in DOMAINS]
-        self.draws_steam = seed % 20 == 6
+        self.intrinsics = [name for name in DRAWN if seed % 10 == 2 or name not in RARE]
         self.family = self.rng.choices(list(FAMILIES), list(FAMILIES.values()))[0]
         self.wildness = self.rng.choice([0, 0, 0, 0.1, 0.4])  # the share of extreme numbers
         self.openness = self.rng.choice([0, 0, 0.3, 0.7])  # the share of infinite bounds
@@ -157,19 +156,7 @@ class Generator:
         target = self.rng.choice(landmarks) + stretch * self.rng.choice([0, 1e-9, 0.01, 0.3, -0.3, 0.7])
         return self.total([node], [weight], float(target - weight * self.values[node]))
 
-    def steam_property(self):
-        """The planted state lies anywhere in the domain, so often beyond the function's region."""
-        name, arguments = self.rng.choice(list(DOMAINS)), []
-        state = state_of(name, [self.rng.random(), self.rng.random()])
-        for (lower, upper), target in zip(DOMAINS[name], state, strict=True):
-            node, weight = self.pick(), self.number() * min(upper - lower, abs(target)) / 10
-            arguments.append(self.total([node], [weight], float(target - weight * self.values[node])))
-        node = self.apply(name, *arguments)
-        return node and self.total([node], [10 / max(float(abs(self.values[node])), 10)])
-
     def call(self):
-        if self.draws_steam and self.chance(0.8):
-            return self.steam_property()
         name = self.rng.choice(COMMON if self.chance(0.3) else self.intrinsics)
         if name == "assume_range":  # which only a row can make true
             return None

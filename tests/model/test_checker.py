@@ -198,7 +198,8 @@ def smooth_spot(entry):
     return max(defined, key=lambda spot: 1e-6 < abs(value([1.01 * x for x in spot]) - value(spot)) < 1e6)
 
 
-@pytest.mark.parametrize("name", ENTRIES)
+# Wet steam is arithmetic on four other intrinsics, and dear in mpmath.
+@pytest.mark.parametrize("name", [name for name in ENTRIES if "_wet_" not in name and "quality" not in name])
 def test_any_intrinsic_may_stand_in_a_loop(name):
     """Newton's method with a fixed slope, for a root of the intrinsic less one of its values."""
     entry = ENTRIES[name]

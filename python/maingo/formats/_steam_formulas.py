@@ -21,7 +21,7 @@ def _times_power(factor: Any, base: Any, exponent: float) -> Any:
 def _power_sums(sums: _Sums, p: Any, w: Any) -> Any:
     rows = []
     for *bases, terms in sums:
-        x, y = (scale * argument + shift for (scale, shift), argument in zip(bases, (p, w), strict=True))  # type: ignore[misc]
+        x, y = (scale * argument + shift for (scale, shift), argument in zip(bases, (p, w), strict=True))
         for i, row in itertools.groupby(terms, key=lambda term: term[0]):
             first, *rest = (_times_power(n, y, j) for _, j, n in row)
             rows.append(_times_power(sum(rest, first), x, i))
