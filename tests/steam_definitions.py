@@ -113,7 +113,7 @@ def steam_definitions(f, saturation_pressure, saturation_temperature):
     def of_either_phase(name, p, t):
         end = BOILING[1]
         boiling = saturation_temperature(f.min(p, end))
-        first = boiling + b23_temperature(f.max(p, end)) - b23_temperature(end + 0 * p)
+        first = boiling + b23_temperature(f.max(p, end)) - b23_temperature(end + 0 * p) - 1e-8
         return f.at_least(
             t - first, 0, lambda: own[f"vapor_{name}"](p, t), lambda: own[f"liquid_{name}"](p, t)
         )

@@ -37,6 +37,7 @@ def test_no_answer_is_wrong():
         ("big_m", 100),
         ("recursion", 8),
         ("process", 20),
+        ("steam", 25),
         ("divergent", 100),
         ("symmetric", 30),
         ("layout", 20),

@@ -79,7 +79,7 @@ def test_the_phase_changes_at_the_boiling_point():
     p = np.array([0.001, 0.1, 10, 16.5])
     boiling = thermo.steam_saturation_temperature(p)
     assert thermo.steam_enthalpy(p, boiling) == pytest.approx(thermo.steam_saturated_vapor_enthalpy(p))
-    assert thermo.steam_enthalpy(p, boiling - 1e-9) == pytest.approx(
+    assert thermo.steam_enthalpy(p, boiling - 1e-7) == pytest.approx(
         thermo.steam_saturated_liquid_enthalpy(p)
     )
 
@@ -90,6 +90,13 @@ def test_the_phase_changes_at_the_boiling_point():
 def test_states_outside_regions_1_and_2_are_undefined(p, t):
     assert math.isnan(thermo.steam_enthalpy(p, t))
     assert math.isnan(thermo.steam_entropy(p, t))
+
+
+def test_a_state_may_lie_on_the_saturation_line():
+    m = mg.Model()
+    p = m.continuous("p", 0.01, 16)
+    m.maximize(thermo.steam_enthalpy(p, thermo.steam_saturation_temperature(p)))
+    assert m.solve(node_limit=1000).objective == pytest.approx(2803.2853, rel=1e-4)
 
 
 def test_a_phase_goes_on_along_a_line_beyond_its_region():

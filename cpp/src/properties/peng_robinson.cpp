@@ -33,10 +33,11 @@ struct PengRobinson::Mixture {
   Expr big_a = 0;
   Expr big_b = 0;
 
-  // log((z + (1 + sqrt 2) B) / (z + (1 - sqrt 2) B)) / (sqrt 8 b), in a form that names z and B once.
+  // Taylor models follow a difference of logarithms better than the logarithm of a quotient.
   Expr attraction_integral(const Expr& z) const {
-    const Expr logarithm = log(1 + kRootOfEight / (z / big_b + (1 - std::numbers::sqrt2)));
-    return logarithm / (kRootOfEight * b);
+    const Expr first = log(z + (1 + std::numbers::sqrt2) * big_b);
+    const Expr difference = first - log(z + (1 - std::numbers::sqrt2) * big_b);
+    return difference / (kRootOfEight * b);
   }
 };
 

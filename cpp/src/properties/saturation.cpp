@@ -25,11 +25,11 @@ const Series<Interval>& SaturationCurve::remembered(double x, int order) const {
     double x = 0;
     Series<Interval> series;
   };
-  constexpr int kBits = 7;
+  constexpr unsigned kBits = 7;
   constexpr std::uint64_t kMixer = 0x9e3779b97f4a7c15;
   thread_local std::array<Memory, std::size_t{1} << kBits> memories;
   const std::uint64_t key = std::bit_cast<std::uint64_t>(x) ^ std::bit_cast<std::uintptr_t>(this);
-  Memory& memory = memories[((key ^ (key >> 32)) * kMixer) >> (64 - kBits)];
+  Memory& memory = memories[((key ^ (key >> 32U)) * kMixer) >> (64U - kBits)];
   if (memory.curve != this || memory.x != x || memory.series.order() < order)
     memory = {this, x, series<Interval>(x, order <= 1 ? 1 : 3)};
   return memory.series;

@@ -57,11 +57,15 @@ FunctionPtr boundary(const char* name, detail::Interval span, const Body& body) 
                                                  detail::CurveProfile{.domain = {span}}, body, body);
 }
 
+// The jump between the phases lies this far below the boiling point, in K, so that the phase at that point
+// does not hang on rounding.
+constexpr double kBoilingMargin = 1e-8;
+
 // The lowest temperature of region 2: the boiling point, and above its end the boundary of region 3.
 Expr lowest_vapor_temperature(const Expr& p) {
   const Expr boiling = steam_saturation_temperature(minimum(p, if97::kMaxBoilingPressure));
   const Expr above = steam_b23_temperature(maximum(p, if97::kMaxBoilingPressure));
-  return boiling + (above - steam_b23_temperature(Expr(if97::kMaxBoilingPressure)));
+  return boiling + (above - (steam_b23_temperature(Expr(if97::kMaxBoilingPressure)) + kBoilingMargin));
 }
 
 // A backward equation may miss the edge of its region by some mK.

@@ -170,11 +170,15 @@ TEST(expansions_of_functions_hold_over_their_boxes) {
   Random random(0);
   for (const auto& [function, arity] : subjects()) {
     int expanded = 0;
+    Box domain(arity, Interval::entire());
+    function->contract(Interval::entire(), domain);
     for (int trial = 0; trial < 300; ++trial) {
       Box box;
       std::vector<CenteredValue> arguments;
       for (std::size_t i = 0; i < arity; ++i) {
-        const double head = random.chance(0.5) ? random.uniform(-2, 2) : random_end(random);
+        double head = random.chance(0.5) ? random.uniform(-2, 2) : random_end(random);
+        if (trial % 4 == 0 && std::isfinite(domain[i].width()))
+          head = random.uniform(domain[i].lower, domain[i].upper);
         const double radius = std::pow(10, random.uniform(-15, 0));
         const double tail = random.uniform(-radius, radius);
         box.push_back(Interval(head) + Interval::around(tail, radius));
