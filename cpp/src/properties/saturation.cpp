@@ -1,9 +1,9 @@
 #include "properties/saturation.hpp"
 
-#include <array>
-#include <bit>
+#include <algorithm>
 
 #include "properties/if97.hpp"
+#include "properties/recent_results.hpp"
 
 namespace maingo::detail {
 
@@ -16,23 +16,11 @@ Series<T> SaturationCurve::series(T x, int order) const {
   return is_of_pressure ? equation_->along(own, other) : equation_->along(other, own);
 }
 
-// One bound asks for the same few points many times, and so do neighbouring nodes. The enclosure of a
-// derivative does not depend on how many others are worked out, so the memory changes no result. Curves live
-// as long as the program, which makes an address their name.
+// Points that need a derivative beyond the first usually need the third too.
 const Series<Interval>& SaturationCurve::remembered(double x, int order) const {
-  struct Memory {
-    const SaturationCurve* curve = nullptr;
-    double x = 0;
-    Series<Interval> series;
-  };
-  constexpr unsigned kBits = 7;
-  constexpr std::uint64_t kMixer = 0x9e3779b97f4a7c15;
-  thread_local std::array<Memory, std::size_t{1} << kBits> memories;
-  const std::uint64_t key = std::bit_cast<std::uint64_t>(x) ^ std::bit_cast<std::uintptr_t>(this);
-  Memory& memory = memories[((key ^ (key >> 32U)) * kMixer) >> (64U - kBits)];
-  if (memory.curve != this || memory.x != x || memory.series.order() < order)
-    memory = {this, x, series<Interval>(x, order <= 1 ? 1 : 3)};
-  return memory.series;
+  thread_local RecentResults<Series<Interval>, 2> recent;
+  const int highest = order <= 1 ? 1 : 3;
+  return recent.of(this, {x, static_cast<double>(highest)}, [&] { return series<Interval>(x, highest); });
 }
 
 double SaturationCurve::derivative(int order, double x) const { return series(x, order)[order]; }

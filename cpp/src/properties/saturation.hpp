@@ -10,7 +10,8 @@
 namespace maingo::detail {
 
 // The profile holds the signs of the first four derivatives, which tests/cpp/properties proves. So the range
-// of the function and of three derivatives is that of their values at a few points.
+// of the function and of three derivatives is that of their values at a few points. A curve must live as long
+// as the program.
 class SaturationCurve final : public Curve {
  public:
   enum class Argument : std::uint8_t { pressure, temperature };

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "functions/planes.hpp"
+#include "properties/recent_results.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -25,6 +26,17 @@ constexpr double kSettledGap = 1e-3;
 
 std::array<double, 2> reach_of(const QuadraticFit& fit, std::span<const Interval> box) {
   return {box[0].radius_from(fit.center[0]), box[1].radius_from(fit.center[1])};
+}
+
+std::optional<QuadraticFit> recent_fit(const StateEquation& equation, Interval p, Interval y) {
+  thread_local RecentResults<std::optional<QuadraticFit>, 4> recent;
+  return recent.of(&equation, {p.lower, p.upper, y.lower, y.upper}, [&] { return equation.fit(p, y); });
+}
+
+Interval recent_value(const StateEquation& equation, double p, Interval y) {
+  thread_local RecentResults<Interval, 3> recent;
+  return recent.of(&equation, {p, y.lower, y.upper},
+                   [&] { return equation.along(Series<Interval>(p), Series<Interval>({y}, 0))[0]; });
 }
 
 // Encloses the quadratic's derivative along y.
@@ -130,7 +142,7 @@ Interval StateSurface::enclose(double p, double y) const {
   Interval result = Interval::empty();
   for (unsigned rest = table_.subregions(p, inner); rest != 0; rest &= rest - 1) {
     const StateEquation& equation = table_.equations[std::countr_zero(rest)];
-    result = hull(result, equation.along(Series<Interval>(p), Series<Interval>({inner}, 0))[0]);
+    result = hull(result, recent_value(equation, p, inner));
   }
   return inner == Interval(y) ? result : result + table_.outer_slope * (y - inner);
 }
@@ -264,11 +276,12 @@ Shape StateSurface::shape(std::span<const Interval> box, std::size_t argument) c
 
 // The fit of the first equation is widened to hold for the others too.
 std::optional<QuadraticFit> StateSurface::fit_equations(const Box& box, unsigned subregions) const {
-  std::optional<QuadraticFit> fit = table_.equations[std::countr_zero(subregions)].fit(box[0], box[1]);
+  std::optional<QuadraticFit> fit =
+      recent_fit(table_.equations[std::countr_zero(subregions)], box[0], box[1]);
   if (!fit || std::has_single_bit(subregions)) return fit;
   Interval offsets(-fit->error, fit->error);
   for (unsigned rest = subregions & (subregions - 1); rest != 0; rest &= rest - 1) {
-    std::optional<QuadraticFit> other = table_.equations[std::countr_zero(rest)].fit(box[0], box[1]);
+    std::optional<QuadraticFit> other = recent_fit(table_.equations[std::countr_zero(rest)], box[0], box[1]);
     if (!other) return other;
     other->level -= fit->level;
     other->twist -= fit->twist;

@@ -46,6 +46,7 @@ struct StateTable {
 
 class StateSurface final : public Bivariate {
  public:
+  // The table must live as long as the program.
   StateSurface(std::string name, const StateTable& table) : Bivariate(std::move(name)), table_(table) {}
 
   const StateTable& table() const { return table_; }
