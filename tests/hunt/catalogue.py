@@ -5,6 +5,7 @@ import mpmath
 from hunt import dynamics, kinds, structures, surrogates
 from hunt.generator import Generator
 from hunt.specimen import DIGITS
+from hunt.steam import Steam
 
 KINDS = {
     "general": Generator,
@@ -17,6 +18,7 @@ KINDS = {
     "flowsheet": dynamics.Flowsheet,
     "divergent": kinds.Divergent,
     "piecewise": kinds.Piecewise,
+    "steam": Steam,
     "symmetric": structures.Symmetric,
     "layout": structures.Layout,
     "portfolio": structures.Portfolio,

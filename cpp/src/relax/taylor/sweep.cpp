@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include "functions/bivariate.hpp"
 #include "relax/taylor/generic_fit.hpp"
 
 #define MAINGO_TARGET_FILE "relax/taylor/sweep.inl"
