@@ -3,6 +3,7 @@
 #include "cluster.hpp"
 #include "maingo/errors.hpp"
 #include "matrices.hpp"
+#include "odeint.hpp"
 #include "pickling.hpp"
 #include "read.hpp"
 
@@ -27,6 +28,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_expr(module);
   bind_matrices(module);
+  bind_odeint(module);
   bind_external(module);
   bind_functions(module);
   bind_function_probe(module);

@@ -26,6 +26,7 @@ from maingo._display import TechniqueStatistics
 from maingo._external import ExternalFunction, UnivariateFunction
 from maingo._local_result import LocalResult
 from maingo._model import Model
+from maingo._odeint import odeint
 from maingo._progress import Progress
 from maingo._result import Evaluation, History, Interrupted, Relaxation, Result, Status, Structure
 from maingo._robust_result import RobustResult
@@ -107,6 +108,7 @@ __all__ = [
     "logsumexp",
     "minimize",
     "norm",
+    "odeint",
     "pareto_front",
     "read",
     "softmax",

@@ -16,6 +16,7 @@
 #include "maingo/model.hpp"
 #include "maingo/nlp_solver.hpp"
 #include "maingo/numbers.hpp"
+#include "maingo/odeint.hpp"
 #include "maingo/option_table.hpp"
 #include "maingo/options.hpp"
 #include "maingo/read.hpp"

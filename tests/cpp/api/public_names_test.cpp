@@ -78,6 +78,9 @@ static_assert(functions<Expr(E, double, double)>({assume_range}));
 static_assert(functions<Expr(Numbers, const std::vector<Expr>&)>({dot<std::vector<Expr>>}));
 static_assert(functions<Expr(Numbers, const std::vector<Variable>&)>({dot<std::vector<Variable>>}));
 static_assert(functions<double(Numbers, const Vector&)>({dot<Vector>}));
+static_assert(functions<std::vector<std::vector<Expr>>(const OdeFunction&, const std::vector<Expr>&,
+                                                       const Vector&, int, OdeMethod)>({odeint}));
+static_assert(OdeMethod::euler != OdeMethod::rk4 && OdeMethod::rk4 != OdeMethod::implicit);
 static_assert(members<bool() const>(&Expr::is_number));
 static_assert(members<double() const>(&Expr::number));
 static_assert(members<std::size_t() const>(&Variable::index));

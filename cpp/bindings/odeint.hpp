@@ -1,0 +1,9 @@
+#pragma once
+
+#include "bindings.hpp"
+
+namespace maingo::python {
+
+void bind_odeint(py::module_& module);
+
+}  // namespace maingo::python
