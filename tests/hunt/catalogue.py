@@ -20,6 +20,7 @@ KINDS = {
     "power_flow": structures.PowerFlow,
     "banded": structures.Banded,
     "separable": structures.Separable,
+    "superstructure": structures.Superstructure,
     "network": surrogates.Network,
     "kernel_sum": surrogates.KernelSum,
 }

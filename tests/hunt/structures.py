@@ -229,3 +229,58 @@ class Separable(Structure):
             divisor = self.total(x[:3], [self.size() for _ in range(3)], self.size())
             return self.finish([self.apply("quotient", self.total(terms, weights), divisor)], [1.0])
         return self.finish(terms, weights)
+
+
+class Superstructure(Structure):
+    """Reactors in a row, whose kinds binaries choose, with each balance as two rows under a big M."""
+
+    def generate(self):
+        rng, units, a, b = self.rng, [], 1.0, 0.0
+        for _ in range(rng.choice([2, 2, 3])):
+            kinds = rng.sample(["tank", "tube", "bypass"], rng.choice([2, 3]))
+            chosen, loss, price = rng.choice(kinds), rng.uniform(0.1, 0.6), rng.uniform(0.005, 0.03)
+            size, rate = 0.0 if chosen == "bypass" else rng.uniform(0.1, 4), rng.uniform(0.2, 2)
+            left = a / (1 + rate * size) if chosen == "tank" else a * math.exp(-rate * size)
+            decay = loss * rate**2 * size
+            a, b = left, (b + a - left) * (1 / (1 + decay) if chosen == "tank" else math.exp(-decay))
+            nodes = [self.declare(0, 1, a), self.declare(0, rng.choice([1, 1, math.inf]), b)]
+            nodes += [self.declare(0, 4, size), self.declare(0.2, 2, rate)]
+            units.append((nodes, {kind: self.switch(kind == chosen) for kind in kinds}, loss, price))
+        a, b = self.declare(1, 1, 1), self.declare(0, 0, 0)
+        terms, weights = [], []
+        for nodes, switches, loss, price in units:
+            self.between(1, self.plain_sum(list(switches.values())), 1)
+            for kind, switch in switches.items():
+                for balance in self.balances(kind, a, b, *nodes, loss):
+                    self.hold_if(switch, balance)
+                terms.append(switch)
+                weights.append(0.0 if kind == "bypass" else rng.uniform(0, 0.04))
+            a, b, size, _ = nodes
+            terms.append(size)
+            weights.append(price)
+        if self.chance(0.3):
+            self.at_most(a, rng.choice([0, 0.1]))
+        return self.finish([*terms, b], [*weights, -1.0])
+
+    def balances(self, kind, a, b, left, made, size, rate, loss):
+        if kind == "bypass":
+            return [self.total([left, a], [1.0, -1.0]), self.total([made, b], [1.0, -1.0]), size]
+        extent, decay = self.times(rate, size), self.times(self.square(rate), size)
+        if kind == "tank":
+            converted = self.times(extent, left)
+            return [
+                self.total([a, left, converted], [1.0, -1.0, -1.0]),
+                self.total([made, b, converted, self.times(decay, made)], [1.0, -1.0, -1.0, loss]),
+            ]
+        kept = self.times(a, self.apply("exp", self.total([extent], [-1.0])))
+        gross = self.total([b, a, left], [1.0, 1.0, -1.0])
+        net = self.times(gross, self.apply("exp", self.total([decay], [-loss])))
+        return [self.total([left, kept], [1.0, -1.0]), self.total([made, net], [1.0, -1.0])]
+
+    def hold_if(self, switch, balance):
+        """Some pairs are scaled apart, and some leave a little room, so that they are no equality."""
+        big_m = self.rng.choice([20.0, 20.0, 20.1, 1e3])
+        room = self.rng.choice([0.0] * 12 + [1e-12, 1e-7, 1e-2])
+        for scale in (1.0, -self.rng.choice([1.0, 1.0, 0.3])):
+            body = self.total([balance, switch], [scale, big_m])
+            self.between(-math.inf, body, big_m + room)

@@ -21,6 +21,7 @@ OBJECTIVE_ACCURACY = 1e-6  # as the manual promises, relative to 1 plus the size
 JUDGE_ERROR = mpmath.mpf(10) ** -30
 HIGHS_ERROR = 1e-6  # in a bound that is not certified
 TIME_LIMIT = 20  # seconds; far beyond what NODE_LIMIT nodes should take
+NODE_LIMITS = {"superstructure": 4 * NODE_LIMIT}  # only a tree that lasts gives a structure its own search
 STALL_KINDS = ("bounded", "process")
 
 
@@ -137,11 +138,12 @@ class Hunt:
         self.functions, self.watches = functions, watches
         self.changes = changes(list(available_backends()))
         self.counts = collections.Counter()
+        self.node_limit = NODE_LIMIT
 
     def solve(self, specimen, statement, known):
         """The best known point that the solver accepts as feasible is its debug point."""
         model = build(specimen, statement, self.functions)
-        options = {"node_limit": NODE_LIMIT, "time_limit": TIME_LIMIT} | statement.options
+        options = {"node_limit": self.node_limit, "time_limit": TIME_LIMIT} | statement.options
         feasible = sorted((v for v in known if v.violation < TOLERANCE / 1000), key=lambda v: v.objective)
         scales = statement.variable_scales
         points = [[float(v.values[node]) / scales.get(node, 1) for node in statement.order] for v in feasible]
@@ -156,6 +158,8 @@ class Hunt:
                     continue
                 raise Fault(f"{error}\ndebug point {point}\n{statement}") from None
             self.counts.update(["solves", f"status {result.status}", f"change {statement.change}"])
+            if "structures" in result.statistics and result.statistics["structures"].work:
+                self.counts["solves that search a structure"] += 1
             self.counts["solves with a debug point"] += bool(point)
             return Run(specimen, statement, result)
         raise AssertionError("unreachable")
@@ -171,6 +175,7 @@ class Hunt:
 
     def examine_specimen(self, specimen, seed, kind):
         rng, known = random.Random(-seed), []
+        self.node_limit = NODE_LIMITS.get(kind, NODE_LIMIT)
 
         def learn(points):
             for point in points:

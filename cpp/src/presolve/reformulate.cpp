@@ -10,6 +10,7 @@
 #include "presolve/cones.hpp"
 #include "presolve/covariances.hpp"
 #include "presolve/distances.hpp"
+#include "presolve/geometric_means.hpp"
 #include "presolve/hyperbolas.hpp"
 #include "presolve/logarithms.hpp"
 #include "presolve/monomials.hpp"
@@ -38,6 +39,7 @@ auto entry_passes(const Tape& tape, UnivariatePass& univariate, ActivationPass& 
       {Kind::call, rewrite_log_sum_exp},
       {Kind::call, rewrite_linear_fraction},
       {Kind::call, rewrite_share},
+      {Kind::call, rewrite_geometric_divisor},
       {Kind::call, rewrite_norm},
       {Kind::call, std::ref(univariate)},
   });

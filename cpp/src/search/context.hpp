@@ -31,6 +31,7 @@ struct SearchContext {
   DebugSolution& debug_solution;
   Monitor& monitor;
   bool keeps_every_optimum = true;  // see Formulation
+  bool may_presolve = false;        // see Subsolver
 };
 
 }  // namespace maingo::detail

@@ -40,6 +40,7 @@
   X(lp_diving)                    \
   X(nlp_diving)                   \
   X(rins)                         \
+  X(structure_branching)          \
   X(indicator_branching)          \
   X(reliability_branching)        \
   X(violation_branching)          \

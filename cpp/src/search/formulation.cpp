@@ -58,6 +58,7 @@ Formulation::Formulation(const Problem& problem, const Tape& tape, const Options
       debug_point_(presolved_debug_point(presolved_, tape, options.debug_point)),
       widened_(widen(presolved_.tape, share_of(widening))),
       widened_root_(widened_),
+      is_presolved_(presolves(options, widening)),
       keeps_every_optimum_(!options.symmetry) {
   if (!propagate_root(widened_, widened_root_, options.propagation, debug_point_, watch.counter())) return;
   const Rewritings rewritings{options.diagonal_split, options.convex_hyperbolas,

@@ -46,6 +46,7 @@ class Formulation {
   const Tape& relaxed() const { return relaxed_; }  // reformulated and widened
   const Domain& root() const { return *root_; }
 
+  bool is_presolved() const { return is_presolved_; }
   bool keeps_every_optimum() const { return keeps_every_optimum_; }
 
   // Equal only for formulations whose entries mean the same, and which keep the same optima.
@@ -59,6 +60,7 @@ class Formulation {
   Domain widened_root_;
   Tape relaxed_;
   std::optional<Domain> root_;
+  bool is_presolved_;
   bool keeps_every_optimum_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "plugin/subsolver.hpp"
 #include "search/context.hpp"
+#include "search/structure_search.hpp"
 
 namespace maingo::detail {
 
@@ -14,6 +15,11 @@ class NestedSearch final : public Subsolver {
       : parent_(parent), domain_(domain), lp_(lp) {}
 
   Result solve(std::span<const BoundChange> fixings, Profile profile, std::int64_t work_budget) override;
+
+  bool may_presolve() const override { return parent_.may_presolve; }
+  std::unique_ptr<StructureSearch> open_structure(std::span<const BoundChange> fixings) override {
+    return open_structure_search(parent_, fixings);
+  }
 
  private:
   const SearchContext& parent_;

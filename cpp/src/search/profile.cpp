@@ -42,6 +42,10 @@ Options nested_options(Options options, Profile profile, std::uint64_t ordinal) 
       options.target_objective.reset();
       options.independent_parts = false;
       break;
+    case Profile::structure:
+      options.node_limit.reset();
+      options.debug_point.clear();
+      break;
     case Profile::audit:
       options.threads = 1;  // which keeps the count of work repeatable
       options.lp_solver = LpSolverChoice::automatic;

@@ -20,10 +20,31 @@ SolutionPool::SolutionPool(const Problem& problem, const Substitution& presolved
       grid_(presolved.tape),
       candidate_(problem.variables.size()) {}
 
+SolutionPool::SolutionPool(const Problem& problem, const Substitution& first, const Substitution& presolved,
+                           const Options& options)
+    : SolutionPool(problem, presolved, options) {
+  first_ = &first;
+  first_values_.emplace(first.tape);
+  first_point_.resize(first.tape.variable_count);
+}
+
+void SolutionPool::restore_twice(std::span<const double> point) {
+  values_.evaluate(point);
+  for (std::size_t j = 0; j < first_point_.size(); ++j)
+    first_point_[j] = first_->tape.known_ranges[j].clamp(values_.values()[presolved_.sources[j]]);
+  first_values_->evaluate(first_point_);
+  for (std::size_t j = 0; j < candidate_.size(); ++j)
+    candidate_[j] = problem_.variables[j].bounds.clamp(first_values_->values()[first_->sources[j]]) + 0.0;
+}
+
 bool SolutionPool::offer(std::span<const double> point) {
   const bool has_removed = point.size() < candidate_.size();
-  if (has_removed) values_.evaluate(point);
-  for (std::size_t j = 0; j < candidate_.size(); ++j) {
+  if (first_ != nullptr) {
+    restore_twice(point);
+  } else if (has_removed) {
+    values_.evaluate(point);
+  }
+  for (std::size_t j = 0; first_ == nullptr && j < candidate_.size(); ++j) {
     candidate_[j] =
         problem_.variables[j].bounds.clamp(has_removed ? values_.values()[presolved_.sources[j]] : point[j]) +
         0.0;
@@ -40,7 +61,7 @@ double SolutionPool::offer_model_point(std::span<const double> point) {
   if (!(objective < objective_)) return objective;
   std::vector<double> kept;
   kept.reserve(presolved_.kept.size());
-  for (const Index j : presolved_.kept) kept.push_back(point[j]);
+  for (const Index j : presolved_.kept) kept.push_back(point[first_ != nullptr ? first_->kept[j] : j]);
   accept(objective, kept);
   return objective;
 }

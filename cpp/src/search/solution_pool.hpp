@@ -2,6 +2,7 @@
 // tape's sense.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -19,6 +20,13 @@ namespace maingo::detail {
 class SolutionPool final : public Incumbent, public SolutionSink {
  public:
   SolutionPool(const Problem& problem, const Substitution& presolved, const Options& options);
+
+  // For a model that has been presolved twice: `presolved` comes from the tape of `first`.
+  SolutionPool(const Problem& problem, const Substitution& first, const Substitution& presolved,
+               const Options& options);
+
+  const Problem& problem() const { return problem_; }
+  const Substitution& presolved() const { return presolved_; }
 
   // As Checker::stop_with. A copy for another thread needs a counter of its own.
   void stop_with(WorkCounter counter) { checker_.stop_with(std::move(counter)); }
@@ -45,6 +53,7 @@ class SolutionPool final : public Incumbent, public SolutionSink {
   bool has_wider_gap() const { return exists() && !closes_gap(bound_beyond_cutoff_); }
 
  private:
+  void restore_twice(std::span<const double> point);
   double check_candidate();
   void accept(double objective, std::span<const double> point);
   void lower_cutoff();
@@ -54,6 +63,9 @@ class SolutionPool final : public Incumbent, public SolutionSink {
   const Options& options_;
   Checker checker_;
   TapeEvaluator values_;
+  const Substitution* first_ = nullptr;
+  std::optional<TapeEvaluator> first_values_;
+  std::vector<double> first_point_;
   ObjectiveGrid grid_;
   std::vector<double> candidate_;
   std::vector<double> model_point_;

@@ -25,7 +25,8 @@ class Worker {
                  heuristics_,
                  debug_solution_,
                  monitor,
-                 formulation.keeps_every_optimum()},
+                 formulation.keeps_every_optimum(),
+                 formulation.is_presolved()},
         meter_(monitor.watch().budget(), heuristics_.local_search) {
     if (formulation.variables().size() >= kMinVariablesOfMediumModel)
       monitor.watch().ledger().time_every_call();

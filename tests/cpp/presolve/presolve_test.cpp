@@ -239,3 +239,15 @@ TEST(a_quadratic_with_its_diagonal_split_off_keeps_its_value) {
           trial);
   }
 }
+
+TEST(a_quotient_by_a_geometric_mean_keeps_its_value_as_a_product_with_an_exponential) {
+  Model model;
+  const Variable duty = model.continuous("duty", -5, 50);
+  const Variable a = model.continuous("a", 1, 9);
+  const Variable b = model.continuous("b", 2, 9);
+  model.minimize(150 * duty / (0.5 * pow(a * b * (a + b) / 2, 1.0 / 3)));
+  model.constrain((duty + 1) / pow(3 * a * a * b, 0.3) <= 20);
+  const Tape rewritten = check_values(model, {7, 3.5, 4.25}, 0);
+  CHECK(std::ranges::count_if(rewritten.entries,
+                              [](const Entry& e) { return is_primitive(e, Primitive::exp); }) == 2);
+}
