@@ -21,7 +21,7 @@ OBJECTIVE_ACCURACY = 1e-6  # as the manual promises, relative to 1 plus the size
 JUDGE_ERROR = mpmath.mpf(10) ** -30
 HIGHS_ERROR = 1e-6  # in a bound that is not certified
 TIME_LIMIT = 20  # seconds; far beyond what NODE_LIMIT nodes should take
-NODE_LIMITS = {"superstructure": 4 * NODE_LIMIT}  # only a tree that lasts gives a structure its own search
+NODE_LIMITS = {"superstructure": 20 * NODE_LIMIT}  # only a tree that lasts gives a structure its own search
 STALL_KINDS = ("bounded", "process")
 
 

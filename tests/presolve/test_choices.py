@@ -18,6 +18,7 @@ def alternatives(exp, a, b, left, made, size, rate):
 
 BOUNDS = [(0, 1), (0, 1), (0, 4), (0.2, 2)]
 PRICES = [0.005, 0.03, 0]
+MAX_LPS = 4000
 
 
 def reactors(style, room=0.0):
@@ -62,16 +63,17 @@ def check(r, optimum):
     assert r.status == "optimal"
     assert r.bound <= optimum
     assert r.objective == pytest.approx(optimum, rel=1e-4)
+    assert r.statistics["LP"].calls < MAX_LPS
 
 
 @pytest.mark.parametrize("style", ["either", "only_if", "big M"])
 @pytest.mark.parametrize("options", [{}, {"logic_rows": False}, {"threads": 2}], ids=str)
-def test_few_nodes_suffice(style, options, optimum):
-    check(reactors(style).solve(node_limit=4000, **options), optimum)
+def test_few_lps_suffice(style, options, optimum):
+    check(reactors(style).solve(**options), optimum)
 
 
-def test_tree_alone_leaves_the_gap_open():
-    assert reactors("big M").solve(node_limit=4000, presolve=False).status == "node_limit"
+def test_tree_alone_needs_more_lps():
+    assert reactors("big M").solve(presolve=False).statistics["LP"].calls > MAX_LPS
 
 
 def test_rows_with_room_are_no_equality(optimum):
@@ -81,8 +83,8 @@ def test_rows_with_room_are_no_equality(optimum):
 
 def test_search_resumes_from_checkpoints(tmp_path, optimum):
     m = reactors("either")
-    results = [m.solve(node_limit=limit, checkpoint=tmp_path / "saved") for limit in (200, 400, 8000)]
-    assert results[0].status == "node_limit"
+    results = [m.solve(node_limit=limit, checkpoint=tmp_path / "saved") for limit in (1000, 2000, 30_000)]
+    assert (results[0].status, results[0].nodes) == ("node_limit", 1000)
     assert all(r.bound <= optimum for r in results)
     check(results[-1], optimum)
 
@@ -106,4 +108,4 @@ def test_disjunctions_that_pyomo_has_transformed(transformation, tmp_path, optim
     m.cost = pyo.Objective(expr=sum(m.price[:]) + 0.01 * sum(m.x[:, 2]) - m.x[1, 1])
     pyo.TransformationFactory(transformation).apply_to(m)
     m.write(str(tmp_path / "reactors.nl"))
-    check(mg.read(tmp_path / "reactors.nl").solve(node_limit=4000), optimum)
+    check(mg.read(tmp_path / "reactors.nl").solve(), optimum)

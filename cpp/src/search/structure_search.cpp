@@ -25,6 +25,7 @@ class PresolvedStructure final : public StructureSearch {
  public:
   PresolvedStructure(const SearchContext& parent, std::span<const Interval> box)
       : parent_pool_(parent.incumbent),
+        parent_monitor_(parent.monitor),
         plugins_(parent.plugins),
         watch_(parent.monitor.watch()),
         options_(nested_options(parent.options, Profile::structure)),
@@ -44,7 +45,7 @@ class PresolvedStructure final : public StructureSearch {
     pool_.inherit_cutoff(parent_pool_.cutoff(), parent_pool_.bound_beyond_cutoff());
     if (!search_) start();
     const std::int64_t work_before = search_->total_work();
-    const bool has_given_up = search_->run(work_budget).has_value();
+    const bool has_given_up = !run(work_budget);
     if (pool_.objective() < parent_pool_.objective()) parent_pool_.offer_model_point(pool_.model_point());
 
     // The search has dropped what misses its own cut-off, which may be the lower one.
@@ -55,6 +56,16 @@ class PresolvedStructure final : public StructureSearch {
   }
 
  private:
+  // Its nodes count as the parent's. False if it cannot go on even under a higher limit on those.
+  bool run(std::int64_t work_budget) {
+    const std::uint64_t nodes_before = monitor_.nodes();
+    if (const auto left = parent_monitor_.nodes_left())
+      options_.node_limit = static_cast<std::int64_t>(nodes_before + *left);
+    const std::optional<Status> reason = search_->run(work_budget);
+    parent_monitor_.count_nodes(monitor_.nodes() - nodes_before);
+    return !reason || reason == Status::node_limit;
+  }
+
   // Taylor models in the reduced space are fastest on few variables, unless equalities still tie those.
   void start() {
     const Tape& tape = formulation_.presolved().tape;
@@ -71,6 +82,7 @@ class PresolvedStructure final : public StructureSearch {
   static constexpr Index kMinTermsPerVariable = 2;  // with fewer, the lifted LP is small and tight
 
   SolutionPool& parent_pool_;
+  Monitor& parent_monitor_;
   const PluginList& plugins_;
   StopWatch& watch_;
   Options options_;

@@ -36,11 +36,11 @@ Model optional_tanks() {
   return model;
 }
 
-std::int64_t work_of_structures(const Result& result) {
+TechniqueStatistics counts_of(const Result& result, const std::string& name) {
   for (const TechniqueStatistics& row : result.statistics) {
-    if (row.name == "structures") return row.work;
+    if (row.name == name) return row;
   }
-  return 0;
+  return {};
 }
 
 }  // namespace
@@ -55,16 +55,17 @@ TEST(a_structure_keeps_only_its_degrees_of_freedom) {
   CHECK(open(0, 0)->variable_count() == 0);
 }
 
-TEST(structures_close_a_gap_that_the_tree_leaves_open) {
+TEST(structures_reach_the_optimum_of_the_tree_with_fewer_lps) {
   const Model model = optional_tanks();
   Options options;
-  options.node_limit = 1000;
   const Result result = model.solve(options);
-  CHECK(result.status == Status::optimal && work_of_structures(result) > 0);
+  CHECK(result.status == Status::optimal && counts_of(result, "structures").work > 0);
 
   options.presolve = false;
   const Result plain = model.solve(options);
-  CHECK(plain.status == Status::node_limit && work_of_structures(plain) == 0);
-  CHECK_NEAR(result.objective, plain.objective, 1e-5);
+  CHECK(plain.status == Status::optimal && counts_of(plain, "structures").work == 0);
+  CHECK_NEAR(result.objective, plain.objective, 1e-4);
   CHECK(result.bound <= plain.objective);
+  const auto lps = [](const Result& of) { return counts_of(of, "LP").calls; };
+  CHECK(2 * lps(result) < lps(plain), lps(result), lps(plain));
 }
