@@ -44,6 +44,7 @@ def test_no_answer_is_wrong():
         ("power_flow", 10),
         ("banded", 30),
         ("separable", 10),
+        ("linked", 20),
         ("network", 40),
         ("kernel_sum", 25),
     ],

@@ -2,7 +2,7 @@
 
 import mpmath
 
-from hunt import kinds, structures, surrogates
+from hunt import kinds, linked, structures, surrogates
 from hunt.generator import Generator
 from hunt.specimen import DIGITS
 
@@ -20,6 +20,7 @@ KINDS = {
     "power_flow": structures.PowerFlow,
     "banded": structures.Banded,
     "separable": structures.Separable,
+    "linked": linked.Linked,
     "network": surrogates.Network,
     "kernel_sum": surrogates.KernelSum,
 }

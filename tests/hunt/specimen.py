@@ -45,6 +45,7 @@ class Specimen:
     rows: list = field(default_factory=list)
     objective: int = 0
     planted: list = field(default_factory=list)
+    options: dict = field(default_factory=dict)  # for each solve, unless its statement has others
 
     def values(self, arithmetic, point, replace=lambda node, value: value):
         values = list(point)

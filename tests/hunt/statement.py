@@ -14,6 +14,7 @@ TECHNIQUES = {
     "taylor_models": ["on", "off"],
     "layer_bounds": ["on", "on", "off"],
     "kernel_sums": [False],
+    "decomposition": ["on", "off"],
     "propagation": [False],
     "presolve": [False],
     "integer_cuts": [False],

@@ -12,6 +12,7 @@ import pytest
 import maingo as mg
 from checkpoint_format import load
 from hard_models import assert_same_optimum, assert_valid_bound, cut, solved, waves, waves_below
+from linked_models import pumps
 from maingo._cluster import search_subtrees
 
 
@@ -68,6 +69,13 @@ def test_dask_workers_share_the_tree(client, tmp_path):
     result = waves(6).solve(executor=Watched(client, noting))
     assert_same_optimum(result, solved(waves, 6))
     assert {int(file.name) for file in tmp_path.iterdir()} == set(client.run(os.getpid).values())
+
+
+def test_dask_workers_share_the_nodes_of_a_decomposition(client):
+    watched = Watched(client, lambda number, *arguments: search_subtrees(*arguments))
+    result = pumps(150).solve(executor=watched, node_limit=1000)
+    assert watched.count > 0
+    assert_same_optimum(result, pumps(150).solve())
 
 
 def test_parameters_and_external_lambdas_reach_dask_workers(client):

@@ -91,7 +91,8 @@ MAINGO_CHOICE(InstructionSet, automatic, portable, avx2, avx512)
   X(std::int64_t, tree_nlp_iterations, 40, nonnegative, "Iterations of a local search in the tree.") \
   X(InstructionSet, instruction_set, InstructionSet::automatic, any, "The vector kernels; auto takes the widest that the CPU has.") \
   X(Switch, layer_bounds, Switch::automatic, any, "Bound dense layers by matrix products and small LPs, and split neurons; auto does so for networks.") \
-  X(bool, kernel_sums, true, any, "In Taylor models, take a sum of kernel terms as a whole, so that its errors cancel.")
+  X(bool, kernel_sums, true, any, "In Taylor models, take a sum of kernel terms as a whole, so that its errors cancel.") \
+  X(Switch, decomposition, Switch::automatic, any, "Split only the few variables that link many small blocks, and bound each block alone; auto does so where it gains.")
 // clang-format on
 
 // In the model's own sense.

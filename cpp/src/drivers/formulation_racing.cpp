@@ -72,6 +72,7 @@ bool is_in_doubt(const Tape& tape, bool is_lifted) {
 FormulationRacing::FormulationRacing(WorkerPool& workers, RacingPlan plan)
     : workers_(workers), plan_(std::move(plan)) {
   const Tape& tape = workers.formulation().relaxed();
+  if (!plan_.lifts) links_ = links_to_split(workers.formulation(), workers.options());
   const Switch lifting = workers.options().lifting;
   if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
   const bool is_surrogate =
@@ -87,6 +88,7 @@ FormulationRacing::FormulationRacing(WorkerPool& workers, RacingPlan plan)
                                !is_tiny(tape, workers.formulation().root().ranges(), workers.options());
   if (!plan_.lifts && is_in_doubt(tape, lifts)) chances_ = kRivalChances;
   leader_ = new_tree(lifts);
+  if (links_ && plan_.is_task) decomposed_ = decompose();
 }
 
 std::unique_ptr<Tree> FormulationRacing::new_tree(bool lifts) {
@@ -118,6 +120,11 @@ bool FormulationRacing::overtakes(const Tree& rival) const {
 }
 
 std::optional<Status> FormulationRacing::settle() {
+  const std::optional<Status> reason = links_ ? race_decomposition() : std::nullopt;
+  return reason || links_ ? reason : settle_space();
+}
+
+std::optional<Status> FormulationRacing::settle_space() {
   std::unique_ptr<Tree> rival;
   for (auto slice = kFirstSlice; chances_ > 0; --chances_, slice *= 2) {
     std::optional<Status> reason = advance(*leader_, slice);
@@ -138,6 +145,10 @@ std::optional<Status> FormulationRacing::settle() {
 }
 
 std::optional<Status> FormulationRacing::run(std::int64_t work_budget) {
+  if (decomposed_ != nullptr) {
+    const std::optional<Status> reason = run_decomposed(work_budget);
+    if (reason || decomposed_ != nullptr) return reason;
+  }
   Tree& tree = *leader_;
   if (tree.is_finished() || !tree.wants_pauses()) return advance(tree, work_budget);
   const std::int64_t work_limit = tree.work() + work_budget;

@@ -145,6 +145,10 @@ Outcome SolveRun::search_tree(RacingPlan plan) {
   if (components) components->before_root(racing.leader());
   std::optional<Status> reason = racing.settle();
   if (!reason) reason = inputs_.cluster != nullptr ? dispatch(racing) : racing.run(kUnlimitedWork);
+  if (reason.value_or(Status::unproven) == Status::unproven && racing.leave_stuck_decomposition()) {
+    reason = racing.settle();
+    if (!reason) reason = inputs_.cluster != nullptr ? dispatch(racing) : racing.run(kUnlimitedWork);
+  }
 
   const Tree& tree = racing.leader();
   monitor_.raise_bound(tree.lower_bound());
@@ -160,9 +164,9 @@ Outcome SolveRun::search_tree(RacingPlan plan) {
 }
 
 std::optional<Status> SolveRun::dispatch(FormulationRacing& racing) {
-  Tree& tree = racing.leader();
   const std::optional<Status> reason =
-      racing.run(std::max<std::int64_t>(0, kWorkBeforeCluster - tree.work()));
+      racing.run(std::max<std::int64_t>(0, kWorkBeforeCluster - racing.leader().work()));
+  Tree& tree = racing.leader();
   if (reason || tree.is_finished()) return reason;
 
   const auto run_here = [this](const Task& task) {
@@ -188,6 +192,7 @@ TaskResult SolveRun::search_subtrees(const Task& task) {
   if (formulation_->is_empty()) return {.rest = describe(nullptr)};
   RacingPlan plan = plan_from(task.subtrees);
   plan.lifts = task.subtrees.is_lifted;
+  plan.is_task = true;
   WorkerPool workers(*formulation_, inputs_.options, incumbent_, monitor_, 1);
   FormulationRacing racing(workers, std::move(plan));
   const bool is_unbounded = racing.run(task.work) == Status::unbounded;

@@ -38,6 +38,15 @@ WorkerPool::WorkerPool(const Formulation& formulation, const Options& options, S
   }
 }
 
+WorkerPool::WorkerPool(WorkerPool& others, LinkedBlocks& blocks)
+    : formulation_(others.formulation_),
+      options_(others.options_),
+      incumbent_(others.incumbent_),
+      monitor_(others.monitor_),
+      members_(1) {
+  only_worker_.emplace(formulation_, options_, incumbent_, monitor_, decomposition_plugins(), &blocks);
+}
+
 // The first worker runs on the calling thread, and the others spend their time much as it does.
 WorkerPool::~WorkerPool() {
   if (members_.front()) monitor_.watch().ledger().add(members_.front()->watch.ledger());

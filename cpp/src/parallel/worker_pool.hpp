@@ -32,6 +32,10 @@ class WorkerPool {
 
   WorkerPool(const Formulation& formulation, const Options& options, SolutionPool& incumbent,
              Monitor& monitor, std::size_t threads);
+
+  // One worker in the same run, whose searches split only the links between these blocks.
+  WorkerPool(WorkerPool& others, LinkedBlocks& blocks);
+
   WorkerPool(const WorkerPool&) = delete;
   WorkerPool& operator=(const WorkerPool&) = delete;
   ~WorkerPool();

@@ -20,6 +20,7 @@
 namespace maingo::detail {
 
 class BranchingHistory;
+class LinkedBlocks;
 class LocalSearch;
 class Splitter;
 struct TreeState;
@@ -53,6 +54,7 @@ struct PluginContext {
   const Splitter& splitter;
   LocalSearch& local_search;
   Subsolver& subsolver;
+  LinkedBlocks* blocks = nullptr;  // in a search that splits only the links between them
 
   mutable std::shared_ptr<TreeState> trees{};  // made by the first plug-in for trees
 

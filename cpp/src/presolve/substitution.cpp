@@ -228,7 +228,7 @@ bool has_real_ranges(const Tape& tape) {
   });
 }
 
-Substitution substitute_variables(const Tape& tape, Index few, WorkCounter counter) {
+Substitution substitute_variables(const Tape& tape, Index few, WorkCounter counter, Index pinned) {
   Substitution model = keep_all_variables(tape);
   if (!has_real_ranges(tape)) return model;
   const auto idle = static_cast<std::size_t>(std::ranges::count(idle_variables(tape), true));
@@ -238,6 +238,8 @@ Substitution substitute_variables(const Tape& tape, Index few, WorkCounter count
   std::vector<Occurrences> rows;
   for (std::size_t k = 0; k < tape.constraints.size() && !scanner.is_exhausted(); ++k)
     rows.push_back(scanner.scan(tape.constraints[k].entry));
+  for (std::size_t k = 0; k < rows.size() && pinned > 0; ++k)
+    std::erase_if(rows[k].plain_terms, [&](const Occurrences::Term& term) { return term.variable < pinned; });
   if (!rows.empty() && !scanner.is_exhausted()) {
     pivots = epigraph_variables(tape, scanner.scan(tape.objective), rows);
     const std::size_t epigraph_count = pivots.size();

@@ -10,7 +10,7 @@ namespace maingo::detail {
 bool has_real_ranges(const Tape& tape);
 
 // Removes all that it can if at most `few` variables are left then, and else only the epigraph
-// variables, which stand for terms of the objective.
-Substitution substitute_variables(const Tape& tape, Index few, WorkCounter counter = {});
+// variables, which stand for terms of the objective. No equality removes any of the `pinned` first variables.
+Substitution substitute_variables(const Tape& tape, Index few, WorkCounter counter = {}, Index pinned = 0);
 
 }  // namespace maingo::detail

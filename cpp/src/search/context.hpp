@@ -11,6 +11,8 @@
 
 namespace maingo::detail {
 
+class LinkedBlocks;
+
 // What the heuristics of one thread carry from one search to the next.
 struct HeuristicState {
   LocalSearch local_search;
@@ -31,6 +33,7 @@ struct SearchContext {
   DebugSolution& debug_solution;
   Monitor& monitor;
   bool keeps_every_optimum = true;  // see Formulation
+  LinkedBlocks* blocks = nullptr;   // see PluginContext
 };
 
 }  // namespace maingo::detail

@@ -51,10 +51,16 @@
   X(free_variable_branching)      \
   X(widest_branching)
 
+// A search that splits only the links between blocks has these, and two of the above.
+#define MAINGO_DECOMPOSITION_PLUGINS(X) \
+  X(block_relaxator)                    \
+  X(link_branching)
+
 namespace maingo::detail {
 
 #define MAINGO_DECLARE_PLUGIN(function) PluginSpec function();
 MAINGO_DEFAULT_PLUGINS(MAINGO_DECLARE_PLUGIN)
+MAINGO_DECOMPOSITION_PLUGINS(MAINGO_DECLARE_PLUGIN)
 #undef MAINGO_DECLARE_PLUGIN
 
 const PluginList& default_plugins() {
@@ -62,6 +68,19 @@ const PluginList& default_plugins() {
     PluginList list;
 #define MAINGO_ADD_PLUGIN(function) list.add(function());
     MAINGO_DEFAULT_PLUGINS(MAINGO_ADD_PLUGIN)
+#undef MAINGO_ADD_PLUGIN
+    return list;
+  }();
+  return plugins;
+}
+
+const PluginList& decomposition_plugins() {
+  static const PluginList plugins = [] {
+    PluginList list;
+    list.add(fbbt());
+    list.add(declared_start());
+#define MAINGO_ADD_PLUGIN(function) list.add(function());
+    MAINGO_DECOMPOSITION_PLUGINS(MAINGO_ADD_PLUGIN)
 #undef MAINGO_ADD_PLUGIN
     return list;
   }();

@@ -58,7 +58,9 @@ Formulation::Formulation(const Problem& problem, const Tape& tape, const Options
       debug_point_(presolved_debug_point(presolved_, tape, options.debug_point)),
       widened_(widen(presolved_.tape, share_of(widening))),
       widened_root_(widened_),
-      keeps_every_optimum_(!options.symmetry) {
+      keeps_every_optimum_(!options.symmetry),
+      widening_share_(share_of(widening)),
+      is_presolved_(presolves(options, widening)) {
   if (!propagate_root(widened_, widened_root_, options.propagation, debug_point_, watch.counter())) return;
   const Rewritings rewritings{options.diagonal_split, options.convex_hyperbolas,
                               options.univariate_envelopes};

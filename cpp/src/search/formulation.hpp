@@ -48,6 +48,9 @@ class Formulation {
 
   bool keeps_every_optimum() const { return keeps_every_optimum_; }
 
+  double widening_share() const { return widening_share_; }
+  bool is_presolved() const { return is_presolved_; }
+
   // Equal only for formulations whose entries mean the same, and which keep the same optima.
   std::uint64_t signature() const;
 
@@ -60,6 +63,8 @@ class Formulation {
   Tape relaxed_;
   std::optional<Domain> root_;
   bool keeps_every_optimum_;
+  double widening_share_;
+  bool is_presolved_;
 };
 
 }  // namespace maingo::detail

@@ -26,4 +26,7 @@ class PluginList {
 
 const PluginList& default_plugins();
 
+// For a search that splits only the links between blocks.
+const PluginList& decomposition_plugins();
+
 }  // namespace maingo::detail

@@ -96,9 +96,9 @@ bool Root::process_without_lp(Scheduler::Id relaxator) {
   debug_solution_.enter({}, incumbent_.cutoff());
   scheduler_.prepare(relaxator, {&root, 1});
   const NodeBound relaxation = scheduler_.relax(relaxator, 0, Visit::root);
-  if (!std::isfinite(relaxation.bound)) return false;
+  if (relaxation.bound == -kInfinity) return false;
   raise_bound(relaxation.bound);
-  find_first_points({domain_, relaxation.bound, relaxation.point});
+  if (relaxation.bound < kInfinity) find_first_points({domain_, relaxation.bound, relaxation.point});
   adopt(relaxation.bound);
   scheduler_.add_root_work(last_visit_work_ = lp_work());
   return true;

@@ -129,6 +129,7 @@ NodeBound Scheduler::relax(Id id, std::size_t position, Visit visit) {
   NodeBound relaxation;
   const std::int64_t spent =
       measure(slot, [&] { relaxation = relaxator(id).bound(domain_, position, visit, reason_of(slot)); });
+  debug_solution_.lower_cutoff(context_.incumbent.cutoff());  // it may have found a point
   const bool prunes = context_.incumbent.prunes(relaxation.bound);
   debug_solution_.check(!prunes, domain_.ranges(), slot.spec->name);
   debug_solution_.check_bound(relaxation.bound, slot.spec->name);

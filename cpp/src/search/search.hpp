@@ -63,6 +63,12 @@ class Search {
   // keeps.
   void disown_root() { open_.take_current(); }
 
+  // The same, but leaves the root as it is.
+  void skip_root() {
+    disown_root();
+    has_started_ = true;
+  }
+
   // The same, but takes over the root of a search that has done it, in the same space. That one is only read.
   void copy_root(const Search& other);
 

@@ -11,7 +11,7 @@ class Worker {
  public:
   // The formulation is not empty.
   Worker(const Formulation& formulation, const Options& options, SolutionPool& incumbent, Monitor& monitor,
-         const PluginList& plugins = default_plugins())
+         const PluginList& plugins = default_plugins(), LinkedBlocks* blocks = nullptr)
       : debug_solution_(formulation.relaxed(), formulation.debug_point()),
         heuristics_{LocalSearch(formulation.presolved().tape, formulation.widened(),
                                 formulation.widened_root(), options, incumbent, incumbent, monitor.watch())},
@@ -25,7 +25,8 @@ class Worker {
                  heuristics_,
                  debug_solution_,
                  monitor,
-                 formulation.keeps_every_optimum()},
+                 formulation.keeps_every_optimum(),
+                 blocks},
         meter_(monitor.watch().budget(), heuristics_.local_search) {
     if (formulation.variables().size() >= kMinVariablesOfMediumModel)
       monitor.watch().ledger().time_every_call();

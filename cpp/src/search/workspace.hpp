@@ -43,7 +43,8 @@ struct Workspace {
                 .lp = lp,
                 .splitter = splitter,
                 .local_search = search.heuristics.local_search,
-                .subsolver = subsolver},
+                .subsolver = subsolver,
+                .blocks = search.blocks},
         scheduler(search.plugins, context, domain, search.debug_solution,
                   search.heuristics.local_search_account),
         lp_relaxator(context, scheduler) {}

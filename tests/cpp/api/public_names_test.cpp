@@ -203,6 +203,7 @@ static_assert(members<LpSolverChoice>(&Options::lp_solver));
 static_assert(members<NlpSolverChoice>(&Options::nlp_solver));
 static_assert(members<InstructionSet>(&Options::instruction_set));
 static_assert(members<Switch>(&Options::layer_bounds) && members<bool>(&Options::kernel_sums));
+static_assert(members<Switch>(&Options::decomposition));
 static_assert(members<std::function<bool()>>(&Options::should_stop));
 static_assert(members<std::function<void(const Progress&)>>(&Options::on_progress, &Options::on_incumbent));
 static_assert(members<std::function<void(const std::string&)>>(&Options::on_warning));
