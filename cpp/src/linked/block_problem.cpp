@@ -14,6 +14,11 @@ constexpr std::int64_t kBlockIterations = 30;
 constexpr std::int64_t kCellsBeforeSearch = 32;
 constexpr std::int64_t kGrowthBetweenSearches = 3;
 
+// A search has stalled if it leaves this share of its gap while its tree grows by this factor.
+constexpr double kGapOfStall = 0.9;
+constexpr std::int64_t kGrowthBetweenTests = 4;
+constexpr std::int64_t kCellsAtFirstTest = 1000;
+
 constexpr std::int64_t kCellsForNarrowing = 64;
 
 // The derivatives of the Lagrangian by each entry, at the point that has been evaluated.
@@ -118,7 +123,7 @@ void BlockProblem::start_fixed(std::span<const Interval> box, std::span<const do
     best_[j] = guess[tapes_.stated_variables[tapes_.kept[j]]];
   value_ = kInfinity;
   search_from(best_);
-  tree_.start(box_, prices_, value_, thread.lanes);
+  start_tree(thread);
   next_search_ = value_ < kInfinity ? kGrowthBetweenSearches * kCellsBeforeSearch : 0;
 }
 
@@ -150,8 +155,24 @@ void BlockProblem::start(std::span<const Interval> box, BlockThread& thread) {
   is_polished_ = true;
   std::ranges::fill(slopes_, 0);
   if (value_ == kInfinity) search_from(best_);
-  tree_.start(box_, prices_, value_, thread.lanes);
+  start_tree(thread);
   next_search_ = value_ < kInfinity ? kCellsBeforeSearch : 0;
+}
+
+void BlockProblem::start_tree(BlockThread& thread) {
+  tree_.start(box_, prices_, value_, thread.lanes);
+  next_test_ = kCellsAtFirstTest;
+  tested_gap_ = kInfinity;
+}
+
+// A search without a point has no gap to go by.
+bool BlockProblem::has_stalled() {
+  if (tree_.cells() < next_test_) return false;
+  const double gap = value_ - bound();
+  if (gap > kGapOfStall * tested_gap_) return true;
+  tested_gap_ = gap;
+  next_test_ *= kGrowthBetweenTests;
+  return false;
 }
 
 void BlockProblem::refine(double tolerance, std::int64_t max_cells, BlockThread& thread) {
@@ -164,7 +185,7 @@ void BlockProblem::refine(double tolerance, std::int64_t max_cells, BlockThread&
       next_search_ = std::max(kCellsBeforeSearch, kGrowthBetweenSearches * tree_.cells());
     }
     tree_.lower_level(value_);
-  } while (tree_.cells() < max_cells && !thread.should_stop() &&
+  } while (tree_.cells() < max_cells && !thread.should_stop() && !has_stalled() &&
            tree_.step(value_ < kInfinity ? value_ - tolerance : kInfinity, thread.lanes));
   if (!is_polished_ && value_ < kInfinity) search_from(best_);
   is_polished_ = true;

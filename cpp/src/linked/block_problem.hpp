@@ -45,7 +45,8 @@ class BlockProblem {
   // Begins a search under the prices. The best point so far stays, so its links must lie in the box.
   void start(std::span<const Interval> box, BlockThread& thread);
 
-  // Goes on until value and bound are within the tolerance, or the search has examined so many cells.
+  // Goes on until value and bound are within the tolerance, or the search stalls or has examined so many
+  // cells.
   void refine(double tolerance, std::int64_t max_cells, BlockThread& thread);
 
   // Narrows the links of the box to where the block may reach the level. False if it cannot. This ends its
@@ -66,6 +67,8 @@ class BlockProblem {
 
  private:
   void load(std::span<const Interval> box);
+  void start_tree(BlockThread& thread);
+  bool has_stalled();
   double value_at(std::span<const double> x, double share_of_tolerance);
   bool try_point(std::span<const double> x);
   void search_from(std::span<const double> x);
@@ -86,6 +89,8 @@ class BlockProblem {
   bool is_polished_ = false;
   std::vector<double> slopes_;
   std::int64_t next_search_ = 0;  // the count of cells at which a local search is due
+  std::int64_t next_test_ = 0;    // likewise for a test of its progress
+  double tested_gap_ = kInfinity;
   std::vector<double> trial_;
   std::vector<Interval> solver_box_;
   std::vector<double> adjoints_;

@@ -13,6 +13,9 @@ constexpr std::int64_t kCellOverhead = 300;
 constexpr double kAnyObjectiveLimit = 1e9;
 constexpr double kNarrowestCell = 1e-12;  // relative
 
+// A block that has no bound by then most likely has a pole, which splits do not remove.
+constexpr std::int64_t kMaxCellsWithoutBound = 128;
+
 // A range that the scores overlook is still split in the end: it gets this share of them, by its width.
 constexpr double kShareByWidth = 0.02;
 
@@ -75,6 +78,8 @@ void BlockTree::start(std::span<const Interval> box, std::span<const double> pri
 }
 
 bool BlockTree::step(double threshold, TaylorLanes& lanes) {
+  if (!unsplittable_.empty()) threshold = std::min(threshold, unsplittable_.front().bound);
+  if (examined_ > kMaxCellsWithoutBound && bound() == -kInfinity) return false;
   std::array<double, kWidestVector> parent_bounds{};
   std::size_t count = 0;
   for (; count < lanes.size() && !heap_.empty() && heap_.front().bound < threshold; count += 2) {

@@ -28,7 +28,8 @@ class BlockTree {
 
   void lower_level(double level) { level_ = std::min(level_, level); }
 
-  // Splits some of the lowest cells whose bound is below the threshold. False if there is none.
+  // Splits some of the lowest cells whose bound is below the threshold. False if no split would raise the
+  // bound.
   bool step(double threshold, TaylorLanes& lanes);
 
   // Proven, and at most the level.
