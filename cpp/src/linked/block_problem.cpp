@@ -19,6 +19,7 @@ constexpr double kGapOfStall = 0.9;
 constexpr std::int64_t kGrowthBetweenTests = 4;
 constexpr std::int64_t kCellsAtFirstTest = 1000;
 
+constexpr std::int64_t kStartOverhead = 5000;  // the block's data are seldom in the cache
 constexpr std::int64_t kCellsForNarrowing = 64;
 
 // The derivatives of the Lagrangian by each entry, at the point that has been evaluated.
@@ -161,6 +162,7 @@ void BlockProblem::start(std::span<const Interval> box, BlockThread& thread) {
 
 void BlockProblem::start_tree(BlockThread& thread) {
   tree_.start(box_, prices_, value_, thread.lanes);
+  work_ += kStartOverhead;
   next_test_ = kCellsAtFirstTest;
   tested_gap_ = kInfinity;
 }
@@ -176,17 +178,20 @@ bool BlockProblem::has_stalled() {
 }
 
 void BlockProblem::refine(double tolerance, std::int64_t max_cells, BlockThread& thread) {
+  const auto threshold = [&] { return value_ < kInfinity ? value_ - tolerance : kInfinity; };
   do {
     const std::span<const double> guess = tree_.best_guess();
     if (guess.empty()) break;
+    const bool had_point = value_ < kInfinity;
     try_point(guess);
-    if (tree_.cells() >= next_search_ && bound() < value_ - tolerance) {
+    if (tree_.cells() >= next_search_ && bound() < threshold()) {
       search_from(guess);
-      next_search_ = std::max(kCellsBeforeSearch, kGrowthBetweenSearches * tree_.cells());
+      next_search_ = kGrowthBetweenSearches * std::max(tree_.cells(), had_point ? kCellsBeforeSearch / 2 : 1);
     }
     tree_.lower_level(value_);
+    if (!had_point && value_ < kInfinity && !tree_.is_bounded()) start_tree(thread);  // the value bounds it
   } while (tree_.cells() < max_cells && !thread.should_stop() && !has_stalled() &&
-           tree_.step(value_ < kInfinity ? value_ - tolerance : kInfinity, thread.lanes));
+           tree_.step(threshold(), thread.lanes));
   if (!is_polished_ && value_ < kInfinity) search_from(best_);
   is_polished_ = true;
 }

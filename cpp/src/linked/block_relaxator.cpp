@@ -63,9 +63,9 @@ class BlockRelaxator final : public Relaxator {
   static constexpr std::int64_t kMaxCellLimit = 200'000;
 
   // Local searches of the whole model run on one thread, so they get only this share of the work, and more
-  // where a block has no point.
+  // where the slopes would be of no use.
   static constexpr double kShareOfWholeSearches = 0.05;
-  static constexpr double kShareWithoutPoint = 0.5;
+  static constexpr double kShareIfUrgent = 0.5;
 
   // In a node beside the incumbent, the links are fixed this far from the middle towards it. The slopes are
   // best taken at the least point if the blocks' values are convex, and in the middle if they are concave.
@@ -254,7 +254,7 @@ bool BlockRelaxator::wants_whole_search() const {
   const auto is_within = [&](double share) {
     return static_cast<double>(solver_.work()) <= share * static_cast<double>(blocks_.work());
   };
-  if (lacks_point_) return is_within(kShareWithoutPoint);
+  if (lacks_point_) return is_within(kShareIfUrgent);
   std::vector<double> slopes(links_.size());
   for (const auto& block : blocks_.all()) {
     for (std::size_t j = 0; j < block->links().size(); ++j) slopes[block->links()[j]] += block->slopes()[j];
@@ -267,7 +267,9 @@ bool BlockRelaxator::wants_whole_search() const {
     holds_incumbent = holds_incumbent && incumbent_.point()[j] == point_[j];
   }
   if (2 * descent <= sum_of_values() - incumbent_.cutoff()) return false;
-  return has_improved_ || is_within(holds_incumbent ? kShareWithoutPoint : kShareOfWholeSearches);
+  const bool gains_nothing = sum_of_values() - descent < parent_bound_;
+  return has_improved_ ||
+         is_within(holds_incumbent || gains_nothing ? kShareIfUrgent : kShareOfWholeSearches);
 }
 
 bool BlockRelaxator::price_by_whole_search() {

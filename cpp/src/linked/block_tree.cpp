@@ -73,6 +73,7 @@ void BlockTree::start(std::span<const Interval> box, std::span<const double> pri
   std::ranges::copy(box, lanes.front().ranges.begin());
   if (!propagate(std::span(lanes.front().ranges).first(size_))) return;
   first_ranges_.assign(domain_.ranges().begin(), domain_.ranges().end());
+  is_bounded_ = std::ranges::all_of(domain_.box(), &Interval::is_bounded);
   const double bound = (domain_[tape_.objective] - income(domain_.box())).lower;
   examine(std::span(lanes).first(1), {&bound, 1});
 }
@@ -104,8 +105,7 @@ bool BlockTree::step(double threshold, TaylorLanes& lanes) {
 }
 
 void BlockTree::examine(std::span<TaylorBox> boxes, std::span<const double> parent_bounds) {
-  const bool has_models =
-      sweep_ && std::ranges::all_of(std::span(first_ranges_).first(size_), &Interval::is_bounded);
+  const bool has_models = sweep_ && is_bounded_;
   if (has_models) sweep_->run(boxes, first_ranges_);
   examined_ += std::ssize(boxes);
   work_ += std::ssize(boxes) * ((plan_ ? plan_->cost : 0) + kCellOverhead);
@@ -157,7 +157,8 @@ std::optional<Index> BlockTree::choose_split(const TaylorBox& box, const TaylorF
   for (Index j = 0; j < size_; ++j) {
     const Interval range = box.ranges[j];
     if (range.is_bounded() && range.width() > kNarrowestCell * range.magnitude() + kTiny)
-      all_widths += widths[j] = range.width() / first_ranges_[j].width();
+      all_widths += widths[j] = range.width() / (first_ranges_[j].is_bounded() ? first_ranges_[j].width()
+                                                                               : 1 + 2 * range.magnitude());
     all_scores += finding.scores[j];
   }
   const double diffuse = (finding.scores[size_] + kShareByWidth * all_scores) / all_widths;

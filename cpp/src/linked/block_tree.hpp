@@ -26,6 +26,9 @@ class BlockTree {
   // Begins anew, with one cell. Points whose value exceeds the level are of no interest.
   void start(std::span<const Interval> box, std::span<const double> prices, double level, TaylorLanes& lanes);
 
+  // Of the first cell. Otherwise there are no Taylor models, but only intervals.
+  bool is_bounded() const { return is_bounded_; }
+
   void lower_level(double level) { level_ = std::min(level_, level); }
 
   // Splits some of the lowest cells whose bound is below the threshold. False if no split would raise the
@@ -71,6 +74,7 @@ class BlockTree {
   std::vector<double> prices_;
   double level_ = kInfinity;
   std::vector<Interval> first_ranges_;  // of all entries, in the first cell
+  bool is_bounded_ = true;
   std::vector<Cell> heap_;
   std::vector<Cell> unsplittable_;
   std::vector<Interval> ranges_;
