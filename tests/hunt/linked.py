@@ -13,7 +13,7 @@ class Linked(Kind):
         super().__init__(seed)
         self.family = self.rng.choice(["library", "library", "algebraic", "algebraic", "quadratic"])
         self.openness = 0
-        self.specimen.options = {"decomposition": "on", "node_limit": 40}
+        self.specimen.options = {"decomposition": "on", "node_limit": 25}
 
     def new_variables(self, count):
         first = len(self.values)

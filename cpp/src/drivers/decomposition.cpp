@@ -51,7 +51,8 @@ std::optional<LinkStructure> links_to_split(const Formulation& formulation, cons
 Decomposition::Decomposition(WorkerPool& workers, const LinkStructure& structure) {
   const Formulation& formulation = workers.formulation();
   const BlockSource source{formulation.presolved().tape, formulation.widened_root().box(),
-                           formulation.widening_share(), formulation.is_presolved()};
+                           formulation.widening_share(), formulation.is_presolved(),
+                           !formulation.debug_point().empty()};
   const std::size_t threads = std::min(workers.capacity(), structure.blocks.size());
   StopWatch& watch = workers.monitor().watch();
   const auto timed = watch.ledger().time(Activity::presolve);

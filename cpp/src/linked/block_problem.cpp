@@ -18,6 +18,7 @@ constexpr std::int64_t kGrowthBetweenSearches = 3;
 constexpr double kGapOfStall = 0.9;
 constexpr std::int64_t kGrowthBetweenTests = 4;
 constexpr std::int64_t kCellsAtFirstTest = 1000;
+constexpr std::int64_t kMaxCellsWithoutPoint = 10'000;
 
 constexpr std::int64_t kStartOverhead = 5000;  // the block's data are seldom in the cache
 constexpr std::int64_t kCellsForNarrowing = 64;
@@ -171,7 +172,7 @@ void BlockProblem::start_tree(BlockThread& thread) {
 bool BlockProblem::has_stalled() {
   if (tree_.cells() < next_test_) return false;
   const double gap = value_ - bound();
-  if (gap > kGapOfStall * tested_gap_) return true;
+  if (gap < kInfinity ? gap > kGapOfStall * tested_gap_ : tree_.cells() > kMaxCellsWithoutPoint) return true;
   tested_gap_ = gap;
   next_test_ *= kGrowthBetweenTests;
   return false;

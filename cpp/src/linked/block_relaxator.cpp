@@ -60,7 +60,7 @@ class BlockRelaxator final : public Relaxator {
   // These limit the memory.
   static constexpr std::int64_t kCellsOfAllBlocks = 4'000'000;
   static constexpr std::int64_t kMinCellLimit = 2'000;
-  static constexpr std::int64_t kMaxCellLimit = 200'000;
+  static constexpr std::int64_t kMaxCellLimit = 64'000;
 
   // Local searches of the whole model run on one thread, so they get only this share of the work, and more
   // where the slopes would be of no use.

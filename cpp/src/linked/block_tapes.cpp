@@ -64,6 +64,20 @@ Tape cut_out(const BlockSource& source, const BlockOutline& outline, std::span<c
   return builder.finish(objective, std::move(constraints));
 }
 
+// A row that defines a variable is not widened later, so its constant becomes uncertain by that much.
+Tape with_loose_rows(Tape tape, double widening) {
+  std::vector<int> uses(tape.size());
+  for (const Index argument : tape.argument_pool) ++uses[argument];
+  for (const TapeConstraint& constraint : tape.constraints) ++uses[constraint.entry];
+  ++uses[tape.objective];
+  for (const TapeConstraint& constraint : tape.constraints) {
+    Entry& row = tape.entries[constraint.entry];
+    if (row.kind == Kind::linear && !row.is_integer && uses[constraint.entry] == 1)
+      row.offset += Interval::around(0, mul_up(widening, constraint.tolerance));
+  }
+  return tape;
+}
+
 Tape with_prices(const Tape& tape, Index link_count, std::span<Index> outputs) {
   TapeCopy copy(tape, {});
   TapeBuilder& builder = copy.builder();
@@ -106,9 +120,11 @@ BlockTapes::BlockTapes(const BlockSource& source, std::span<const Index> all_lin
   std::ranges::copy(outline.variables, std::back_inserter(stated_variables));
   stated = cut_out(source, outline, stated_variables, stated_links, closure);
 
-  Substitution reduced = source.presolves && !is_master
-                             ? substitute_variables(stated, kMaxVariablesOfBlock, {}, stated_links)
-                             : keep_all_variables(stated);
+  Substitution reduced =
+      source.presolves && !is_master
+          ? substitute_variables(source.keeps_points ? with_loose_rows(stated, source.widening) : stated,
+                                 kMaxVariablesOfBlock, {}, stated_links)
+          : keep_all_variables(stated);
   // A block that presolve leaves no variable could not be searched.
   if (reduced.kept.empty()) reduced = keep_all_variables(stated);
   kept = std::move(reduced.kept);

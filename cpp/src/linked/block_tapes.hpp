@@ -14,6 +14,7 @@ struct BlockSource {
   std::span<const Interval> box;  // holds its feasible points
   double widening = 0;            // the share of the tolerance
   bool presolves = true;
+  bool keeps_points = false;  // also those that need the widening, as a debug point may
 };
 
 struct BlockTapes {

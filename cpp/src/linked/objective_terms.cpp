@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "presolve/tape_copy.hpp"
+#include "presolve/widening.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -77,7 +78,7 @@ ObjectiveTerms objective_terms(const Tape& tape) {
   const Interval cost = std::ranges::find_if(terms.sum.terms, is_variable)->weight;
   AffineForm rest = terms_of(tape, constraint.entry);
   std::erase_if(rest.terms, is_variable);
-  rest.offset -= row.level;
+  rest.offset -= Interval::around(row.level, mul_up(kThinWidening, constraint.tolerance));
   rest.scale(tight_quotient(-cost, weight_range(tape.entries[constraint.entry], row.weight)));
   std::erase_if(terms.sum.terms, is_variable);
   terms.sum.add(rest);
