@@ -75,7 +75,9 @@ def test_dask_workers_share_the_nodes_of_a_decomposition(client):
     watched = Watched(client, lambda number, *arguments: search_subtrees(*arguments))
     result = pumps(150).solve(executor=watched, node_limit=1000)
     assert watched.count > 0
-    assert_same_optimum(result, pumps(150).solve())
+    expected = pumps(150).solve()
+    assert result.status == expected.status == "optimal"
+    assert max(result.bound, expected.bound) <= min(result.objective, expected.objective)
 
 
 def test_parameters_and_external_lambdas_reach_dask_workers(client):
