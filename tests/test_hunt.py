@@ -49,6 +49,7 @@ def test_no_answer_is_wrong():
         ("banded", 30),
         ("separable", 10),
         ("superstructure", 3),
+        ("linked", 20),
         ("network", 40),
         ("kernel_sum", 25),
     ],

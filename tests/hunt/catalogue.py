@@ -2,7 +2,7 @@
 
 import mpmath
 
-from hunt import dynamics, kinds, structures, surrogates
+from hunt import dynamics, kinds, linked, structures, surrogates
 from hunt.generator import Generator
 from hunt.specimen import DIGITS
 from hunt.steam import Steam
@@ -26,6 +26,7 @@ KINDS = {
     "banded": structures.Banded,
     "separable": structures.Separable,
     "superstructure": structures.Superstructure,
+    "linked": linked.Linked,
     "network": surrogates.Network,
     "kernel_sum": surrogates.KernelSum,
 }

@@ -11,6 +11,8 @@
 
 namespace maingo::detail {
 
+class LinkedBlocks;
+
 // What the heuristics of one thread carry from one search to the next.
 struct HeuristicState {
   LocalSearch local_search;
@@ -32,6 +34,7 @@ struct SearchContext {
   Monitor& monitor;
   bool keeps_every_optimum = true;  // see Formulation
   bool may_presolve = false;        // see Subsolver
+  LinkedBlocks* blocks = nullptr;   // see PluginContext
 };
 
 }  // namespace maingo::detail

@@ -46,8 +46,10 @@ class Formulation {
   const Tape& relaxed() const { return relaxed_; }  // reformulated and widened
   const Domain& root() const { return *root_; }
 
-  bool is_presolved() const { return is_presolved_; }
   bool keeps_every_optimum() const { return keeps_every_optimum_; }
+
+  double widening_share() const { return widening_share_; }
+  bool is_presolved() const { return is_presolved_; }
 
   // Equal only for formulations whose entries mean the same, and which keep the same optima.
   std::uint64_t signature() const;
@@ -60,8 +62,9 @@ class Formulation {
   Domain widened_root_;
   Tape relaxed_;
   std::optional<Domain> root_;
-  bool is_presolved_;
   bool keeps_every_optimum_;
+  double widening_share_;
+  bool is_presolved_;
 };
 
 }  // namespace maingo::detail

@@ -11,7 +11,7 @@ class Worker {
  public:
   // The formulation is not empty.
   Worker(const Formulation& formulation, const Options& options, SolutionPool& incumbent, Monitor& monitor,
-         const PluginList& plugins = default_plugins())
+         const PluginList& plugins = default_plugins(), LinkedBlocks* blocks = nullptr)
       : debug_solution_(formulation.relaxed(), formulation.debug_point()),
         heuristics_{LocalSearch(formulation.presolved().tape, formulation.widened(),
                                 formulation.widened_root(), options, incumbent, incumbent, monitor.watch())},
@@ -26,7 +26,8 @@ class Worker {
                  debug_solution_,
                  monitor,
                  formulation.keeps_every_optimum(),
-                 formulation.is_presolved()},
+                 formulation.is_presolved(),
+                 blocks},
         meter_(monitor.watch().budget(), heuristics_.local_search) {
     if (formulation.variables().size() >= kMinVariablesOfMediumModel)
       monitor.watch().ledger().time_every_call();
