@@ -14,7 +14,7 @@ namespace {
 class NeuronBranching final : public BranchingRule {
  public:
   static Timings timings(const PluginContext& context) {
-    return Timings{Timing::without_lp}.when(context.surrogate_bounds == SurrogateBounds::layers &&
+    return Timings{Timing::without_lp}.when(context.leading_bounds == LeadingBounds::layers &&
                                             context.options.branching == Branching::automatic);
   }
 

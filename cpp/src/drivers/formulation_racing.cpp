@@ -6,7 +6,7 @@
 
 #include "model/overlap.hpp"
 #include "model/structure.hpp"
-#include "network/surrogate_bounds.hpp"
+#include "network/leading_bounds.hpp"
 #include "relax/taylor/plan.hpp"
 #include "relax/taylor/tiny.hpp"
 
@@ -72,16 +72,15 @@ FormulationRacing::FormulationRacing(WorkerPool& workers, RacingPlan plan)
   if (!plan_.lifts) links_ = links_to_split(workers.formulation(), workers.options());
   const Switch lifting = workers.options().lifting;
   if (lifting != Switch::automatic) plan_.lifts = lifting == Switch::on;
-  const bool is_surrogate =
-      !plan_.lifts && choose_surrogate_bounds(tape, workers.formulation().root().ranges(),
-                                              workers.options()) != SurrogateBounds::none;
-  // Only integers can make the lifted space a surrogate's better, by its cuts.
-  if (is_surrogate && std::ranges::none_of(tape.entries, &Entry::is_integer)) plan_.lifts = false;
+  const bool has_lead = !plan_.lifts && choose_leading_bounds(tape, workers.formulation().root().ranges(),
+                                                              workers.options()) != LeadingBounds::none;
+  // Only integers can make the lifted space better than a leading relaxator, by its cuts.
+  if (has_lead && std::ranges::none_of(tape.entries, &Entry::is_integer)) plan_.lifts = false;
   // The reduced space sweeps the tape once for each row.
-  if (!plan_.lifts && !is_surrogate && has_overlapping_rows(tape)) plan_.lifts = true;
+  if (!plan_.lifts && !has_lead && has_overlapping_rows(tape)) plan_.lifts = true;
   const bool lifts = plan_.lifts
                          ? *plan_.lifts
-                         : !is_surrogate && prefers_lifting(tape) &&
+                         : !has_lead && prefers_lifting(tape) &&
                                !is_tiny(tape, workers.formulation().root().ranges(), workers.options());
   if (!plan_.lifts && is_in_doubt(tape, lifts)) chances_ = kRivalChances;
   leader_ = new_tree(lifts);

@@ -11,7 +11,7 @@
 #include "domain/interval_propagator.hpp"
 #include "maingo/options.hpp"
 #include "model/problem.hpp"
-#include "network/surrogate_bounds.hpp"
+#include "network/leading_bounds.hpp"
 #include "plugin/subsolver.hpp"
 #include "plugin/timing.hpp"
 #include "relax/node_lp.hpp"
@@ -38,7 +38,7 @@ struct PluginContext {
   const Domain& model_ranges;  // propagated, before any cut-off
   const Options& options;
   bool is_tiny;  // see is_tiny()
-  SurrogateBounds surrogate_bounds;
+  LeadingBounds leading_bounds;
   bool keeps_every_optimum;  // see Formulation
 
   // The state of the search.

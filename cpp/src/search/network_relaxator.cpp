@@ -22,7 +22,7 @@ namespace {
 class NetworkRelaxator final : public Relaxator {
  public:
   static Timings timings(const PluginContext& context) {
-    return Timings{Timing::root, Timing::node}.when(context.surrogate_bounds == SurrogateBounds::layers);
+    return Timings{Timing::root, Timing::node}.when(context.leading_bounds == LeadingBounds::layers);
   }
 
   explicit NetworkRelaxator(const PluginContext& context)

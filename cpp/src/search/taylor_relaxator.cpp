@@ -22,14 +22,14 @@ namespace {
 bool may_have_states(const PluginContext& context) {
   return context.tape.variable_count > kMaxTaylorVariablesOfAnyModel &&
          context.tape.constraints.size() + kMaxInputsBesideStates >= context.tape.variable_count &&
-         context.surrogate_bounds != SurrogateBounds::layers &&
+         context.leading_bounds != LeadingBounds::layers &&
          (!context.is_lifted() || context.options.taylor_models == Switch::on);
 }
 
 bool is_wanted_without_states(const PluginContext& context) {
   return context.options.taylor_models == Switch::on ||
-         context.surrogate_bounds == SurrogateBounds::taylor_models ||
-         (context.surrogate_bounds == SurrogateBounds::none &&
+         context.leading_bounds == LeadingBounds::taylor_models ||
+         (context.leading_bounds == LeadingBounds::none &&
           context.tape.variable_count <= kMaxTaylorVariablesOfAnyModel);
 }
 
@@ -48,7 +48,7 @@ class TaylorRelaxator final : public Relaxator {
   // are neither.
   static Timings timings(const PluginContext& context) {
     const Options& options = context.options;
-    const bool leads = context.surrogate_bounds == SurrogateBounds::taylor_models;
+    const bool leads = context.leading_bounds == LeadingBounds::taylor_models;
     const bool spares_root_lp = (leads || (context.is_tiny && !context.tape.functions.empty())) &&
                                 !context.is_lifted() && options.linearization == Linearization::automatic &&
                                 options.obbt != Switch::on;

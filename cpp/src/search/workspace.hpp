@@ -29,10 +29,10 @@ struct Workspace {
                 .model_ranges = search.root,
                 .options = search.options,
                 .is_tiny = is_tiny(search.relaxed, domain.ranges(), search.options),
-                .surrogate_bounds =
+                .leading_bounds =
                     lp.column_map().is_reduced() || search.options.layer_bounds == Switch::on
-                        ? choose_surrogate_bounds(search.relaxed, search.root.ranges(), search.options)
-                        : SurrogateBounds::none,
+                        ? choose_leading_bounds(search.relaxed, search.root.ranges(), search.options)
+                        : LeadingBounds::none,
                 .keeps_every_optimum = search.keeps_every_optimum,
                 .domain = domain,
                 .incumbent = search.incumbent,

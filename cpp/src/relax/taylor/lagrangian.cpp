@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace maingo::detail {
 namespace {
@@ -13,8 +14,6 @@ constexpr double kEqualityWidth = 1e-2;
 constexpr double kPenaltyOverCurvature = 4;
 constexpr double kAffordableRemainder = 0.3;
 constexpr double kAffordableCurvature = 0.01;
-
-constexpr int kMaxRefinements = 1;
 
 // The share of the gap between the estimate and the cut-off that goes into a constraint's branching scores.
 constexpr double kUnexplainedShare = 0.2;
@@ -84,6 +83,11 @@ bool Lagrangian::apply_constraints(const TaylorBox& box) {
 
 // Bounds the objective, or without one zero, plus terms that are not positive at any feasible point.
 double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t) {
+  descend(objective, t);
+  return prove(t, level);
+}
+
+void Lagrangian::descend(const TaylorModel* objective, Point& t) {
   quadratic_.reset(n_);
   if (objective != nullptr) quadratic_.add(*objective, 1, 0);
   for (const Active& active : active_) {
@@ -105,21 +109,57 @@ double Lagrangian::minimise(const TaylorModel* objective, double level, Point& t
                            std::min(kPenaltyOverCurvature * curvature / norm, affordable / (reach * reach)));
   }
   quadratic_.descend(t);
-  work_ += 100 + 20 * std::int64_t{quadratic_coefficients(n_)};
+  work_ += 50 + 9 * std::int64_t{quadratic_coefficients(n_)};
+}
+
+double Lagrangian::prove(const Point& t, double level) {
+  work_ += 50 + 11 * std::int64_t{quadratic_coefficients(n_)};
   return quadratic_.raise_by_corners(quadratic_.lower_bound(t, level, unit_box()), t, level, unit_box(),
                                      corners_);
 }
 
+// By how much the LP relaxes a row: its remainder, and a typical share of its quadratic terms.
+double Lagrangian::slack_of(const TaylorModel& model) const {
+  return 0.5 * (model.remainder + nonlinear_reach(model));
+}
+
+// With one row that LP is a continuous knapsack: from the cheapest corner, variables cross in the order of
+// their price.
+bool Lagrangian::estimate_multiplier(const TaylorModel& objective, Active& active) {
+  const std::vector<double>& costs = objective.coefficients;
+  const std::vector<double>& row = active.model->coefficients;
+  double level = active.model->constant;
+  for (std::size_t j = 0; j < n_; ++j) level += costs[j] > 0 ? -row[j] : row[j];
+  const double sign = level > active.bounds.upper ? 1 : -1;
+  double excess = std::abs(level - active.bounds.clamp(level)) - slack_of(*active.model);
+  std::array<double, kMaxTaylorVariables> prices;
+  for (std::size_t j = 0; j < n_; ++j)
+    prices[j] =
+        (costs[j] > 0) == (sign * row[j] < 0) && row[j] != 0 ? std::abs(costs[j] / row[j]) : kInfinity;
+  work_ += 10 * static_cast<std::int64_t>(n_);
+  for (active.multiplier = 0; excess > 0;) {
+    const std::size_t j =
+        std::min_element(prices.begin(), prices.begin() + static_cast<std::ptrdiff_t>(n_)) - prices.begin();
+    if (prices[j] == kInfinity) {
+      active.multiplier = sign;
+      return false;
+    }
+    active.multiplier = sign * std::exchange(prices[j], kInfinity);
+    excess -= 2 * std::abs(row[j]);
+  }
+  return true;
+}
+
 // From the LP over the linear parts. False if that LP is infeasible, and the multipliers are its ray.
 bool Lagrangian::estimate_multipliers(const TaylorModel& objective) {
+  if (active_.size() == 1) return estimate_multiplier(objective, active_.front());
   lp_.cost.assign(objective.coefficients.begin(),
                   objective.coefficients.begin() + static_cast<std::ptrdiff_t>(n_));
   lp_.column_lower.assign(n_, -1);
   lp_.column_upper.assign(n_, 1);
   lp_.truncate(0);
   for (const Active& active : active_) {
-    const double slack =
-        active.model->remainder + 0.5 * (nonlinear_reach(*active.model) - active.model->remainder);
+    const double slack = slack_of(*active.model);
     for (std::size_t j = 0; j < n_; ++j) {
       lp_.column_index.push_back(static_cast<std::int32_t>(j));
       lp_.value.push_back(active.model->coefficients[j]);
@@ -159,19 +199,27 @@ bool Lagrangian::refine_multipliers(const Point& t) {
   return moved;
 }
 
+// About what better multipliers could gain.
+double Lagrangian::dual_gap(const Point& t) const {
+  double sum = 0;
+  for (const Active& active : active_) {
+    if (active.multiplier == 0 && std::abs(violation(active, t)) > active.model->remainder) return kInfinity;
+    if (active.multiplier == 0) continue;
+    const double end = active.multiplier > 0 ? active.bounds.upper : active.bounds.lower;
+    sum += std::abs(active.multiplier * (value(*active.model, t) - end));
+  }
+  return sum;
+}
+
 double Lagrangian::bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t) {
   if (!estimate_multipliers(objective)) {
     Point anywhere{};
     if (minimise(nullptr, 0, anywhere) > 0) return kInfinity;
     for (Active& active : active_) active.multiplier = 0;
   }
-  double best = minimise(&objective, cutoff, t);
-  for (int step = 0; step < kMaxRefinements && best <= cutoff && refine_multipliers(t); ++step) {
-    const double bound = minimise(&objective, cutoff, t);
-    if (bound < best) break;
-    best = bound;
-  }
-  return best;
+  const double bound = minimise(&objective, cutoff, t);
+  if (bound > cutoff || cutoff - bound > dual_gap(t) || !refine_multipliers(t)) return bound;
+  return std::max(bound, minimise(&objective, cutoff, t));
 }
 
 TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, double cutoff) {
@@ -179,11 +227,14 @@ TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, 
   std::ranges::fill(unit_box(), Interval(-1, 1));
   if (objective.range.lower > cutoff || !apply_constraints(box)) return kPruned;
   Point t{};
-  double bound = minimise(&objective, cutoff, t);
+  descend(&objective, t);
   const auto is_violated = [&](const Active& active) {
     return std::abs(violation(active, t)) > active.model->remainder;
   };
-  if (bound <= cutoff && std::ranges::any_of(active_, is_violated))
+  // Without multipliers there is no point in a proof that cannot prune.
+  const bool needs_multipliers = std::ranges::any_of(active_, is_violated);
+  double bound = needs_multipliers && quadratic_.value(t) <= cutoff ? -kInfinity : prove(t, cutoff);
+  if (bound <= cutoff && needs_multipliers)
     bound = std::max(bound, bound_with_constraints(objective, cutoff, t));
   if (bound > cutoff || bound == kInfinity) return kPruned;
 

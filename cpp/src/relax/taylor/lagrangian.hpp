@@ -51,6 +51,11 @@ class Lagrangian {
 
   bool apply_constraints(const TaylorBox& box);
   double minimise(const TaylorModel* objective, double level, Point& t);
+  void descend(const TaylorModel* objective, Point& t);
+  double prove(const Point& t, double level);
+  double slack_of(const TaylorModel& model) const;
+  double dual_gap(const Point& t) const;
+  bool estimate_multiplier(const TaylorModel& objective, Active& active);
   double bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t);
   bool estimate_multipliers(const TaylorModel& objective);
   bool refine_multipliers(const Point& t);

@@ -1,4 +1,4 @@
-#include "network/surrogate_bounds.hpp"
+#include "network/leading_bounds.hpp"
 
 #include <algorithm>
 #include <ranges>
@@ -50,15 +50,14 @@ bool has_wide_kernels(const Tape& tape) {
          }) >= kMinNeurons;
 }
 
-SurrogateBounds choose_for_surrogate(const Tape& tape, std::span<const Interval> root_ranges,
-                                     const Options& options) {
+LeadingBounds choose_for_surrogate(const Tape& tape, std::span<const Interval> root_ranges,
+                                   const Options& options) {
   const Index variables = tape.variable_count;
   if (tape.size() < variables + 2 * kMinNeurons || tape.functions.empty() ||
       !std::ranges::all_of(root_ranges, &Interval::is_bounded))
-    return SurrogateBounds::none;
+    return LeadingBounds::none;
   const bool has_taylor_models = options.taylor_models != Switch::off && variables <= kMaxTaylorVariables;
-  if (has_taylor_models && options.kernel_sums && has_kernel_terms(tape))
-    return SurrogateBounds::taylor_models;
+  if (has_taylor_models && options.kernel_sums && has_kernel_terms(tape)) return LeadingBounds::taylor_models;
 
   const LayerOutline outline = LayerOutline::of(tape, root_ranges);
   const bool is_network =
@@ -66,14 +65,13 @@ SurrogateBounds choose_for_surrogate(const Tape& tape, std::span<const Interval>
       outline.nonlinear_entries <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
       tape.constraints.size() <= 2 * outline.neurons + kOtherTermsPerVariable * variables &&
       (outline.depth > 1 || 2 * outline.usual_activations > outline.neurons || has_wide_kernels(tape));
-  if (!is_network) return SurrogateBounds::none;
+  if (!is_network) return LeadingBounds::none;
   if (has_taylor_models && variables <= kMaxVariablesOfTaylorModels &&
       (suits_taylor_models(outline, variables) || options.taylor_models == Switch::on ||
        options.layer_bounds == Switch::off))
-    return SurrogateBounds::taylor_models;
-  return options.layer_bounds == Switch::automatic && Network::fits(tape, root_ranges)
-             ? SurrogateBounds::layers
-             : SurrogateBounds::none;
+    return LeadingBounds::taylor_models;
+  return options.layer_bounds == Switch::automatic && Network::fits(tape, root_ranges) ? LeadingBounds::layers
+                                                                                       : LeadingBounds::none;
 }
 
 // A fit with so many residuals and terms spends far more on a root LP than on a box of Taylor models.
@@ -95,15 +93,15 @@ bool is_large_fit_or_sequence(const Tape& tape, std::span<const Interval> root_r
 
 }  // namespace
 
-SurrogateBounds choose_surrogate_bounds(const Tape& tape, std::span<const Interval> root_ranges,
-                                        const Options& options) {
-  if (has_ensemble(tape.functions)) return SurrogateBounds::none;
-  if (options.layer_bounds == Switch::on) return SurrogateBounds::layers;
-  if (options.lifting == Switch::on) return SurrogateBounds::none;
-  const SurrogateBounds choice = choose_for_surrogate(tape, root_ranges, options);
-  return choice == SurrogateBounds::none && options.taylor_models != Switch::off &&
+LeadingBounds choose_leading_bounds(const Tape& tape, std::span<const Interval> root_ranges,
+                                    const Options& options) {
+  if (has_ensemble(tape.functions)) return LeadingBounds::none;
+  if (options.layer_bounds == Switch::on) return LeadingBounds::layers;
+  if (options.lifting == Switch::on) return LeadingBounds::none;
+  const LeadingBounds choice = choose_for_surrogate(tape, root_ranges, options);
+  return choice == LeadingBounds::none && options.taylor_models != Switch::off &&
                  is_large_fit_or_sequence(tape, root_ranges)
-             ? SurrogateBounds::taylor_models
+             ? LeadingBounds::taylor_models
              : choice;
 }
 

@@ -1,4 +1,4 @@
-#include "network/surrogate_bounds.hpp"
+#include "network/leading_bounds.hpp"
 
 #include <vector>
 
@@ -9,8 +9,8 @@ using namespace maingo::detail;
 
 namespace {
 
-SurrogateBounds choice_for(int inputs, const std::vector<int>& widths, Expr (*activation)(const Expr&),
-                           double upper = 1, const Options& options = {}) {
+LeadingBounds choice_for(int inputs, const std::vector<int>& widths, Expr (*activation)(const Expr&),
+                         double upper = 1, const Options& options = {}) {
   Random random(1);
   Model model;
   std::vector<Expr> values;
@@ -29,13 +29,13 @@ SurrogateBounds choice_for(int inputs, const std::vector<int>& widths, Expr (*ac
   const Tape tape = compile(ModelAccess::state(model)->problem(), 0);
   std::vector<Interval> ranges;
   CHECK(evaluate_ranges(tape, std::span(tape.known_ranges).first(inputs), ranges));
-  return choose_surrogate_bounds(tape, ranges, options);
+  return choose_leading_bounds(tape, ranges, options);
 }
 
 }  // namespace
 
 TEST(the_shape_of_a_network_chooses_its_relaxator) {
-  using enum SurrogateBounds;
+  using enum LeadingBounds;
   CHECK(choice_for(2, {20, 20}, tanh) == taylor_models);
   CHECK(choice_for(2, std::vector(12, 8), tanh) == layers);
   CHECK(choice_for(13, {20, 20}, tanh) == layers);
