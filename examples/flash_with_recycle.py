@@ -1,7 +1,8 @@
 """Design a reactor with a flash and a recycle, written as equations in all its streams.
 
 A -> B -> C in a stirred tank. The outflow is flashed, its vapour is sold by its purity in B, and most of its
-liquid returns. Of the twelve variables only four are free. maingo finds that by itself. The data are invented.
+liquid returns. Of the twelve variables only four are free. maingo finds that by itself.
+The data are invented.
 """
 
 import math

@@ -57,6 +57,6 @@ inline Interval model_at(const TaylorModel& model, const TaylorPlan& plan, const
   return sum;
 }
 
-inline bool overlap(Interval a, Interval b) { return !intersect(a, b).is_empty(); }
+inline bool share_a_point(Interval a, Interval b) { return !intersect(a, b).is_empty(); }
 
 }  // namespace maingo::detail

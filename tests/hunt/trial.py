@@ -143,7 +143,9 @@ class Hunt:
     def solve(self, specimen, statement, known):
         """The best known point that the solver accepts as feasible is its debug point."""
         model = build(specimen, statement, self.functions)
-        options = {"node_limit": self.node_limit, "time_limit": TIME_LIMIT} | specimen.options | statement.options
+        options = (
+            {"node_limit": self.node_limit, "time_limit": TIME_LIMIT} | specimen.options | statement.options
+        )
         feasible = sorted((v for v in known if v.violation < TOLERANCE / 1000), key=lambda v: v.objective)
         scales = statement.variable_scales
         points = [[float(v.values[node]) / scales.get(node, 1) for node in statement.order] for v in feasible]

@@ -23,6 +23,10 @@ constexpr Index kMinStates = 2;
 // space is the better, since its equalities stay bilinear.
 constexpr std::size_t kMinTearLimit = 2;
 
+// Each division by a slope may magnify the errors so far, until no double meets the equalities that are left.
+constexpr std::size_t kMaxStatesPerInput = 2;
+constexpr double kSmallestSlope = 1e-3;
+
 // entry = slope * variable + intercept, over the entries of a copy
 struct Line {
   AffineForm slope;
@@ -100,7 +104,7 @@ struct Analysis {
   Incidence incidence;
 };
 
-// Only exact equalities count, and only bounded slopes.
+// Only exact equalities count, and only slopes of a moderate size.
 std::optional<Analysis> analyse(const Tape& tape) {
   std::vector<Interval> ranges;
   if (!evaluate_ranges(tape, std::span(tape.known_ranges).first(tape.variable_count), ranges))
@@ -109,7 +113,8 @@ std::optional<Analysis> analyse(const Tape& tape) {
   if (!incidence) return std::nullopt;
   for (std::size_t row = 0; row < incidence->constraints.size(); ++row) {
     for (Incidence::Occurrence& occurrence : incidence->occurrences[row]) {
-      if (!tape.constraints[incidence->constraints[row]].bounds.is_point() || !occurrence.slope.is_bounded())
+      if (!tape.constraints[incidence->constraints[row]].bounds.is_point() ||
+          !occurrence.slope.is_bounded() || occurrence.slope.magnitude() < kSmallestSlope)
         occurrence.dependence = Dependence::general;
     }
   }
@@ -205,7 +210,7 @@ void substitute_affine_states(Substitution& model, WorkCounter counter) {
   if (!analysis) return;
   const std::optional<StateBlocks> states =
       tear(analysis->incidence, std::min(kMaxInputsAfterTearing, count - kMinStates), Dependence::affine);
-  if (!states || states->inputs.empty() ||
+  if (!states || states->blocks.size() > kMaxStatesPerInput * states->inputs.size() ||
       states->tears > std::max(kMinTearLimit, states->inputs.size() - states->tears))
     return;
 

@@ -23,7 +23,7 @@ Tape tape_of_chain(int length, bool is_ring) {
   std::vector<Expr> x;
   for (int k = 0; k < length; ++k) x.emplace_back(model.continuous("x" + std::to_string(k), 0, 1));
   model.constrain(x[0] * rate == (is_ring ? 0.5 * x.back() : 0 * rate) + 0.1);
-  for (int k = length - 1; k > 0; --k) model.constrain(x[k] + rate * square(x[k]) == x[k - 1]);
+  for (int k = length - 1; k > 0; --k) model.constrain(x[k] + rate * (x[k] * x[k]) == x[k - 1]);
   model.minimize(x.back());
   return tape_of(model);
 }
@@ -51,7 +51,7 @@ TEST(an_equality_is_rated_by_how_it_holds_each_variable) {
   const Expr affine = model.continuous("affine", 1, 2);
   const Expr monotone = model.continuous("monotone", 1, 2);
   const Expr general = model.continuous("general", -1, 1);
-  model.constrain(2 * plain + affine * exp(monotone) + square(general) == 5);
+  model.constrain(2 * plain + affine * exp(monotone) + general * general == 5);
   const Tape tape = tape_of(model);
   const Incidence incidence = Incidence::of(tape, root_ranges_of(tape)).value();
   for (const Incidence::Occurrence& occurrence : incidence.occurrences.at(0))

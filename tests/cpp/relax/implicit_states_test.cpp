@@ -106,12 +106,13 @@ TEST(models_of_implicit_states_hold_at_every_solution_of_every_block) {
         continue;
       second_roots += static_cast<int>(x != chain.solution(p, q, random, 0));
       for (std::size_t s = 0; s < plan.states.size(); ++s)
-        CHECK(overlap(box.states[s].narrowed, Interval::around(x[plan.states[s]], 1e-14)), trial, s);
+        CHECK(share_a_point(box.states[s].narrowed, Interval::around(x[plan.states[s]], 1e-14)), trial, s);
       if (!is_modelled) continue;
       const Interval value = Interval::around(x[x.size() - 2] * (1 + q), 1e-14);
-      CHECK(overlap(model_at(box.models[0], plan, box, x), value), trial);
+      CHECK(share_a_point(model_at(box.models[0], plan, box, x), value), trial);
       for (const TaylorModel& row : std::span(box.models).subspan(1)) {
-        if (row.bounds != Interval::entire()) CHECK(overlap(model_at(row, plan, box, x), row.bounds), trial);
+        if (row.bounds != Interval::entire())
+          CHECK(share_a_point(model_at(row, plan, box, x), row.bounds), trial);
       }
     }
   }
@@ -127,7 +128,7 @@ TEST(elimination_keeps_the_common_zeros_of_models_and_little_else) {
     std::vector<double> t(n);
     for (double& component : t) component = random.member({-1, 1});
     const double curvature = std::pow(10, random.uniform(-5, -1));
-    Elimination elimination(n);
+    GaussJordanStep elimination(n);
     const std::size_t rows = random.chance(0.5) ? n : 2 + random.below(7);
     for (std::size_t row = 0; row < rows; ++row) {
       TaylorModel model;

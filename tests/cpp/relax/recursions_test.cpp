@@ -88,8 +88,8 @@ TEST(taylor_models_enclose_the_end_of_an_integrator) {
     for (int k = 0; k < 30; ++k) {
       const std::vector<double> x = point_in(box, random);
       const Interval value = Interval::around(kinetics.trajectory(x, steps).back(), 1e-13);
-      CHECK(overlap(model_at(swept.models[0], plan, swept, x), value), trial);
-      CHECK(overlap(swept.models[0].range, value), trial);
+      CHECK(share_a_point(model_at(swept.models[0], plan, swept, x), value), trial);
+      CHECK(share_a_point(swept.models[0].range, value), trial);
     }
   }
   CHECK(with_bottlenecks > trials(150) / 2, with_bottlenecks);
@@ -172,7 +172,7 @@ TEST(a_box_far_from_the_data_is_pruned_by_a_small_share_of_them) {
   Model model;
   const Expr rate = model.continuous("rate", 2, 2.1);
   Expr total = 0 * rate;
-  for (int k = 1; k <= 2000; ++k) total = total + square(exp(rate * (-k / 1000.)) - std::exp(-k / 1000.));
+  for (int k = 1; k <= 2000; ++k) total = total + pow(exp(rate * (-k / 1000.)) - std::exp(-k / 1000.), 2);
   model.minimize(total);
   const Tape tape = tape_of(model);
   const TaylorPlan plan = TaylorPlan::of(tape, {}, {.minorises_fits = true}).value();

@@ -12,10 +12,11 @@ constexpr double kRounding =
 
 }  // namespace
 
-void Elimination::add(const TaylorModel& model, double reach) {
+void GaussJordanStep::add(const TaylorModel& model, double reach) {
   if (rows_ == n_) return;
-  numbers_.resize(std::max(numbers_.size(), (rows_ + 1) * (count_ + kExtras)));
+  numbers_.resize(n_ * (count_ + kExtras));
   reaches_.resize(n_);
+  pivots_.reserve(n_);
   const std::span<double> to = row(rows_);
   const double level = model.bounds.midpoint();
   std::ranges::copy(model.coefficients, to.begin());
@@ -26,14 +27,14 @@ void Elimination::add(const TaylorModel& model, double reach) {
   reaches_[rows_++] = reach + model.bounds.width() + kTiny;
 }
 
-double Elimination::reach_of(std::size_t k) const {
+double GaussJordanStep::reach_of(std::size_t k) const {
   double sum = row(k)[count_ + kError] + kRounding * row(k)[count_ + kSize] + kTiny;
   for (std::size_t c = n_; c < count_; ++c) sum += std::abs(row(k)[c]);
   return sum;
 }
 
 // The pivot is the coefficient that stands out most from the nonlinear part of its row.
-bool Elimination::eliminate_next() {
+bool GaussJordanStep::eliminate_next() {
   const std::size_t first = pivots_.size();
   std::size_t best_row = first;
   std::size_t column = 0;
@@ -67,7 +68,7 @@ bool Elimination::eliminate_next() {
   return true;
 }
 
-bool Elimination::narrow(std::span<Interval> box) {
+bool GaussJordanStep::narrow(std::span<Interval> box) {
   pivots_.clear();
   if (rows_ < 2) return true;
   while (pivots_.size() < rows_ && eliminate_next()) {
@@ -95,7 +96,7 @@ bool Elimination::narrow(std::span<Interval> box) {
   return true;
 }
 
-void Elimination::pass_scores(std::span<double> scores) const {
+void GaussJordanStep::pass_scores(std::span<double> scores) const {
   for (std::size_t k = 0; k < pivots_.size(); ++k) {
     const std::size_t pivot = pivots_[k];
     double others = reaches_[k];

@@ -10,9 +10,10 @@
 
 namespace maingo::detail {
 
-class Elimination {
+class GaussJordanStep {
  public:
-  explicit Elimination(std::size_t variables) : n_(variables), count_(quadratic_coefficients(variables)) {}
+  explicit GaussJordanStep(std::size_t variables)
+      : n_(variables), count_(quadratic_coefficients(variables)) {}
 
   void clear() { rows_ = 0; }
 

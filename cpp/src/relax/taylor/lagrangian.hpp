@@ -68,7 +68,7 @@ class Lagrangian {
   std::size_t n_;
   std::uint32_t integers_ = 0;  // a bit per variable
   std::vector<Active> active_;
-  Elimination equalities_{n_};
+  GaussJordanStep equalities_{n_};
   Quadratic quadratic_;
   CornerBound corners_{kListedVariables};
   std::array<Interval, kMaxTaylorVariables> unit_box_;
