@@ -9,10 +9,12 @@
 #include <cmath>
 #include <map>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "branch/splitter.hpp"
 #include "plugin/context.hpp"
+#include "util/hash.hpp"
 
 namespace maingo::detail {
 namespace {
@@ -47,9 +49,9 @@ class StructureBranching final : public BranchingRule {
     const double tree_work = static_cast<double>(lp_.work() + intervals_.work());
     const double node_work = tree_work / ++calls_ + kNodeOverhead;
     if (tree_work + kNodeOverhead * calls_ < kWorkBeforeStart || !read_structure(node)) return false;
-    if (structures_.size() >= kMaxRecords && !structures_.contains(values_)) return false;
-    Structure& structure = structures_[values_];
-    structure.tree_work += node_work;
+    Structure* record = charge(node_work);
+    if (record == nullptr) return false;
+    Structure& structure = *record;
     const bool leads = std::isfinite(node.bound) && structure.bound >= node.bound;
     if (structure.bound <= node.bound && !structure.has_ended && (leads || is_due(structure, tree_work)))
       advance(structure, leads, node.bound);
@@ -106,6 +108,24 @@ class StructureBranching final : public BranchingRule {
       values_.push_back(std::round(value));
     }
     return std::ranges::all_of(values_, [](double value) { return std::abs(value) < 0x1p52; });
+  }
+
+  // Adds the work to the node's structure. That gets a record only once it may be due, and until then shares
+  // a counter with others.
+  Structure* charge(double work) {
+    if (const auto known = structures_.find(values_); known != structures_.end()) {
+      known->second.tree_work += work;
+      return &known->second;
+    }
+    std::uint64_t hash = 0;
+    for (const double value : values_) hash = mix_number(hash, value);
+    early_work_.resize(kMaxRecords);
+    double& early = early_work_[hash % kMaxRecords];
+    early += work;
+    if (early < start_work_ || structures_.size() >= kMaxRecords) return nullptr;
+    Structure& structure = structures_[values_];
+    structure.tree_work = std::exchange(early, 0);
+    return &structure;
   }
 
   bool is_due(const Structure& structure, double tree_work) const {
@@ -192,6 +212,7 @@ class StructureBranching final : public BranchingRule {
 
   std::vector<double> values_;  // of the integers at the node's point
   std::map<std::vector<double>, Structure> structures_;
+  std::vector<double> early_work_;
   std::vector<Structure*> searches_;  // those that are under way
   double calls_ = 0;
   double patience_ = 1;  // the multiple of a start that the tree must have spent on a structure

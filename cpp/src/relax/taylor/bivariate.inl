@@ -1,4 +1,4 @@
-// The Taylor model of a call of a Bivariate function. Included by sweep.inl.
+// The Taylor model of a call of a Bivariate function. Included by steps.inl.
 
 class BivariateModel : TaylorFields {
  public:
