@@ -19,6 +19,16 @@ template <class... Values>
   throw std::logic_error(message.str());
 }
 
+template <class Error, class Call>
+bool throws(const Call& call) {
+  try {
+    call();
+  } catch (const Error&) {
+    return true;
+  }
+  return false;
+}
+
 }  // namespace harness
 
 #define TEST(name)                                                 \

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,6 +123,17 @@ def test_bounds_hold_across_regions_and_beyond_them(function, pressures, others)
     assert r.status == "optimal"
     assert r.bound <= sampled
     assert r.objective <= sampled + 1e-4 * abs(sampled)
+
+
+@pytest.mark.parametrize("name", ["written_v3.ale", "written_v3.nl"])
+def test_files_of_format_3_still_open(name):
+    path = Path(__file__).parents[1] / "data" / name
+    assert '{"format": 3' in path.read_text()
+    m = mg.Model()
+    m.minimize(thermo.steam_liquid_enthalpy(m.continuous("p", 1, 5), m.continuous("t", 290, 400)))
+    found = mg.read(path)
+    assert str(found.objective) == str(m.objective)
+    assert found.evaluate([3, 300]).objective == pytest.approx(FORWARD["liquid"][0][2])
 
 
 def test_ale_files_may_call_iapws_or_define_their_own(tmp_path):

@@ -20,6 +20,26 @@ template <class... Parts>
   throw std::logic_error(message.str());
 }
 
+// False if a selection takes a branch that is undefined, which the ranges hide behind a stand-in.
+bool takes_defined_branches(const Tape& tape, std::span<const Interval> values) {
+  EntryRanges ranges(tape);
+  std::vector<bool> is_undefined(tape.size());
+  for (Index i = tape.variable_count; i < tape.size(); ++i) {
+    const Entry& entry = tape.entries[i];
+    const auto arguments = tape.arguments(entry);
+    if (entry.kind == Kind::call && entry.function->is_selection()) {
+      const Interval condition = values[arguments[0]];
+      is_undefined[i] = is_undefined[arguments[0]] || (condition.lower >= 0 && is_undefined[arguments[1]]) ||
+                        (condition.upper < 0 && is_undefined[arguments[2]]);
+    } else {
+      is_undefined[i] = std::ranges::any_of(arguments, [&](Index k) { return is_undefined[k]; }) ||
+                        ranges.evaluate(entry, values).is_empty();
+    }
+    if (is_undefined[i] && !entry.is_optional) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 DebugSolution::DebugSolution(const Tape& tape, std::span<const double> point) : tape_(tape) {
@@ -29,7 +49,7 @@ DebugSolution::DebugSolution(const Tape& tape, std::span<const double> point) : 
   }
   const std::vector<Interval> box(point.begin(), point.end());
   const bool is_feasible =
-      evaluate_ranges(tape, box, values_) &&
+      evaluate_ranges(tape, box, values_) && takes_defined_branches(tape, values_) &&
       std::ranges::all_of(tape.constraints, [&](const TapeConstraint& constraint) {
         const Interval value = values_[constraint.entry];  // clipped to the bounds, so it must not touch them
         return constraint.bounds.lower < value.lower && value.upper < constraint.bounds.upper;

@@ -22,16 +22,6 @@ bool equals(const BatchItem& item, const Result& single) {
          item.result->bound == single.bound && item.result->nodes == single.nodes;
 }
 
-template <class Error, class Call>
-bool throws(const Call& call) {
-  try {
-    call();
-  } catch (const Error&) {
-    return true;
-  }
-  return false;
-}
-
 Options on_threads(int count) {
   Options options;
   options.threads = count;
@@ -81,7 +71,8 @@ TEST(failing_instance_keeps_its_exception_and_spares_the_others) {
   const auto items = solve_batch(m, sets);
   CHECK(equals(items[0], m.solve({}, sets[0])) && equals(items[4], m.solve()));
   for (const int k : {1, 2, 3}) {
-    CHECK(!items[k].result && throws<ModelError>([&] { std::rethrow_exception(items[k].error); }), k);
+    CHECK(!items[k].result && harness::throws<ModelError>([&] { std::rethrow_exception(items[k].error); }),
+          k);
   }
 }
 
@@ -99,7 +90,8 @@ TEST(batch_refuses_what_no_instance_survives) {
   const Model m = wells();
   Options options;
   options.checkpoint = "batch";
-  CHECK(throws<OptionError>([&] { solve_batch(m, ParameterColumns{{"target", {1}}}, options); }));
-  CHECK(throws<ModelError>([&] { solve_batch(m, ParameterColumns{{"target", {1}}, {"reach", {1, 2}}}); }));
-  CHECK(throws<ModelError>([&] { solve_batch(m, ParameterColumns{{"x", {1}}}); }));
+  CHECK(harness::throws<OptionError>([&] { solve_batch(m, ParameterColumns{{"target", {1}}}, options); }));
+  CHECK(harness::throws<ModelError>(
+      [&] { solve_batch(m, ParameterColumns{{"target", {1}}, {"reach", {1, 2}}}); }));
+  CHECK(harness::throws<ModelError>([&] { solve_batch(m, ParameterColumns{{"x", {1}}}); }));
 }

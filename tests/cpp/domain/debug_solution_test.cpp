@@ -40,3 +40,12 @@ TEST(the_debug_check_names_the_step_that_loses_the_point) {
   CHECK(loses([&] { debug_solution.check_rows(lp, std::vector<Index>{0}, "bad"); }).find("bad made cut 0") !=
         std::string::npos);
 }
+
+TEST(a_debug_point_in_an_undefined_branch_is_refused) {
+  Model model;
+  const Variable x = model.continuous("x", -2, 2);
+  model.minimize(if_then_else(x >= 0, x, sin(sqrt(x + 1))));
+  const Tape tape = compile(ModelAccess::state(model)->problem(), 1e-6);
+  CHECK(DebugSolution(tape, std::vector{-0.5}).has_point());
+  CHECK(harness::throws<OptionError>([&] { DebugSolution(tape, std::vector{-1.5}); }));
+}

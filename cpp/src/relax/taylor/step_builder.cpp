@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 
+#include "functions/bivariate.hpp"
 #include "functions/operators.hpp"
 #include "model/entry_range.hpp"
 #include "relax/taylor/drifts.hpp"
@@ -31,6 +32,13 @@ Rule rule_of(Primitive primitive) {
     case Primitive::matern52: return Rule::matern52;
     default: return Rule::other;
   }
+}
+
+// Per box, and apart from the coefficients. The rules from `other` on have no vector code.
+std::int64_t own_work(const Step& step) {
+  if (step.rule == Rule::multivariate && dynamic_cast<const Bivariate*>(step.function) != nullptr)
+    return 2000;
+  return step.rule >= Rule::other ? 300 : step.rule > Rule::residual ? 25 : 3;
 }
 
 void choose_rule(const Function& function, Step& step) {
@@ -248,7 +256,7 @@ std::uint32_t StepBuilder::add_step(Step step, std::span<const std::uint32_t> so
   storage += TaylorPlan::storage_of(step);
   if (scope_ == Scope::transient) transient_steps_.push_back(position());
   transient_peak_ = std::max(transient_peak_, transient_storage_);
-  plan_.cost += (step.rule >= Rule::other ? 300 : step.rule > Rule::residual ? 25 : 3) + step.count / 4;
+  plan_.cost += own_work(step) + step.count / 4;
   if (step.is_optional) plan_.optional_steps.push_back(position());
   plan_.steps.push_back(step);
   return position() - 1;

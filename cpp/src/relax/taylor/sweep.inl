@@ -197,8 +197,9 @@ class Lanes : StepModels {
   // Scores the variables by what has made these lanes fail: the spread of an argument, as near a pole.
   [[gnu::noinline]] void trace_failures(Bits lanes, Vec amounts, Vec* scores) {
     std::uint32_t end = 0;
-    for (std::size_t lane = 0; lane < kWidth; ++lane)
-      end = std::max(end, static_cast<std::uint32_t>(lanes[lane] & failed_at_[lane]));
+    for (std::size_t lane = 0; lane < kWidth; ++lane) {
+      if (lanes[lane] != 0) end = std::max(end, static_cast<std::uint32_t>(failed_at_[lane]));
+    }
     if (plan_.fit && end > plan_.fit->end_of_sample) {
       scores[plan_.variable_count] += lanes ? amounts : Vec{};
       return;
