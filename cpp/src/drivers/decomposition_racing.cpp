@@ -22,6 +22,11 @@ constexpr double kGapAfterDoubling = 0.8;
 constexpr std::int64_t kWorkBeforeTests = 100'000'000;
 constexpr std::int64_t kRootsBeforeTests = 30;
 
+// Its bound is second order, and so may lag until the last nodes. It is kept as long as few of its nodes stay
+// open: so many for each link, and this share of those that it has bounded.
+constexpr double kOpenNodesPerLink = 4;
+constexpr double kOpenShare = 0.15;
+
 }  // namespace
 
 // Null if some block cannot be searched, or after a stop, which leaves the choice to a resumed search.
@@ -53,14 +58,23 @@ double FormulationRacing::gap_of(const Tree& tree) const {
   return workers_.incumbent().objective() - tree.lower_bound();
 }
 
+bool FormulationRacing::is_narrow(const Tree& tree) const {
+  return tree.lower_bound() > -kInfinity &&
+         static_cast<double>(tree.open_count()) <=
+             kOpenNodesPerLink * static_cast<double>(links_->links.size()) +
+                 kOpenShare * static_cast<double>(decomposed_nodes_);
+}
+
 // It ends early if the tree gets stuck, which no checkpoint should keep.
 std::optional<Status> FormulationRacing::advance_decomposed(Tree& tree, std::int64_t work_budget) {
   const std::int64_t work_limit = tree.work() + work_budget;
+  const std::uint64_t nodes_before = workers_.monitor().nodes();
   std::optional<Status> reason;
   while (!reason && !tree.is_finished() && !tree.is_stuck() && tree.work() <= work_limit) {
     reason = tree.step(work_limit - tree.work());
     if (!reason && plan_.between_steps && !tree.is_finished() && !tree.is_stuck()) plan_.between_steps(*this);
   }
+  decomposed_nodes_ += workers_.monitor().nodes() - nodes_before;
   workers_.monitor().raise_bound(tree.lower_bound());
   return tree.is_stuck() ? std::nullopt : reason;
 }
@@ -84,7 +98,8 @@ std::optional<Status> FormulationRacing::race_decomposition() {
     if (tree->is_stuck()) break;
     const bool is_ahead =
         tree->lower_bound() > leader_->lower_bound() && !(gap_of(*tree) > kGapToTakeOver * gap_of(*leader_));
-    const bool wins_tie = k + 1 == kTurnsOfDecomposition && tree->lower_bound() >= leader_->lower_bound();
+    const bool wins_tie =
+        k + 1 == kTurnsOfDecomposition && (tree->lower_bound() >= leader_->lower_bound() || is_narrow(*tree));
     if (is_ahead || wins_tie || tree->is_finished()) decomposed_ = tree;
     if (reason || decomposed_ != nullptr) return reason;
   }
@@ -103,13 +118,15 @@ std::optional<Status> FormulationRacing::run_decomposed(std::int64_t work_budget
     std::optional<Status> reason = advance_decomposed(tree, std::min(turn, work_limit - tree.work()));
     if (leave_stuck_decomposition()) return settle_space();
     if (reason || tree.is_finished() || tree.work() > work_limit) return reason;
-    if (gap_of(tree) < kGapAfterDoubling * gap || tree.work() < kRootsBeforeTests * tree.root_work())
+    const auto lags = [&] { return leader_->lower_bound() > tree.lower_bound(); };
+    if (!lags() &&
+        (gap_of(tree) < kGapAfterDoubling * gap || tree.work() < kRootsBeforeTests * tree.root_work()))
       continue;
 
     reason = chances_ > 0 ? settle_space() : std::nullopt;
-    if (!reason) reason = advance(*leader_, turn / 4);
+    if (!reason) reason = advance(*leader_, lags() ? turn : turn / 4);
     workers_.monitor().raise_bound(leader_->lower_bound());
-    if (leader_->lower_bound() > tree.lower_bound() || tree.lower_bound() == -kInfinity) {
+    if ((lags() && (leader_->is_finished() || !is_narrow(tree))) || tree.lower_bound() == -kInfinity) {
       drop_decomposition();
       return reason;
     }

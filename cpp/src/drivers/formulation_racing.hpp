@@ -49,6 +49,7 @@ class FormulationRacing {
   Tree* decompose();
   void drop_decomposition();
   double gap_of(const Tree& tree) const;
+  bool is_narrow(const Tree& tree) const;
   std::optional<Status> advance_decomposed(Tree& tree, std::int64_t work_budget);
   std::optional<Status> race_decomposition();
   std::optional<Status> run_decomposed(std::int64_t work_budget);
@@ -61,6 +62,7 @@ class FormulationRacing {
   std::optional<LinkStructure> links_;  // while a decomposition may still lead
   std::unique_ptr<Decomposition> decomposition_;
   Tree* decomposed_ = nullptr;  // its tree, while that leads
+  std::uint64_t decomposed_nodes_ = 0;
 };
 
 }  // namespace maingo::detail

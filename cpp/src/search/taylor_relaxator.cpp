@@ -69,6 +69,7 @@ class TaylorRelaxator final : public Relaxator {
     sweep_.emplace(*plan_, context.options.instruction_set);
     variables_.emplace(*plan_, root_ranges_);
     if (plan_->has_convex_objective) convex_objective_.emplace(context.tape, root_ranges_);
+    if (plan_->fit) around_fit_.emplace(chain_around_fit(context.tape));
   }
 
   bool suits_model() const { return plan_.has_value(); }
@@ -113,6 +114,10 @@ class TaylorRelaxator final : public Relaxator {
     double skips = 0;
   };
 
+  // These convert between the objective and the first output of the models, in whose units the findings are.
+  double level() const;
+  double objective_bound(double bound) const;
+
   TaylorFinding examine(TaylorBox& box);
   bool is_promising();
   bool is_cheaper_than_lp(std::size_t kind, double subtree, double lp_work);
@@ -126,6 +131,7 @@ class TaylorRelaxator final : public Relaxator {
   std::optional<VariableMap> variables_;
   Lagrangian lagrangian_;
   std::optional<ConvexObjective> convex_objective_;
+  std::optional<MonotoneChain> around_fit_;
   std::array<TaylorBox, kWidestVector> boxes_;  // as many for every instruction set
   std::array<double, kWidestVector> inherited_bounds_{};
   double inherited_bound_ = 0;  // of the last node, as are the next two
@@ -138,13 +144,25 @@ class TaylorRelaxator final : public Relaxator {
   std::int64_t examined_ = 0;
 };
 
+double TaylorRelaxator::level() const {
+  if (!around_fit_) return incumbent_.cutoff();
+  const Interval wanted = around_fit_->preimage({-kInfinity, incumbent_.cutoff()});
+  return wanted.is_empty() ? -kLargest : wanted.upper;
+}
+
+double TaylorRelaxator::objective_bound(double bound) const {
+  if (!around_fit_ || !std::isfinite(bound)) return bound;
+  const Interval objective = around_fit_->image({bound, kInfinity});
+  return objective.is_empty() ? kInfinity : objective.lower;
+}
+
 void TaylorRelaxator::prepare(std::span<const TreeNode> batch) {
   const auto timed = ledger_.time(Activity::taylor_models);
   for (std::size_t k = 0; k < batch.size(); ++k) {
     variables_->load(batch[k], boxes_[k]);
     inherited_bounds_[k] = batch[k].info.bound;
   }
-  add_work(sweep_->run(std::span(boxes_).first(batch.size()), root_ranges_, incumbent_.cutoff()));
+  add_work(sweep_->run(std::span(boxes_).first(batch.size()), root_ranges_, level()));
   add_work(std::ssize(batch) * (kNodeOverhead + kStateOverhead * std::ssize(plan_->states)));
   examined_ += std::ssize(batch);
 }
@@ -164,26 +182,25 @@ NodeBound TaylorRelaxator::bound(Domain& domain, std::size_t position, Visit vis
                 .point = box.middle,
                 .scores = box.models.front().scores};
   }
-  if (!incumbent_.prunes(finding_.bound) && !variables_->narrow(box, domain, reason))
-    finding_.bound = kInfinity;
-  if (incumbent_.prunes(finding_.bound) ||
-      (box.verdict != TaylorBox::Verdict::modelled && !has_traced_failure_))
-    return {.bound = finding_.bound, .point = {}, .is_promising = false};
-  return {.bound = finding_.bound,
+  double bound = objective_bound(finding_.bound);
+  if (!incumbent_.prunes(bound) && !variables_->narrow(box, domain, reason)) bound = kInfinity;
+  if (incumbent_.prunes(bound) || (box.verdict != TaylorBox::Verdict::modelled && !has_traced_failure_))
+    return {.bound = bound, .point = {}, .is_promising = false};
+  return {.bound = bound,
           .point = variables_->point(finding_, domain),
           .scores = variables_->scores(finding_, box, domain),
           .is_promising = visit != Visit::root && is_promising()};
 }
 
 TaylorFinding TaylorRelaxator::examine(TaylorBox& box) {
-  if (!convex_objective_) return lagrangian_.examine(box, incumbent_.cutoff());
+  if (!convex_objective_) return lagrangian_.examine(box, level());
   add_work(kLevelCurveWork);
   return convex_objective_->examine(lagrangian_, box, incumbent_.cutoff());
 }
 
 bool TaylorRelaxator::is_promising() {
-  if (finding_.bound == -kInfinity || incumbent_.prunes(finding_.bound) || !finding_.seems_feasible ||
-      !(finding_.estimate < incumbent_.cutoff()) || !promises_.is_due())
+  if (finding_.bound == -kInfinity || !finding_.seems_feasible || !(finding_.estimate < level()) ||
+      !promises_.is_due())
     return false;
   promised_below_ = incumbent_.cutoff();
   return true;
@@ -197,15 +214,15 @@ bool TaylorRelaxator::suffices(double lp_work) {
   if (finding_.bound == -kInfinity) return false;
   // Beside a lifted LP that is far ahead, the models know too little to choose a split.
   if (!is_main_relaxator_ &&
-      finding_.bound < inherited_bound_ - kMaxLag * (incumbent_.cutoff() - inherited_bound_))
+      objective_bound(finding_.bound) < inherited_bound_ - kMaxLag * (incumbent_.cutoff() - inherited_bound_))
     return false;
   const double error = finding_.estimate - finding_.bound;
-  const double margin = finding_.estimate - incumbent_.cutoff();
+  const double margin = finding_.estimate - level();
   const double excess = margin > 0 ? std::log2(error / margin) : kClasses;
   // An infinite remainder makes the excess NaN, which belongs in the last class.
   const auto kind = static_cast<std::size_t>(excess < kClasses ? std::max(excess, 0.0) : kClasses);
-  const double level = margin > 0 ? static_cast<double>(kind) + 0.5 : kClassWithoutMargin;
-  const double subtree = std::min(2 * std::exp2(level * plan_->variable_count / kOrder), kMaxSubtree);
+  const double order = margin > 0 ? static_cast<double>(kind) + 0.5 : kClassWithoutMargin;
+  const double subtree = std::min(2 * std::exp2(order * plan_->variable_count / kOrder), kMaxSubtree);
   const bool is_swamped = error > kSwampingError * (1 + std::abs(finding_.bound));
   return is_cheaper_than_lp(kind, subtree, lp_work) && !is_swamped;
 }

@@ -147,7 +147,7 @@ class Planner {
   std::uint32_t add_rest() {
     std::vector<bool> is_taken(tape_.size());
     for (const FitSquare& square : schedule_.squares()) is_taken[square.entry] = true;
-    return steps_.add_sum_without(tape_.entries[tape_.objective], is_taken);
+    return steps_.add_sum_without(tape_.entries[schedule_.sum()], is_taken);
   }
 
   void add_residual(const FitSquare& square, TaylorPlan::LeastSquares& fit) {

@@ -140,7 +140,8 @@ struct TaylorPlan : TaylorFields {
     std::uint32_t end() const { return first_solved + size; }
   };
 
-  // The objective is the rest plus the weighted squares of the residuals.
+  // The first output is the rest plus the weighted squares of the residuals. chain_around_fit() leads from it
+  // to the objective.
   struct LeastSquares {
     // The sweep may end after one of these.
     struct Stage {

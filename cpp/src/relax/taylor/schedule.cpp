@@ -33,13 +33,16 @@ std::size_t golden_stride(std::size_t count) {
 
 }  // namespace
 
+MonotoneChain chain_around_fit(const Tape& tape) { return {tape, tape.known_ranges, tape.objective}; }
+
 std::vector<FitSquare> squares_of_fit(const Tape& tape, const StateBlocks* states) {
-  const Entry& objective = tape.entries[tape.objective];
+  const MonotoneChain outer = chain_around_fit(tape);
+  const Entry& sum = tape.entries[outer.argument()];
   const auto is_square = [&](Index i) { return tape.entries[i].kind == Kind::square; };
-  if (objective.kind != Kind::linear ||
-      std::cmp_less(std::ranges::count_if(tape.arguments(objective), is_square), kMinSquaresOfFit) ||
+  if (sum.kind != Kind::linear || outer.falls() ||
+      std::cmp_less(std::ranges::count_if(tape.arguments(sum), is_square), kMinSquaresOfFit) ||
       std::ranges::any_of(tape.entries, &Entry::is_optional) ||
-      std::ranges::find(tape.argument_pool, tape.objective) != tape.argument_pool.end())
+      std::ranges::count(tape.argument_pool, outer.argument()) > (outer.entries().empty() ? 0 : 1))
     return {};
   std::vector<bool> is_affine(tape.size(), states == nullptr);
   if (states != nullptr) {
@@ -51,9 +54,9 @@ std::vector<FitSquare> squares_of_fit(const Tape& tape, const StateBlocks* state
         std::ranges::all_of(tape.arguments(tape.entries[i]), [&](Index a) { return is_affine[a]; });
   }
   std::vector<FitSquare> squares;
-  for (std::size_t k = 0; k < objective.argument_count; ++k) {
-    const Index term = tape.arguments(objective)[k];
-    const double weight = weight_range(objective, tape.weights(objective)[k]).lower;
+  for (std::size_t k = 0; k < sum.argument_count; ++k) {
+    const Index term = tape.arguments(sum)[k];
+    const double weight = weight_range(sum, tape.weights(sum)[k]).lower;
     if (!is_square(term) || !(weight > 0)) continue;
     const Index residual = tape.arguments(tape.entries[term])[0];
     if (!is_affine[residual]) squares.push_back({term, residual, weight});
@@ -66,6 +69,7 @@ Schedule::Schedule(const Tape& tape, const StateBlocks* states, bool takes_squar
     : tape_(tape), states_(states) {
   if (takes_squares) squares_ = squares_of_fit(tape, states);
   if (states == nullptr && squares_.empty()) return;
+  if (!squares_.empty()) sum_ = chain_around_fit(tape).argument();
   find_levels();
   group_squares();
   list_block_entries();
@@ -93,7 +97,7 @@ void Schedule::group_squares() {
   for (Index i = tape_.variable_count; i < tape_.size(); ++i) {
     for (const Index a : tape_.arguments(tape_.entries[i])) depths[i] = std::max(depths[i], depths[a] + 1);
   }
-  if (depths[tape_.objective] > kMaxDepthOfGroupedSquares) return;
+  if (depths[sum_] > kMaxDepthOfGroupedSquares) return;
   const std::size_t stride = golden_stride(squares_.size());
   for (std::size_t k = 0, place = 0; k < squares_.size(); ++k, place = (place + stride) % squares_.size())
     square_groups_[place] = static_cast<Index>(k / kSquaresPerGroup);
@@ -134,7 +138,7 @@ void Schedule::mark_needs() {
       is_taken[squares_[k].entry] = true;
       need(squares_[k].residual, square_groups_[k], square_groups_[k]);
     }
-    for (const Index a : tape_.arguments(tape_.entries[tape_.objective])) {
+    for (const Index a : tape_.arguments(tape_.entries[sum_])) {
       if (!is_taken[a]) need(a, 0, 0);
     }
   }
@@ -179,7 +183,7 @@ void Schedule::sort_items() {
     std::vector<bool> is_taken(tape_.size());
     for (const FitSquare& square : squares_) is_taken[square.entry] = true;
     std::pair<Index, Index> last{0, 0};
-    for (const Index a : tape_.arguments(tape_.entries[tape_.objective])) {
+    for (const Index a : tape_.arguments(tape_.entries[sum_])) {
       if (!is_taken[a]) last = std::max(last, {levels_[a], a});
     }
     keyed.push_back({0, last.first, last.second, {Kind::rest, 0}});

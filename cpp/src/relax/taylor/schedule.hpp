@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "model/monotone_chain.hpp"
 #include "model/state_blocks.hpp"
 #include "model/tape.hpp"
 
@@ -20,8 +21,11 @@ struct FitSquare {
   double weight;  // positive, and at most the exact one
 };
 
-// The terms of the objective that are bounded as a fit: squares of residuals that are not affine in the
-// inputs, if there are several. `states` may be null.
+// The objective as a function of the sum that may be a fit, such as its root or its logarithm.
+MonotoneChain chain_around_fit(const Tape& tape);
+
+// The terms of that sum that are bounded as a fit: squares of residuals that are not affine in the inputs, if
+// there are several and the objective rises with them. `states` may be null.
 std::vector<FitSquare> squares_of_fit(const Tape& tape, const StateBlocks* states);
 
 class Schedule {
@@ -31,7 +35,7 @@ class Schedule {
       entry,
       block,
       residual,  // of the square with this number
-      rest,      // the objective without those squares
+      rest,      // the sum without those squares
       group,     // the transient entries before this are not used again
     };
 
@@ -50,6 +54,7 @@ class Schedule {
   std::span<const Item> items() const { return items_; }
 
   std::span<const FitSquare> squares() const { return squares_; }
+  Index sum() const { return sum_; }  // of which they are terms
 
   // What a block's constraints need of its own states, ascending. It is modelled at each Newton step.
   std::span<const Index> entries_of_block(std::size_t block) const { return block_entries_[block]; }
@@ -70,6 +75,7 @@ class Schedule {
   const StateBlocks* states_;
   std::vector<Index> levels_;  // per entry, one more than the last block that it depends on
   std::vector<FitSquare> squares_;
+  Index sum_ = 0;
   std::vector<Index> square_groups_;
   std::vector<std::vector<Index>> block_entries_;
   std::vector<bool> is_in_block_;
