@@ -39,6 +39,7 @@ def test_no_answer_is_wrong():
         ("process", 20),
         ("fit", 15),
         ("implicit", 15),
+        ("collocation", 10),
         ("flowsheet", 10),
         ("steam", 25),
         ("divergent", 100),

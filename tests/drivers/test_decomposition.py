@@ -125,6 +125,20 @@ def test_plain_search_takes_over_where_the_blocks_cannot_close_the_gap():
     assert calls(result, "block bounds") > 0
 
 
+def test_decomposition_whose_bound_lags_is_kept_while_its_tree_is_narrow():
+    m = mg.Model()
+    rate, half, inhibition = m.continuous("a", 0, 10), m.continuous("b", 0.1, 10), m.continuous("c", 0, 1)
+    misfit = 0
+    for k in range(30):
+        x = 0.3 + 0.23 * k
+        y = 3 * x / (1.2 + x + 0.05 * x * x) + 0.07 * math.sin(7 * k * k)
+        x += 0.07 * math.cos(5 * k * k)
+        true_x = m.continuous(f"x{k}", x - 0.15, x + 0.15)
+        misfit += (true_x - x) ** 2 + (rate * true_x / (half + true_x + inhibition * true_x**2) - y) ** 2
+    m.minimize(400 * misfit)
+    assert m.solve(node_limit=2000).status == "optimal"
+
+
 def test_convex_model_is_not_decomposed():
     m = mg.Model()
     x, y = m.continuous("x", -5, 5), m.continuous("y", -5, 5, shape=100)

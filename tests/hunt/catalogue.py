@@ -15,6 +15,7 @@ KINDS = {
     "process": kinds.Process,
     "fit": dynamics.Fit,
     "implicit": dynamics.Implicit,
+    "collocation": dynamics.Collocation,
     "flowsheet": dynamics.Flowsheet,
     "divergent": kinds.Divergent,
     "piecewise": kinds.Piecewise,

@@ -80,7 +80,48 @@ class Fit(Planted):
         if seen and self.chance(0.3):
             body = self.rng.choice(seen + parameters)
             self.specimen.rows.append(Row(-math.inf, body, self.limit(body, 1)))
-        return self.finish(terms, weights)
+        self.finish(terms, weights)
+        if self.chance(0.3):
+            inner = self.total([self.specimen.objective], [self.rng.choice([1.0, 0.1, -1.0])], 1e-3)
+            outer = self.apply(self.rng.choice(["sqrt", "log", "tanh"]), inner)
+            if outer is not None:
+                self.finish([outer], [self.rng.choice([1.0, 1.0, 5.0, -1.0])])
+        return self.specimen
+
+
+class Collocation(Planted):
+    """Reactions under Radau's method of three stages. Most concentrations have no upper bound."""
+
+    # At each stage, from the start and the stages.
+    SLOPES = ((-4.14, 3.225, 1.168, -0.253), (1.74, -3.568, 0.775, 1.053), (-3.0, 5.532, -7.532, 5.0))
+
+    def concentration(self, value):
+        lower = self.rng.choice([0] * 8 + [-1, -math.inf]) if self.chance(0.1) else 0
+        return self.declare(lower, 3 if self.chance(0.1) else math.inf, value * self.rng.uniform(0.99, 1))
+
+    def generate(self):
+        parameters = self.parameters(3)
+        species = range(self.rng.randint(1, 3))
+        elements = [
+            [[self.concentration(0.9 ** (3 * k + stage)) for _ in species] for stage in range(3)]
+            for k in range(self.rng.randint(6, 8))
+        ]
+        reactions = [
+            (self.rng.choice(parameters), self.rng.choices(species, k=2), self.rng.choice(species))
+            for _ in range(self.rng.randint(1, 3))
+        ]
+        step = self.rng.choice([0.05, 0.3])
+        start = [self.total([parameters[0]], [0.0], 1.0) for _ in species]
+        for stages in elements:
+            for stage, slopes in zip(stages, self.SLOPES, strict=True):
+                rates = [self.times(k, *(stage[i] for i in used)) for k, used, _ in reactions]
+                for i in species:
+                    uses = [step * (used.count(i) - (i == made)) for _, used, made in reactions]
+                    self.equate(self.total([start[i], *(y[i] for y in stages), *rates], [*slopes, *uses]))
+            start = stages[-1]
+        noise = self.rng.choice([0, 0.01, 0.3])
+        terms = [self.miss(self.rng.choice(self.rng.choice(stages)), noise) for stages in elements]
+        return self.finish([*terms, start[0]], [1.0] * len(terms) + [self.rng.choice([0.0, -0.1])])
 
 
 class Implicit(Planted):

@@ -162,6 +162,8 @@ class Hunt:
             self.counts.update(["solves", f"status {result.status}", f"change {statement.change}"])
             if "structures" in result.statistics and result.statistics["structures"].work:
                 self.counts["solves that search a structure"] += 1
+            if "state bounds" in result.statistics and result.statistics["state bounds"].tightenings:
+                self.counts["solves that bound states"] += 1
             self.counts["solves with a debug point"] += bool(point)
             return Run(specimen, statement, result)
         raise AssertionError("unreachable")

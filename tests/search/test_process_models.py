@@ -37,8 +37,18 @@ def test_a_fit_through_an_integrator(case, method):
     assert_proves(result, least_misfit(case, 100, method))
 
 
+@pytest.mark.parametrize("outer", [mg.sqrt, lambda s: 15 * mg.log(s / 30), lambda s: s**0.25])
+def test_a_rising_function_around_a_fit_costs_few_nodes(outer):
+    m = models.integrated_fit("series", 100, "euler")
+    plain = m.solve(**GAPS)
+    m.minimize(outer(m.objective))
+    result = m.solve(node_limit=2 * plain.nodes, debug_point=plain.x, **GAPS)
+    assert_proves(result, outer(least_misfit("series", 100, "euler")))
+
+
 @pytest.mark.parametrize(
-    ("case", "bounds"), [("series", (0, 1.1)), ("series", (None, None)), ("cracking", (0, 1.1))]
+    ("case", "bounds"),
+    [("series", (0, 1.1)), ("series", (None, None)), ("cracking", (0, 1.1)), ("cracking", (0, None))],
 )
 def test_a_fit_by_collocation_needs_few_nodes(case, bounds, tmp_path):
     pytest.importorskip("pyomo")

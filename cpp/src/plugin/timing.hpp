@@ -9,6 +9,7 @@ namespace maingo::detail {
 // Each comment names the kinds of plug-in that are called.
 enum class Timing : std::uint8_t {
   // At the root, in this order. A worker's first root is the only one with those that name it.
+  before_root,        // propagators, whose ranges then count as those of the model
   before_first_root,  // heuristics, before any relaxation
   before_root_lp,     // propagators; then relaxators, which may add rows to the LP
   first_root,         // heuristics, after those of `root`

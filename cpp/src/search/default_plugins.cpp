@@ -9,6 +9,7 @@
   X(convex_relaxator)             \
   X(fbbt)                         \
   X(confinement)                  \
+  X(state_bounds)                 \
   X(symmetry_breaking)            \
   X(common_divisors)              \
   X(dynamic_programming)          \

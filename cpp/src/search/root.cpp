@@ -37,6 +37,14 @@ void Root::raise_bound(double bound) {
   bound_ = std::max(bound_, std::min(bound, incumbent_.bound_beyond_cutoff()));
 }
 
+bool Root::narrow() {
+  NodeView node{domain_};
+  if (!scheduler_.applies(PluginKind::propagator, Timing::before_root, node)) return true;
+  debug_solution_.enter({}, incumbent_.cutoff());
+  adopt(scheduler_.propagate(Timing::before_root, node) == Verdict::infeasible ? kInfinity : bound_);
+  return !is_empty_;
+}
+
 // The first bound comes before the heuristics' cut-off, so that it can be reported however close it is.
 double Root::process() {
   if (!has_worker_seen_root_) scheduler_.find_points(Timing::before_first_root, {domain_});

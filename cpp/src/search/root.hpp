@@ -15,6 +15,9 @@ class Root {
  public:
   Root(const SearchContext& context, Workspace& workspace);
 
+  // Comes first, with the propagators that need no relaxation. False if no point is left.
+  bool narrow();
+
   // Bounds the root by its LP, strengthens it and leaves it in the domain. Returns +inf if no point is left
   // in it.
   double process();

@@ -83,11 +83,13 @@ void Search::count_node() {
 
 void Search::process_root() {
   has_started_ = true;
-  if (!open_.take_current()) {
+  const bool owns_root = open_.take_current().has_value();
+  if (owns_root) count_node();
+  if (!root_.narrow()) return;
+  if (!owns_root) {
     root_.process();
     return;
   }
-  count_node();
   const Relaxators relaxators = scheduler_.due_relaxators(Timing::root);
   if (relaxators.size() > 1 && root_.process_without_lp(relaxators.front())) {
     const std::array chosen{relaxators.front(), relaxators.back()};
