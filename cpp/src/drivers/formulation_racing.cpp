@@ -28,11 +28,15 @@ constexpr Index kMaxRivalVariables = 100;
 constexpr std::int64_t kRivalColumnsPerVariable = 20;
 constexpr std::int64_t kMaxRivalColumns = 500;
 
-// The work comes in slices, each twice as long as the last. The other space, the rival, gets half of the
-// first and a quarter of the others.
+// The work comes in slices, each twice as long as the last. The other space, the rival, gets half a slice at
+// its first turn and a quarter at the others.
 constexpr std::int64_t kFirstSlice = 30'000'000;
 constexpr int kRivalChances = 3;
 constexpr double kOvertakingShare = 0.7;
+
+// A leader that leaves at most this share of its gap over the second half of a slice is seldom overtaken. The
+// rival then waits, but not beyond its last chance.
+constexpr double kConvergingShare = 0.5;
 
 // How often the search pauses for its heuristics.
 constexpr std::int64_t kSlicesPerDoubling = 16;
@@ -123,8 +127,12 @@ std::optional<Status> FormulationRacing::settle() {
 std::optional<Status> FormulationRacing::settle_space() {
   std::unique_ptr<Tree> rival;
   for (auto slice = kFirstSlice; chances_ > 0; --chances_, slice *= 2) {
-    std::optional<Status> reason = advance(*leader_, slice);
+    std::optional<Status> reason = advance(*leader_, slice / 2);
+    const double gap_at_half = gap_of(*leader_);
+    if (!reason) reason = advance(*leader_, slice / 2);
     if (reason || leader_->is_finished()) return reason;
+    if (chances_ > 1 && gap_at_half < kInfinity && gap_of(*leader_) < kConvergingShare * gap_at_half)
+      continue;
     workers_.monitor().raise_bound(leader_->lower_bound());
     const bool is_first = !rival;
     if (is_first) rival = new_tree(!leader_->is_lifted());

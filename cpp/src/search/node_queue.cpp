@@ -105,6 +105,7 @@ void NodeQueue::unpack(const Open& open, TreeNode& node) {
 void NodeQueue::pop(TreeNode& node) {
   const auto order = [this](const Open& a, const Open& b) { return comes_after(a, b); };
   while (sorted_ < heap_.size()) std::ranges::push_heap(std::span(heap_).first(++sorted_), order);
+  __builtin_prefetch(heap_.front().record);
   std::ranges::pop_heap(heap_, order);
   --sorted_;
   pop_newest(node);

@@ -62,6 +62,8 @@ class TaylorRelaxator final : public Relaxator {
         incumbent_(context.incumbent),
         ledger_(context.watch.ledger()),
         is_main_relaxator_(context.options.taylor_models == Switch::on || !context.is_lifted()),
+        defers_first_lp_(timings(context).has(Timing::root) &&
+                         std::ranges::none_of(context.tape.entries, &Entry::is_integer)),
         plan_(plan_for(context)),
         lagrangian_(context.tape, kernels(context.options.instruction_set),
                     plan_ ? plan_->inputs : std::span<const Index>()) {
@@ -102,6 +104,9 @@ class TaylorRelaxator final : public Relaxator {
   // A class whose LPs do not pay still gets one now and then, with one part in this many of its work.
   static constexpr double kExplorationSpread = 50;
 
+  // Where the root got no LP, the first costs as much as a hundred boxes, and many trees end before it pays.
+  static constexpr std::int64_t kBoxesBeforeFirstLp = 256;
+
   // Near a pole, a model's rounding errors can swamp even its range, where plain intervals would prune. That
   // sets in at about this error, relative to the bound.
   static constexpr double kSwampingError = 1e10;
@@ -126,6 +131,7 @@ class TaylorRelaxator final : public Relaxator {
   const Incumbent& incumbent_;
   TimeLedger& ledger_;
   bool is_main_relaxator_;
+  bool defers_first_lp_;
   std::optional<TaylorPlan> plan_;
   std::optional<TaylorSweep> sweep_;
   std::optional<VariableMap> variables_;
@@ -228,6 +234,7 @@ bool TaylorRelaxator::suffices(double lp_work) {
 }
 
 bool TaylorRelaxator::is_cheaper_than_lp(std::size_t kind, double subtree, double lp_work) {
+  if (defers_first_lp_ && kind != kFailureClass && examined_ < kBoxesBeforeFirstLp) return true;
   last_class_ = kind;
   LpRecord& record = records_[kind];
   const double own_work = static_cast<double>(work()) / static_cast<double>(examined_);

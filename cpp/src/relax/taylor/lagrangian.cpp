@@ -95,12 +95,15 @@ void Lagrangian::descend(const TaylorModel* objective, Point& t) {
     if (active.multiplier != 0 && std::isfinite(end)) quadratic_.add(*active.model, active.multiplier, end);
   }
   // Curvature across an equality is of no account, so a penalty on leaving it may make up for it.
-  const double curvature = quadratic_.curvature_norm();
+  double curvature = -1;  // until it is needed
   for (const Active& active : active_) {
+    if (!active.bounds.is_bounded()) continue;
     const auto linear = std::span(active.model->coefficients).first(n_);
     const double norm = squared_norm(linear);
     if (norm < kTiny) continue;  // the penalty's weight would magnify an underflow
-    if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm)) || curvature == 0) continue;
+    if (!(active.bounds.width() < kEqualityWidth * std::sqrt(norm))) continue;
+    if (curvature < 0) curvature = quadratic_.curvature_norm();
+    if (curvature == 0) break;
     const Interval base = active.bounds - active.model->constant;
     const double reach = add_up(base.radius_from(base.midpoint()), nonlinear_reach(*active.model));
     const double affordable = kAffordableRemainder * (objective != nullptr ? objective->remainder : 0) +

@@ -108,14 +108,17 @@ double BoxQuadratic<Capacity>::curvature_norm() const {
 // Coordinate descent finds the face. It crawls along a narrow valley, so a Newton step on the face follows.
 template <std::size_t Capacity>
 void BoxQuadratic<Capacity>::descend(Point& t) const {
+  Point reciprocals;  // of the bends; without a positive one, any slope leads to a bound
+  for (std::size_t i = 0; i < n_; ++i) reciprocals[i] = -0.5 / std::max(matrix_[i][i], kTiny);
   for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
     double longest_step = 0;
+    // The coordinate that has just moved comes last in the sum, so that the rest need not wait for it.
     for (std::size_t i = 0; i < n_; ++i) {
-      const double bend = matrix_[i][i];
-      const double slope_at_zero = slope(t, i) - 2 * bend * t[i];
-      const double best = 2 * bend > std::abs(slope_at_zero) ? -slope_at_zero / (2 * bend)
-                          : slope_at_zero > 0                ? -1
-                                                             : 1;
+      double sum = 0;
+      for (std::size_t j = i + 1; j < n_; ++j) sum += matrix_[i][j] * t[j];
+      for (std::size_t j = 0; j < i; ++j) sum += matrix_[i][j] * t[j];
+      const double slope_at_zero = linear_[i] + 2 * sum;
+      const double best = std::max(-1.0, std::min(1.0, (slope_at_zero - kTiny) * reciprocals[i]));
       longest_step = std::max(longest_step, std::abs(best - t[i]));
       t[i] = best;
     }
