@@ -35,6 +35,7 @@
   X(root_multistart)              \
   X(node_local_search)            \
   X(jitter)                       \
+  X(approach)                     \
   X(random_restarts)              \
   X(unbounded_ray)                \
   X(undercover)                   \
