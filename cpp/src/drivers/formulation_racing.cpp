@@ -34,8 +34,8 @@ constexpr std::int64_t kFirstSlice = 30'000'000;
 constexpr int kRivalChances = 3;
 constexpr double kOvertakingShare = 0.7;
 
-// A leader that leaves at most this share of its gap over the second half of a slice is seldom overtaken. The
-// rival then waits, but not beyond its last chance.
+// A leader that leaves at most this share of its gap over the second half of the first slice often ends
+// within the next, and so the rival waits for that.
 constexpr double kConvergingShare = 0.5;
 
 // How often the search pauses for its heuristics.
@@ -131,7 +131,7 @@ std::optional<Status> FormulationRacing::settle_space() {
     const double gap_at_half = gap_of(*leader_);
     if (!reason) reason = advance(*leader_, slice / 2);
     if (reason || leader_->is_finished()) return reason;
-    if (chances_ > 1 && gap_at_half < kInfinity && gap_of(*leader_) < kConvergingShare * gap_at_half)
+    if (slice == kFirstSlice && gap_at_half < kInfinity && gap_of(*leader_) < kConvergingShare * gap_at_half)
       continue;
     workers_.monitor().raise_bound(leader_->lower_bound());
     const bool is_first = !rival;

@@ -112,6 +112,7 @@ std::optional<AffineForm> rewrite_log_sum_exp(PassContext& context, Index i) {
 }
 
 std::optional<AffineForm> rewrite_entropy(PassContext& context, Index i) {
+  if (!context.has_logarithms) return std::nullopt;
   const auto factors = context.tape.arguments(context.tape.entries[i]);
   for (const std::size_t k : {0, 1}) {
     if (auto form = times_logarithms(context, factors[k], factors[1 - k])) {

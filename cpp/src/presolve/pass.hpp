@@ -27,6 +27,9 @@ struct PassContext {
   Rewritings rewritings;
   bool fuses_all_entropies;  // and not only those that come near a pole
 
+  bool has_logarithms = std::ranges::any_of(
+      tape.functions, [](const FunctionPtr& function) { return function->primitive() == Primitive::log; });
+
   // Left by earlier passes for later ones.
   bool has_fused_entropies = false;
   EntrySet absorbed_products = {};  // products and squares that a sum of squares stands for

@@ -34,7 +34,10 @@ AffineForm flat_terms_of(const Tape& tape, Index i, WorkCounter& counter, std::s
 }
 
 std::optional<AffineForm> affine_in_variables(const Tape& tape, Index i, WorkCounter& counter) {
-  if (tape.entries[i].is_nonlinear()) return std::nullopt;
+  // A nonlinear term hardly ever cancels, and opening the sums beside it is long work in a recursion.
+  const auto is_nonlinear = [&](Index k) { return tape.entries[k].is_nonlinear(); };
+  if (is_nonlinear(i) || std::ranges::any_of(tape.arguments(tape.entries[i]), is_nonlinear))
+    return std::nullopt;
   AffineForm form = flat_terms_of(tape, i, counter);
   // The terms are in the tape's order, which has the variables first.
   if (form.terms.empty() || form.terms.back().entry >= tape.variable_count) return std::nullopt;

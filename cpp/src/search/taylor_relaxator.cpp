@@ -76,7 +76,8 @@ class TaylorRelaxator final : public Relaxator {
 
   bool suits_model() const { return plan_.has_value(); }
   Share share(Timing /*timing*/, const NodeView& /*node*/) const override {
-    return is_main_relaxator_ ? Share() : kBesideLiftedLp;
+    if (!is_main_relaxator_) return kBesideLiftedLp;
+    return lp_nodes_in_a_row_ < kLpNodesBeforeRationing ? Share() : kBehindLp;
   }
   std::size_t batch_size() const override { return boxes_.size(); }
 
@@ -88,6 +89,11 @@ class TaylorRelaxator final : public Relaxator {
  private:
   // Beside lifted LPs it may take a fifth of the work, and more while it prunes one box in ten.
   static constexpr Share kBesideLiftedLp{.rule = Share::Rule::total, .fraction = 0.25, .break_even = 0.1};
+
+  // It gets less once it has left so many nodes in a row to the LP, until it settles one again.
+  static constexpr int kLpNodesBeforeRationing = 16;
+  static constexpr Share kBehindLp{.rule = Share::Rule::total, .fraction = 0.05, .break_even = 0.1};
+
   static constexpr double kPromiseBreakEven = 0.1;
   static constexpr std::int64_t kNodeOverhead = 300;
   static constexpr std::int64_t kStateOverhead = 30;
@@ -148,6 +154,8 @@ class TaylorRelaxator final : public Relaxator {
   std::array<LpRecord, kFailureClass + 1> records_;
   std::optional<std::size_t> last_class_;
   std::int64_t examined_ = 0;
+  std::int64_t lp_nodes_in_a_row_ = 0;
+  bool has_lp_followed_ = false;  // on the last node
 };
 
 double TaylorRelaxator::level() const {
@@ -174,6 +182,7 @@ void TaylorRelaxator::prepare(std::span<const TreeNode> batch) {
 }
 
 NodeBound TaylorRelaxator::bound(Domain& domain, std::size_t position, Visit visit, Reason reason) {
+  lp_nodes_in_a_row_ = std::exchange(has_lp_followed_, false) ? lp_nodes_in_a_row_ + 1 : 0;
   if (promised_below_)
     promises_.record(incumbent_.objective() < *std::exchange(promised_below_, std::nullopt));
   TaylorBox& box = boxes_[position];
@@ -244,6 +253,7 @@ bool TaylorRelaxator::is_cheaper_than_lp(std::size_t kind, double subtree, doubl
 }
 
 void TaylorRelaxator::learn(bool is_pruned) {
+  has_lp_followed_ = true;
   if (!last_class_) return;
   LpRecord& record = records_[*last_class_];
   record = {kMemory * record.tries + 1, kMemory * record.prunings + (is_pruned ? 1 : 0), 0};

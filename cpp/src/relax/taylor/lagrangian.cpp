@@ -220,9 +220,31 @@ double Lagrangian::bound_with_constraints(const TaylorModel& objective, double c
     if (minimise(nullptr, 0, anywhere) > 0) return kInfinity;
     for (Active& active : active_) active.multiplier = 0;
   }
+  return bound_with_multipliers(objective, cutoff, t);
+}
+
+double Lagrangian::bound_with_multipliers(const TaylorModel& objective, double cutoff, Point& t) {
   const double bound = minimise(&objective, cutoff, t);
   if (bound > cutoff || cutoff - bound > dual_gap(t) || !refine_multipliers(t)) return bound;
   return std::max(bound, minimise(&objective, cutoff, t));
+}
+
+// The multiplier of a single constraint costs less than a descent without it, and so comes first.
+double Lagrangian::lower_bound(const TaylorModel& objective, double cutoff, Point& t) {
+  if (active_.size() == 1) {
+    if (estimate_multiplier(objective, active_.front()) && active_.front().multiplier != 0)
+      return bound_with_multipliers(objective, cutoff, t);
+    active_.front().multiplier = 0;
+  }
+  descend(&objective, t);
+  const auto is_violated = [&](const Active& active) {
+    return std::abs(violation(active, t)) > active.model->remainder;
+  };
+  // Without multipliers there is no point in a proof that cannot prune.
+  const bool needs_multipliers = std::ranges::any_of(active_, is_violated);
+  const double bound = needs_multipliers && quadratic_.value(t) <= cutoff ? -kInfinity : prove(t, cutoff);
+  return bound <= cutoff && needs_multipliers ? std::max(bound, bound_with_constraints(objective, cutoff, t))
+                                              : bound;
 }
 
 TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, double cutoff) {
@@ -230,15 +252,7 @@ TaylorFinding Lagrangian::examine(TaylorBox& box, const TaylorModel& objective, 
   std::ranges::fill(unit_box(), Interval(-1, 1));
   if (objective.range.lower > cutoff || !apply_constraints(box)) return kPruned;
   Point t{};
-  descend(&objective, t);
-  const auto is_violated = [&](const Active& active) {
-    return std::abs(violation(active, t)) > active.model->remainder;
-  };
-  // Without multipliers there is no point in a proof that cannot prune.
-  const bool needs_multipliers = std::ranges::any_of(active_, is_violated);
-  double bound = needs_multipliers && quadratic_.value(t) <= cutoff ? -kInfinity : prove(t, cutoff);
-  if (bound <= cutoff && needs_multipliers)
-    bound = std::max(bound, bound_with_constraints(objective, cutoff, t));
+  const double bound = lower_bound(objective, cutoff, t);
   if (bound > cutoff || bound == kInfinity) return kPruned;
 
   TaylorFinding finding{.bound = std::max(bound, objective.range.lower),

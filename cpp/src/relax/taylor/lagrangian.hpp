@@ -56,6 +56,8 @@ class Lagrangian {
   double slack_of(const TaylorModel& model) const;
   double dual_gap(const Point& t) const;
   bool estimate_multiplier(const TaylorModel& objective, Active& active);
+  double lower_bound(const TaylorModel& objective, double cutoff, Point& t);
+  double bound_with_multipliers(const TaylorModel& objective, double cutoff, Point& t);
   double bound_with_constraints(const TaylorModel& objective, double cutoff, Point& t);
   bool estimate_multipliers(const TaylorModel& objective);
   bool refine_multipliers(const Point& t);

@@ -183,8 +183,8 @@ double BoxQuadratic<Capacity>::factor(const Point& t, const Point& slopes, const
 // With d = x - t, the quadratic is value + sum of (slope_i d_i + diagonal_i d_i^2) + a sum of squares.
 template <std::size_t Capacity>
 double BoxQuadratic<Capacity>::lower_bound(const Point& t, double level, std::span<Interval> box) const {
-  Point slopes{};
-  Order order{};
+  Point slopes;
+  Order order;
   double at_t = constant_;
   for (std::size_t i = 0, first = 0, last = n_; i < n_; ++i) {
     slopes[i] = slope(t, i);
@@ -216,12 +216,13 @@ double BoxQuadratic<Capacity>::lower_bound(const Point& t, double level, std::sp
 
 template <std::size_t Capacity>
 double BoxQuadratic<Capacity>::rough_lower_bound(double level, std::span<Interval> box) const {
+  static constexpr Point kMiddle{};
   Point diagonal;
   for (std::size_t i = 0; i < n_; ++i) {
     diagonal[i] = matrix_[i][i];
     for (std::size_t j = 0; j < n_; ++j) diagonal[i] -= j == i ? 0 : std::abs(matrix_[i][j]);
   }
-  return separable_bound({}, constant_ - kRounding * size_ - kTiny, linear_, diagonal, level, box);
+  return separable_bound(kMiddle, constant_ - kRounding * size_ - kTiny, linear_, diagonal, level, box);
 }
 
 template <std::size_t Capacity>
