@@ -128,9 +128,10 @@ std::optional<Status> FormulationRacing::settle_space() {
   std::unique_ptr<Tree> rival;
   for (auto slice = kFirstSlice; chances_ > 0; --chances_, slice *= 2) {
     std::optional<Status> reason = advance(*leader_, slice / 2);
-    const double gap_at_half = gap_of(*leader_);
+    const double bound_at_half = leader_->lower_bound();
     if (!reason) reason = advance(*leader_, slice / 2);
     if (reason || leader_->is_finished()) return reason;
+    const double gap_at_half = workers_.incumbent().objective() - bound_at_half;
     if (slice == kFirstSlice && gap_at_half < kInfinity && gap_of(*leader_) < kConvergingShare * gap_at_half)
       continue;
     workers_.monitor().raise_bound(leader_->lower_bound());
