@@ -117,8 +117,9 @@ void BoxQuadratic<Capacity>::descend(Point& t) const {
       double sum = 0;
       for (std::size_t j = i + 1; j < n_; ++j) sum += matrix_[i][j] * t[j];
       for (std::size_t j = 0; j < i; ++j) sum += matrix_[i][j] * t[j];
-      const double slope_at_zero = linear_[i] + 2 * sum;
-      const double best = std::max(-1.0, std::min(1.0, (slope_at_zero - kTiny) * reciprocals[i]));
+      const double tilt = matrix_[i][i] < 0 ? 4 * kTiny : 0;  // leads off a maximum
+      const double slope_at_zero = linear_[i] + 2 * sum - tilt;
+      const double best = std::max(-1.0, std::min(1.0, slope_at_zero * reciprocals[i]));
       longest_step = std::max(longest_step, std::abs(best - t[i]));
       t[i] = best;
     }
