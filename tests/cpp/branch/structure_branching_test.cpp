@@ -55,7 +55,7 @@ TEST(a_structure_keeps_only_its_degrees_of_freedom) {
   CHECK(open(0, 0)->variable_count() == 0);
 }
 
-TEST(structures_reach_the_optimum_of_the_tree_with_fewer_lps) {
+TEST(structures_reach_the_optimum_of_the_tree_with_less_work_on_lps) {
   const Model model = optional_tanks();
   Options options;
   const Result result = model.solve(options);
@@ -66,6 +66,6 @@ TEST(structures_reach_the_optimum_of_the_tree_with_fewer_lps) {
   CHECK(plain.status == Status::optimal && counts_of(plain, "structures").work == 0);
   CHECK_NEAR(result.objective, plain.objective, 1e-4);
   CHECK(result.bound <= plain.objective);
-  const auto lps = [](const Result& of) { return counts_of(of, "LP").calls; };
-  CHECK(2 * lps(result) < lps(plain), lps(result), lps(plain));
+  const auto lp_work = [](const Result& of) { return counts_of(of, "LP").work; };
+  CHECK(2 * lp_work(result) < lp_work(plain), lp_work(result), lp_work(plain));
 }

@@ -42,6 +42,7 @@ TEST(the_node_loop_does_not_allocate) {
   for (const Switch lifting : {Switch::on, Switch::off}) {
     Options options;
     options.lifting = lifting;
+    options.presolve = false;            // or the tree would start searches for its structures
     allocations_of(model, options, 10);  // the functions are made at first use
     const std::int64_t extra = allocations_of(model, options, 6000) - allocations_of(model, options, 2000);
     CHECK(extra < 40, lifting == Switch::on, extra);

@@ -86,7 +86,7 @@ TEST(presolve_polls_for_the_nested_sums_that_it_opens_in_vain) {
     Model model;
     const Variable x = model.continuous("x", 0, 1);
     Expr state = x;
-    Expr misfit = x * x;
+    Expr misfit = x * x + maingo::log(1 + x);  // each product is then searched for an entropy
     for (std::size_t k = 0; k < kStates; ++k) {
       state = 0.5 * state + maingo::sin(state);
       if (is_constrained) {
