@@ -37,7 +37,7 @@ def test_search_in_many_parts_reaches_the_optimum_without_starting_over(path, bu
     while parts[-1].status == "node_limit" and len(parts) < 50:
         assert_valid_bound(parts[-1], optimum)
         parts.append(build(size).solve(checkpoint=path, node_limit=optimum.nodes // 5, threads=threads))
-    assert len(parts) > 2
+    assert len(parts) > (1 if build is cut else 2)  # odd-cycle cuts can end that tree within one part
     assert_same_optimum(parts[-1], optimum)
     assert [part.gap for part in parts] == sorted((part.gap for part in parts), reverse=True)
     assert list(path.parent.iterdir()) == [path]

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "workbench.hpp"
@@ -9,13 +10,14 @@ using namespace maingo::detail;
 
 namespace {
 
-// Two tanks for A -> B -> C, each of which may be left out. Each balance is two rows under a big M.
-Model optional_tanks() {
+// Tanks for A -> B -> C, each of which may be left out. Each balance is two rows under a big M.
+Model optional_tanks(int count) {
   Model model;
   Expr a = 1;
   Expr b = 0;
   Expr cost = 0;
-  for (const std::string unit : {"1", "2"}) {
+  for (int k = 0; k < count; ++k) {
+    const std::string unit = std::to_string(k);
     const Variable left = model.continuous("a" + unit, 0, 1);
     const Variable made = model.continuous("b" + unit, 0, 1);
     const Variable size = model.continuous("V" + unit, 0, 4);
@@ -46,7 +48,7 @@ TechniqueStatistics counts_of(const Result& result, const std::string& name) {
 }  // namespace
 
 TEST(a_structure_keeps_only_its_degrees_of_freedom) {
-  Workbench bench(optional_tanks(), only({}));
+  Workbench bench(optional_tanks(2), only({}));
   bench.options.presolve = true;
   const auto open = [&](double first, double second) {
     return bench.workspace.subsolver.open_structure(std::vector<BoundChange>{{4, first}, {9, second}});
@@ -55,8 +57,8 @@ TEST(a_structure_keeps_only_its_degrees_of_freedom) {
   CHECK(open(0, 0)->variable_count() == 0);
 }
 
-TEST(structures_reach_the_optimum_of_the_tree_with_less_work_on_lps) {
-  const Model model = optional_tanks();
+TEST(structures_reach_the_optimum_of_the_tree) {
+  const Model model = optional_tanks(2);
   Options options;
   const Result result = model.solve(options);
   CHECK(result.status == Status::optimal && counts_of(result, "structures").work > 0);
@@ -66,6 +68,17 @@ TEST(structures_reach_the_optimum_of_the_tree_with_less_work_on_lps) {
   CHECK(plain.status == Status::optimal && counts_of(plain, "structures").work == 0);
   CHECK_NEAR(result.objective, plain.objective, 1e-4);
   CHECK(result.bound <= plain.objective);
-  const auto lp_work = [](const Result& of) { return counts_of(of, "LP").work; };
-  CHECK(2 * lp_work(result) < lp_work(plain), lp_work(result), lp_work(plain));
+}
+
+TEST(structures_close_a_gap_with_less_work_on_lps) {
+  Options options;
+  options.rel_gap = 0.03;
+  const auto lp_work = [&](bool presolve) {
+    options.presolve = presolve;
+    const Result result = optional_tanks(3).solve(options);
+    CHECK(result.status == Status::optimal);
+    return counts_of(result, "LP").work;
+  };
+  const auto [with, without] = std::pair(lp_work(true), lp_work(false));
+  CHECK(2 * with < without, with, without);
 }

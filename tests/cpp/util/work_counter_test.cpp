@@ -90,7 +90,7 @@ TEST(presolve_polls_for_the_nested_sums_that_it_opens_in_vain) {
     for (std::size_t k = 0; k < kStates; ++k) {
       state = 0.5 * state + maingo::sin(state);
       if (is_constrained) {
-        model.constrain(state <= 9);
+        model.constrain(state + x <= 9);  // whose own terms are all linear
       } else {
         misfit = misfit + state * x;
       }
