@@ -34,7 +34,7 @@ def test_history_closes_in_on_the_result(sense, sign, threads):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_times_add_up_and_name_only_what_ran(threads):
-    r = waves().solve(threads=threads)
+    r = waves().solve(threads=threads, obbt="on")  # which asks for an LP
     assert sum(r.times.values()) == pytest.approx(r.seconds)
     assert {"presolve", "relaxations", "Taylor models", "local searches"} <= set(r.times)
     assert not {"whole model", "integer cuts", "neighborhoods"} & set(r.times)

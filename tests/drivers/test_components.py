@@ -86,7 +86,8 @@ def test_a_large_model_needs_no_root_of_its_own(threads):
             widths.add(len(lp.cost))
             return super().solve(lp, *arguments)
 
-    assert_optimum(camels(50).solve(threads=threads, lp_solver=Noting), sum(map(best_camel, range(50))))
+    result = camels(50).solve(threads=threads, lp_solver=Noting, obbt="on")  # an LP at every root
+    assert_optimum(result, sum(map(best_camel, range(50))))
     assert 0 < max(widths) < 20
 
 
