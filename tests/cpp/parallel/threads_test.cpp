@@ -1,11 +1,15 @@
 // Also run under ThreadSanitizer, by scripts/check_threads.
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <filesystem>
 #include <thread>
 #include <vector>
 
 #include "harness.hpp"
+#include "linked/linked_model.hpp"
 #include "maingo/maingo.hpp"
+#include "maingo/thermo.hpp"
 #include "parallel/thread_team.hpp"
 #include "random.hpp"
 
@@ -97,6 +101,36 @@ TEST(threads_race_and_search_neighborhoods_repeatably) {
   CHECK(are_identical(model.solve(options), model.solve(options)));
   options.lifting = Switch::automatic;
   CHECK(are_identical(model.solve(options), model.solve(options)));
+}
+
+TEST(threads_share_the_blocks_of_a_decomposition_and_repeat_exactly) {
+  const Model model = detail::linked_waves(24, 1);
+  Options options = on_threads(3);
+  options.decomposition = Switch::on;
+  const Result shared = model.solve(options);
+  CHECK(shared.status == Status::optimal && are_identical(shared, model.solve(options)));
+  CHECK(std::ranges::count(shared.statistics, "block bounds", &TechniqueStatistics::name) == 1);
+  options.threads = 1;
+  const Result alone = model.solve(options);
+  CHECK(shared.bound <= alone.objective && alone.bound <= shared.objective, shared.bound, shared.objective);
+}
+
+TEST(threads_of_the_caller_may_be_the_first_to_use_the_steam_tables) {
+  std::array<Result, 3> results;
+  std::vector<std::thread> callers;
+  for (Result& result : results) {
+    callers.emplace_back([&result] {
+      Model model;
+      const Variable p = model.continuous("p", 0.5, 8);
+      const Variable t = model.continuous("t", 600, 850);
+      model.minimize(thermo::steam_vapor_enthalpy(p, t) - 720 * thermo::steam_vapor_entropy(p, t) -
+                     4 * thermo::steam_saturation_temperature(p));
+      result = model.solve();
+    });
+  }
+  for (std::thread& caller : callers) caller.join();
+  for (const Result& result : results)
+    CHECK(result.status == Status::optimal && are_identical(result, results.front()));
 }
 
 TEST(threads_stop_on_request_and_save_a_checkpoint_that_resumes) {
