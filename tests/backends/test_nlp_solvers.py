@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import itertools
 import signal
@@ -83,6 +84,7 @@ def test_each_solver_honours_the_time_limit(solver):
 def test_ctrl_c_stops_each_solver_and_keeps_the_best_point(solver):
     m = hock_schittkowski_71()
     m.solve_local(nlp_solver=solver)  # so that the signal finds the imports done
+    gc.collect()  # Python drops a signal's exception if it comes in a finaliser of other tests' garbage
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)
     try:
