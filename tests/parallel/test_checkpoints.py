@@ -28,16 +28,19 @@ def path(tmp_path):
     return tmp_path / "search.ckpt"
 
 
-@pytest.mark.parametrize(("build", "size"), [(waves, 5), (cut, 21)])
-@pytest.mark.parametrize("threads", [1, 2])
-def test_search_in_many_parts_reaches_the_optimum_without_starting_over(path, build, size, threads):
+# On two threads the cut soon gets the lifted space, whose few nodes need smaller parts.
+@pytest.mark.parametrize(
+    ("build", "size", "threads", "divisor"),
+    [(waves, 5, 1, 5), (waves, 5, 2, 5), (cut, 21, 1, 5), (cut, 21, 2, 40)],
+)
+def test_search_in_many_parts_reaches_the_optimum_without_starting_over(path, build, size, threads, divisor):
     optimum = solved(build, size)
-    parts = [build(size).solve(checkpoint=path, node_limit=optimum.nodes // 5, threads=threads)]
+    parts = [build(size).solve(checkpoint=path, node_limit=optimum.nodes // divisor, threads=threads)]
     # Parts that started over would never end. Each learns its branching anew, which takes more nodes.
     while parts[-1].status == "node_limit" and len(parts) < 50:
         assert_valid_bound(parts[-1], optimum)
-        parts.append(build(size).solve(checkpoint=path, node_limit=optimum.nodes // 5, threads=threads))
-    assert len(parts) > (1 if build is cut else 2)  # odd-cycle cuts can end that tree within one part
+        parts.append(build(size).solve(checkpoint=path, node_limit=optimum.nodes // divisor, threads=threads))
+    assert len(parts) > 2
     assert_same_optimum(parts[-1], optimum)
     assert [part.gap for part in parts] == sorted((part.gap for part in parts), reverse=True)
     assert list(path.parent.iterdir()) == [path]

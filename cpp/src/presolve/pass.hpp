@@ -1,6 +1,7 @@
 // What the passes of `reformulate` work on. The list of passes is in reformulate.cpp.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <span>

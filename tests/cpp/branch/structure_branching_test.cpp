@@ -70,15 +70,15 @@ TEST(structures_reach_the_optimum_of_the_tree) {
   CHECK(result.bound <= plain.objective);
 }
 
-TEST(structures_close_a_gap_with_less_work_on_lps) {
+TEST(structures_close_a_gap_with_fewer_lps) {
   Options options;
   options.rel_gap = 0.03;
-  const auto lp_work = [&](bool presolve) {
+  const auto lps = [&](bool presolve) {
     options.presolve = presolve;
     const Result result = optional_tanks(3).solve(options);
     CHECK(result.status == Status::optimal);
-    return counts_of(result, "LP").work;
+    return counts_of(result, "LP").calls;
   };
-  const auto [with, without] = std::pair(lp_work(true), lp_work(false));
+  const auto [with, without] = std::pair(lps(true), lps(false));
   CHECK(2 * with < without, with, without);
 }
